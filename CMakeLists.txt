@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.22)
+project(coppice VERSION 0.1.0 LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+option(COPPICE_WERROR "Treat compiler warnings as errors" OFF)
+option(COPPICE_TESTS "Build the tests" ON)
+
+include(cmake/targets.cmake)
+
+# In the order of the include rule: a folder may use only those before it.
+foreach(folder base xml xpath cluster-config sql storage transport worker coordinator)
+  add_subdirectory(${folder})
+endforeach()
+
+if(COPPICE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <condition_variable>
+#include <cstddef>
+#include <deque>
+#include <mutex>
+#include <optional>
+
+namespace coppice {
+
+/// A blocking queue between any number of producers and consumers. Its capacity is what gives a
+/// pipeline back-pressure and bounded memory.
+template <typename T>
+class BoundedQueue {
+ public:
+  explicit BoundedQueue(std::size_t capacity) : capacity_(capacity) {}
+
+  /// Waits for room. Returns false, and drops the item, once the queue is closed.
+  bool push(T item) {
+    std::unique_lock lock(mutex_);
+    has_room_.wait(lock, [&] { return closed_ || items_.size() < capacity_; });
+    if (closed_) return false;
+    items_.push_back(std::move(item));
+    lock.unlock();
+    has_item_.notify_one();
+    return true;
+  }
+
+  /// Waits for an item. Returns nothing once the queue is closed and drained.
+  std::optional<T> pop() {
+    std::unique_lock lock(mutex_);
+    has_item_.wait(lock, [&] { return closed_ || !items_.empty(); });
+    if (items_.empty()) return std::nullopt;
+    std::optional<T> item(std::move(items_.front()));
+    items_.pop_front();
+    lock.unlock();
+    has_room_.notify_one();
+    return item;
+  }
+
+  /// Either side may close: a producer when it is done, a consumer when it gives up.
+  void close() {
+    const std::lock_guard lock(mutex_);
+    closed_ = true;
+    has_room_.notify_all();
+    has_item_.notify_all();
+  }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable has_room_;
+  std::condition_variable has_item_;
+  std::deque<T> items_;
+  std::size_t capacity_;
+  bool closed_ = false;
+};
+
+}  // namespace coppice

@@ -1,0 +1,9 @@
+#include "base/checksum.hpp"
+
+#include <xxhash.h>
+
+namespace coppice {
+
+std::uint64_t checksum(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+}  // namespace coppice

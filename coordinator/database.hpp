@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "coordinator/query.hpp"
+#include "storage/catalog.hpp"
+#include "transport/transport.hpp"
+
+namespace coppice::coordinator {
+
+struct WorkerStatus {
+  int rank = 0;
+  int pid = 0;
+  std::string host;
+  unsigned threads = 0;
+  std::uint64_t segments = 0;
+  std::uint64_t stored_bytes = 0;
+};
+
+struct Status {
+  std::uint64_t version = 0;
+  std::uint64_t documents = 0;
+  std::uint64_t source_bytes = 0;
+  std::uint64_t stored_bytes = 0;
+  std::vector<WorkerStatus> workers;
+};
+
+struct CollectionStatus {
+  std::string name;
+  std::uint64_t documents = 0;
+  std::uint64_t source_bytes = 0;
+};
+
+/// One rooted path of elements, perhaps ending in an attribute.
+struct PathCount {
+  std::uint32_t depth = 0;  // 0 for a root element; the parent is the last entry one less deep
+  std::string name;         // as written; an attribute's starts with @
+  std::uint64_t count = 0;
+  std::string sample;  // the start of the first value that is not blank, or empty
+};
+
+struct LoadSummary {
+  std::uint64_t documents = 0;
+  std::uint64_t replaced = 0;
+  std::uint64_t segments = 0;
+  std::uint64_t source_bytes = 0;
+  std::uint64_t stored_bytes = 0;
+};
+
+/// Fills the buffer with up to `size` bytes and returns how many; 0 at the end.
+using ByteSource = std::function<std::size_t(char* buffer, std::size_t size)>;
+
+/// The database as rank 0 serves it. Any thread may call any method; each call sees one version of
+/// the catalog. An absent collection means all of them, and an unknown one is `not_found`.
+class Database {
+ public:
+  using Collection = std::optional<std::string>;
+
+  /// Returns once every worker has opened its stores. Takes over receiving on `transport`. The
+  /// workers are told to stop when the database is destroyed, or if this throws.
+  Database(transport::Transport& transport, std::unique_ptr<storage::Catalog> catalog,
+           std::uint64_t cache_bytes);
+  ~Database();
+
+  void query(const Query& query, Output& output);
+  /// Writes the plan as text. With `analyze` the query runs too, and its results are dropped.
+  void explain(const Query& query, bool analyze, Output& output);
+
+  /// Stores the stream that a `Loader` wrote, and commits it if it ends as it should.
+  LoadSummary load(const std::string& collection, const ByteSource& stream);
+  /// Removes all the named documents or, if one is unknown, none. Returns how many went.
+  std::uint64_t remove(const Collection& collection, const std::vector<std::string>& names);
+  std::uint64_t remove_collection(const std::string& collection);
+
+  void get(const Collection& collection, const std::string& name, Output& output);
+  /// In load order.
+  std::vector<std::string> list(const Collection& collection);
+  /// By name.
+  std::vector<CollectionStatus> collections();
+  /// In pre-order, attributes first, and otherwise by first occurrence.
+  std::vector<PathCount> paths(const Collection& collection);
+  Status status();
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace coppice::coordinator

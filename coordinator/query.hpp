@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "worker/output/format.hpp"
+#include "worker/plan/algorithm.hpp"
+
+namespace coppice::coordinator {
+
+struct Column {
+  std::string name;
+  std::string xpath;  // relative to the item
+};
+
+/// A query and all that shapes its answer.
+struct Query {
+  std::string xpath;
+  std::optional<std::string> collection;  // all collections if absent
+  std::map<std::string, std::string> namespaces;
+  std::map<std::string, std::string> variables;
+  bool strict_namespaces = false;
+  bool per_document = false;
+  bool tuples = false;
+  worker::Algorithm algorithm = worker::Algorithm::automatic;
+  std::optional<std::uint64_t> limit;
+  std::optional<double> timeout_seconds;
+
+  worker::Format format = worker::Format::xml;
+  std::vector<Column> columns;
+  std::string separator = "|";  // between several matches in one cell
+  bool raw_cells = false;       // leave text that a spreadsheet would run as a formula
+  bool nul_terminated = false;  // end xml and text items with NUL instead of a newline
+  /// The query's line in a file of queries. JSON lines and counts are tagged with it.
+  std::optional<std::uint64_t> line;
+};
+
+/// Where an answer goes. `write` may block, which holds the query back, or throw, which ends it.
+class Output {
+ public:
+  virtual ~Output() = default;
+
+  virtual void write(std::string_view bytes) = 0;
+  /// A remark for the user that is no part of the answer.
+  virtual void note(std::string_view text) = 0;
+  /// Polled while a query waits for workers: true once nobody wants the answer.
+  virtual bool abandoned() = 0;
+};
+
+}  // namespace coppice::coordinator

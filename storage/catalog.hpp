@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "storage/ids.hpp"
+
+namespace coppice::storage {
+
+struct SegmentRecord {
+  SegmentId id{};
+  std::vector<StoreId> homes;  // each holds all of the segment
+  std::uint64_t stored_bytes = 0;
+  std::uint64_t source_bytes = 0;  // of all it holds, removed documents too
+  std::string directory;           // a copy of block 0, for planning without the workers
+};
+
+/// Where a whole document, or one slice of it, lies.
+struct DocumentPart {
+  SegmentId segment{};
+  std::uint32_t ordinal = 0;      // among the segment's documents
+  DocumentLabel first_label = 0;  // of the first node that the part owns
+  /// The right labels of the spine nodes that are open at the slice's end, outermost first.
+  std::vector<DocumentLabel> open_rights;
+};
+
+struct DocumentRecord {
+  std::uint64_t order = 0;  // identifies the document, and ranks it in results
+  std::string collection;
+  std::string name;
+  std::string origin;  // the file that gave it: loading that file again replaces it
+  std::uint64_t source_bytes = 0;
+  std::vector<DocumentPart> parts;  // in document order
+};
+
+struct CatalogContents {
+  std::uint64_t version = 0;
+  std::vector<StoreId> stores;            // ascending
+  std::vector<SegmentRecord> segments;    // by id
+  std::vector<DocumentRecord> documents;  // by order
+};
+
+/// Drops apply before additions, so a document moves by being dropped and added with its order.
+struct CatalogChange {
+  std::vector<std::uint64_t> dropped_documents;
+  std::vector<SegmentId> dropped_segments;
+  std::vector<StoreId> added_stores;
+  std::vector<SegmentRecord> added_segments;
+  std::vector<DocumentRecord> added_documents;
+};
+
+/// The durable record of what the database holds. The coordinator is its only user, from one
+/// thread at a time.
+class Catalog {
+ public:
+  virtual ~Catalog() = default;
+
+  virtual CatalogContents read() = 0;
+  /// Applies the change in one durable transaction, and returns the new version.
+  virtual std::uint64_t commit(const CatalogChange& change) = 0;
+};
+
+}  // namespace coppice::storage

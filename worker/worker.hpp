@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "storage/block_store.hpp"
+#include "transport/transport.hpp"
+
+namespace coppice::worker {
+
+struct WorkerOptions {
+  unsigned threads = 1;
+  std::uint64_t cache_bytes = std::uint64_t{1} << 30;
+  /// Opens a store, and creates it if it is new. Called once the coordinator assigns the store to
+  /// this rank, so PostgreSQL is up by then.
+  std::function<std::unique_ptr<storage::BlockStore>(storage::StoreId)> open_store;
+};
+
+/// A worker rank's loop: answers the coordinator's requests until it says to stop.
+void serve(transport::Transport& transport, const WorkerOptions& options);
+
+}  // namespace coppice::worker

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+namespace coppice::xml {
+
+/// An element or attribute name.
+struct Name {
+  /// Small and dense. Within one `Reader`, equal ids mean equal `qualified` and `uri`, so a handler
+  /// can index a table by it instead of hashing strings.
+  std::uint32_t id = 0;
+  std::string_view qualified;  // as the file writes it, with any prefix
+  std::string_view uri;        // empty for no namespace
+};
+
+struct Attribute {
+  Name name;
+  std::string_view value;
+  bool is_id = false;  // typed as ID by the DTD, or xml:id
+};
+
+/// One xmlns attribute. The default namespace has an empty prefix; an empty URI undeclares.
+struct NamespaceDeclaration {
+  std::string_view prefix;
+  std::string_view uri;
+};
+
+/// Receives the XPath data model of a sequence of documents. All text is UTF-8, and every view
+/// lasts only for the call that passes it. An exception from a handler ends the reading and
+/// reaches the reader's caller.
+class Handler {
+ public:
+  virtual ~Handler() = default;
+
+  virtual void start_document(std::string_view name) = 0;
+  /// `source_bytes` is the size of the document's text, after decompression.
+  virtual void end_document(std::uint64_t source_bytes) = 0;
+
+  virtual void start_element(const Name& name, std::span<const Attribute> attributes,
+                             std::span<const NamespaceDeclaration> declarations) = 0;
+  virtual void end_element() = 0;
+  /// One text node may arrive in several pieces, none of them empty.
+  virtual void text(std::string_view piece) = 0;
+  virtual void comment(std::string_view content) = 0;
+  virtual void processing_instruction(std::string_view target, std::string_view data) = 0;
+
+  /// Lenient reading only: forget the child of the root that is still open, with all inside it.
+  /// The root is then the only open element.
+  virtual void discard_record() = 0;
+  /// Lenient reading only: forget the open document. No `end_document` follows.
+  virtual void discard_document() = 0;
+};
+
+}  // namespace coppice::xml
