@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "base/file_descriptor.hpp"
+
+namespace coppice::cluster_config {
+
+/// The folder that holds a database, and the names of what is in it. Cheap to copy.
+class DatabaseFolder {
+ public:
+  /// `$COPPICE_DB`, else `coppice` in the user's XDG data folder.
+  static std::filesystem::path default_path();
+
+  static bool exists(const std::filesystem::path& path);
+  /// Throws `not_found` if there is no database at `path`.
+  static DatabaseFolder open(const std::filesystem::path& path);
+  /// Makes a missing or empty folder a database that only this user can enter, and refuses one that
+  /// holds anything else. Several processes may do so at once.
+  static DatabaseFolder open_or_create(const std::filesystem::path& path);
+
+  /// Absolute.
+  const std::filesystem::path& path() const { return path_; }
+  std::filesystem::path settings() const;
+  std::filesystem::path postgres() const { return path_ / "postgres"; }
+  std::filesystem::path log() const { return path_ / "cluster.log"; }
+  std::filesystem::path lock() const { return path_ / "cluster.lock"; }
+  std::filesystem::path processes() const { return path_ / "cluster.pids"; }
+
+  /// A path of the API's socket that fits `sockaddr_un` however long the folder's is. It holds in
+  /// this process, for as long as this object or a copy lives.
+  std::string api_socket() const;
+  /// A blocking connection to the API, or none if no cluster is listening.
+  FileDescriptor connect() const;
+
+ private:
+  explicit DatabaseFolder(const std::filesystem::path& path);
+
+  std::filesystem::path path_;
+  std::shared_ptr<const FileDescriptor> descriptor_;
+};
+
+}  // namespace coppice::cluster_config

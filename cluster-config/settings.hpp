@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "cluster-config/database_folder.hpp"
+
+namespace coppice::cluster_config {
+
+constexpr unsigned kMaxWorkers = 1024;
+constexpr unsigned kMaxThreads = 1024;
+
+/// What the user has chosen for a database. The rest follows the machine at each start.
+struct Settings {
+  std::optional<unsigned> workers;
+  std::optional<unsigned> threads;      // per worker
+  std::optional<std::uint64_t> memory;  // bytes of cache per worker
+
+  bool operator==(const Settings&) const = default;
+};
+
+/// Settings with every gap filled.
+struct Resources {
+  unsigned workers = 0;
+  unsigned threads = 0;
+  std::uint64_t memory = 0;
+};
+
+struct Machine {
+  unsigned cores = 1;
+  std::uint64_t memory = 0;
+
+  /// What this process may use, given its affinity and its control group.
+  static Machine current();
+};
+
+/// Throws `unsupported` for a file of a later version, and `usage` for a wrong key or value.
+Settings read_settings(const DatabaseFolder& folder);
+/// Saves the members of `chosen` that are set, keeps the others, and returns the result.
+Settings remember_settings(const DatabaseFolder& folder, const Settings& chosen);
+
+/// A rank sets `workers` to its job's number of workers first, since `mpirun` decides that.
+Resources resolve(const Settings& settings, const Machine& machine = Machine::current());
+
+}  // namespace coppice::cluster_config

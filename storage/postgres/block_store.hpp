@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "storage/block_store.hpp"
+#include "storage/postgres/endpoint.hpp"
+
+namespace coppice::storage::postgres {
+
+/// Opens a store's database, creating it or migrating its schema as needed. Throws `unsupported` if
+/// a later version of Coppice wrote it. Writing a segment that the store holds is an error.
+std::unique_ptr<BlockStore> open_store(const Endpoint& server, StoreId store);
+
+}  // namespace coppice::storage::postgres

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "base/file_descriptor.hpp"
+
+namespace coppice::storage::postgres {
+
+/// How to reach a PostgreSQL server. Cheap to copy.
+class Endpoint {
+ public:
+  /// libpq's connection keywords and their values.
+  using Parameters = std::vector<std::pair<std::string, std::string>>;
+
+  /// The `PrivateServer` of `folder`, which any process of the same user may have started.
+  static Endpoint of_private_server(const std::filesystem::path& folder);
+
+  /// Everything but the name of the database.
+  const Parameters& parameters() const { return parameters_; }
+
+ private:
+  Parameters parameters_;
+  std::shared_ptr<const FileDescriptor> socket_folder_;  // the `host` parameter names it
+};
+
+/// Removes libpq's PG* variables from this process's environment. They are meant for the user's
+/// other servers, and libpq has no way to overrule some of them, such as PGSERVICE. Call it before
+/// any thread starts.
+void clear_environment();
+
+}  // namespace coppice::storage::postgres

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+
+namespace coppice::storage::postgres {
+
+/// A PostgreSQL server that belongs to one database folder and listens only on a Unix socket in it.
+/// It shuts down in order when this object is destroyed, and also when this process dies.
+class PrivateServer {
+ public:
+  /// Creates `folder` and initialises it if it is new, waits for an earlier server that is still
+  /// going down, and returns once connections are accepted. The caller must hold the database's
+  /// lock. If the server later dies, `on_lost` is called on another thread.
+  explicit PrivateServer(const std::filesystem::path& folder, std::function<void()> on_lost = {});
+  ~PrivateServer();
+
+  pid_t pid() const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace coppice::storage::postgres
