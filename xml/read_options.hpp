@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace coppice::xml {
+
+/// Bounds that keep a hostile or runaway file from taking the machine. Each is far above what real
+/// files bring; docs/loading.md lists them.
+struct ReadLimits {
+  /// Elements open at once (--max-depth).
+  std::uint32_t depth = 100'000;
+  /// One text node, tag, comment or processing instruction, in bytes (--max-value-size).
+  std::uint64_t value_bytes = std::uint64_t{256} << 20;
+  /// Bytes that entities and attribute defaults produce, per byte read (--max-expansion).
+  std::uint32_t expansion_ratio = 20;
+  /// Bytes that decompression produces, per byte on disk (--max-compression-ratio).
+  std::uint32_t compression_ratio = 1000;
+  /// Archives and compressed streams inside one another.
+  std::uint32_t container_depth = 8;
+};
+
+struct ReadOptions {
+  /// Repair damaged files and skip hopeless ones, instead of refusing them (--lenient).
+  bool lenient = false;
+  /// A DTD file that stands in for every document's external DTD, named or not (--dtd).
+  std::string dtd;
+  /// The encoding of every file that has no byte-order mark, whatever it declares (--encoding).
+  std::string encoding;
+  /// Let documents include other local files through entities (--local-entities).
+  bool local_entities = false;
+  ReadLimits limits;
+};
+
+}  // namespace coppice::xml

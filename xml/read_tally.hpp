@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace coppice::xml {
+
+/// What lenient reading can mend.
+enum class Repair : std::uint8_t {
+  control_character,  // dropped, whether raw or a reference
+  invalid_byte,       // replaced by U+FFFD
+  html_entity,        // replaced by its character
+  bare_ampersand,     // kept as text
+  broken_dtd,         // ignored
+  cut_short,          // closed after the last complete child of the root
+};
+inline constexpr std::size_t kRepairKinds = 6;
+
+/// What a reader has taken, passed over and mended.
+struct ReadTally {
+  std::uint64_t documents = 0;
+  /// Files in folders, and members of archives, that are not XML.
+  std::uint64_t skipped_members = 0;
+  /// The error of each hopeless file or document that lenient reading passed over.
+  std::vector<std::string> skipped_files;
+  /// Indexed by `Repair`.
+  std::array<std::uint64_t, kRepairKinds> repairs{};
+
+  std::uint64_t& count(Repair repair) { return repairs[static_cast<std::size_t>(repair)]; }
+  std::uint64_t count(Repair repair) const { return repairs[static_cast<std::size_t>(repair)]; }
+
+  ReadTally& operator+=(const ReadTally& other);
+};
+
+/// Lines for standard error, without newlines: what was skipped, and each kind of repair with its
+/// count. Empty when everything was read as it stood.
+std::vector<std::string> describe(const ReadTally& tally);
+
+}  // namespace coppice::xml

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string_view>
+
+#include "xml/handler.hpp"
+#include "xml/input.hpp"
+#include "xml/read_options.hpp"
+#include "xml/read_tally.hpp"
+
+namespace coppice::xml {
+
+/// Turns files into events: containers, encodings, many documents in a file, DTDs, repairs and
+/// limits. It never touches the network. A reader belongs to one thread at a time, and a process
+/// may run many. Keep one for a whole corpus: it remembers DTDs and names.
+///
+/// Documents are named `file.xml`, `file.xml#2`, `archive.zip/member.xml`. On a live pipe a
+/// document ends with its root's end tag, without waiting for more input.
+///
+/// Bad input throws `bad_input` or `limit`, reading "file:line:column: cause". The handler may then
+/// be in the middle of a document; the reader stays usable.
+class Reader {
+ public:
+  /// Called on the reading thread with the number of further bytes consumed on disk.
+  using Progress = std::function<void(std::uint64_t)>;
+
+  /// Throws `usage` for an unknown encoding, and `not_found` for a missing DTD.
+  explicit Reader(const ReadOptions& options, Progress progress = {});
+  Reader(const Reader&) = delete;
+  Reader& operator=(const Reader&) = delete;
+  ~Reader();
+
+  void read(const Input& input, Handler& handler);
+  /// Reads from memory, and opens no file that the bytes name.
+  void read_text(std::string_view name, std::string_view bytes, Handler& handler);
+
+  /// The sum over all reading so far.
+  const ReadTally& tally() const;
+
+ private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
+};
+
+}  // namespace coppice::xml
