@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace coppice {
+
+/// The candidate that `word` most likely misspells, for a "did you mean" hint, or nothing if none
+/// is close. ASCII case is ignored, and the first of equally close candidates wins.
+std::optional<std::string> nearest(std::string_view word, std::span<const std::string> candidates);
+
+}  // namespace coppice

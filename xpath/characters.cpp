@@ -1,0 +1,44 @@
+#include "xpath/characters.hpp"
+
+#include <unistr.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+
+namespace coppice::xpath {
+namespace {
+
+bool contains(std::span<const CodeRange> ranges, char32_t c) {
+  return std::ranges::any_of(ranges, [c](CodeRange r) { return c >= r.first && c <= r.last; });
+}
+
+const std::uint8_t* bytes_of(std::string_view text) {
+  return reinterpret_cast<const std::uint8_t*>(text.data());
+}
+
+}  // namespace
+
+char32_t next_code_point(std::string_view text, std::size_t& at) {
+  if (is_ascii(text[at])) return static_cast<unsigned char>(text[at++]);
+  ucs4_t c = 0;
+  at += static_cast<std::size_t>(u8_mbtouc(&c, bytes_of(text) + at, text.size() - at));
+  return c;
+}
+
+std::size_t find_invalid_utf8(std::string_view text) {
+  const std::uint8_t* invalid = u8_check(bytes_of(text), text.size());
+  if (invalid == nullptr) return std::string_view::npos;
+  return static_cast<std::size_t>(invalid - bytes_of(text));
+}
+
+std::size_t name_length(std::string_view text) {
+  std::size_t length = 0;
+  for (std::size_t at = 0; at < text.size(); length = at) {
+    const char32_t c = next_code_point(text, at);
+    if (!contains(kNameStartRanges, c) && (length == 0 || !contains(kNameRestRanges, c))) break;
+  }
+  return length;
+}
+
+}  // namespace coppice::xpath

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "xpath/ast.hpp"
+#include "xpath/lexer.hpp"
+#include "xpath/signature.hpp"
+
+/// The static checks of a query. Each throws a `bad_query` error that points into `query`.
+namespace coppice::xpath {
+
+/// An expression while it is being parsed.
+struct Term {
+  Expr expr;
+  std::size_t offset = 0;  // where it starts in the query
+  std::size_t height = 1;  // as `kMaxHeight` counts it
+};
+
+/// `user` names what needs the node-set, such as "a predicate".
+void require_node_set(std::string_view query, const Term& term, std::string_view user);
+
+const Signature& signature_named(std::string_view query, const Token& name);
+
+/// Checks the number and types of the arguments, and any regular expression among the literals.
+void check_call(std::string_view query, const Token& name, const Signature& signature,
+                const std::vector<Term>& arguments);
+
+}  // namespace coppice::xpath
