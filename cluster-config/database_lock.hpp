@@ -2,8 +2,13 @@
 
 #include <sys/types.h>
 
+#include <optional>
+#include <vector>
+
+#include "base/error.hpp"
 #include "base/file_descriptor.hpp"
 #include "cluster-config/database_folder.hpp"
+#include "cluster-config/process.hpp"
 
 namespace coppice::cluster_config {
 
@@ -22,11 +27,16 @@ class DatabaseLock {
   /// Adds a process that `stop_cluster` must see gone.
   void record(pid_t pid);
 
-  static bool is_held(const DatabaseFolder& folder);
+  /// The pid of the rank 0 that holds the database, or 0 if this process cannot see it. The holder
+  /// itself must not ask, since closing the file again would release its lock.
+  static std::optional<pid_t> holder(const DatabaseFolder& folder);
 
  private:
   DatabaseFolder folder_;
   FileDescriptor file_;
+  std::vector<Process> processes_;
 };
+
+Error already_running(const DatabaseFolder& folder);
 
 }  // namespace coppice::cluster_config

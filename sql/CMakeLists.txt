@@ -1,0 +1,18 @@
+# Embeds each schema's scripts, which are numbered from 001 without gaps.
+foreach(schema catalog store)
+  file(GLOB scripts CONFIGURE_DEPENDS ${schema}/*.sql)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scripts})
+  set(version 0)
+  foreach(script IN LISTS scripts)
+    math(EXPR version "${version} + 1")
+    if(NOT script MATCHES "/0*${version}_[^/]*$")
+      message(FATAL_ERROR "${script} should be migration number ${version}")
+    endif()
+    file(READ ${script} text)
+    string(APPEND ${schema}_scripts "R\"sql(${text})sql\",")
+  endforeach()
+endforeach()
+configure_file(migrations.cpp.in migrations.cpp @ONLY)
+
+add_library(coppice_sql STATIC ${CMAKE_CURRENT_BINARY_DIR}/migrations.cpp)
+target_include_directories(coppice_sql PUBLIC ${PROJECT_SOURCE_DIR})

@@ -12,6 +12,9 @@ namespace coppice::storage::postgres {
 /// It shuts down in order when this object is destroyed, and also when this process dies.
 class PrivateServer {
  public:
+  static constexpr const char* kRole = "coppice";
+  static constexpr const char* kPort = "5432";  // only names the socket
+
   /// Creates `folder` and initialises it if it is new, waits for an earlier server that is still
   /// going down, and returns once connections are accepted. The caller must hold the database's
   /// lock. If the server later dies, `on_lost` is called on another thread.

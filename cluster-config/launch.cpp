@@ -1,0 +1,149 @@
+#include "cluster-config/launch.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <csignal>
+
+#include "base/error.hpp"
+#include "base/small_file.hpp"
+#include "base/subprocess.hpp"
+#include "base/wait_until.hpp"
+#include "cluster-config/database_lock.hpp"
+#include "cluster-config/mpirun.hpp"
+#include "cluster-config/process.hpp"
+
+namespace coppice::cluster_config {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// A start includes PostgreSQL's recovery after a crash, which a slow disk draws out.
+constexpr auto kStartPatience = 10min;
+/// How long the rest of a cluster may take to follow its rank 0, or to die of SIGKILL.
+constexpr auto kExitPatience = 10s;
+
+/// Commands take turns at starting and stopping. Closing the result ends the turn.
+FileDescriptor take_turn(const DatabaseFolder& folder) {
+  FileDescriptor turn = open_file(folder.path(), O_RDONLY | O_DIRECTORY);
+  if (TEMP_FAILURE_RETRY(::flock(turn.get(), LOCK_EX)) != 0) {
+    throw errno_error("cannot lock " + folder.path().string());
+  }
+  return turn;
+}
+
+bool wait_until_gone(const std::vector<Process>& processes, std::chrono::milliseconds patience) {
+  return wait_until([&] { return std::ranges::none_of(processes, &Process::running); }, patience);
+}
+
+/// Waits for processes that have been told to end, and kills those that take too long.
+void see_off(std::vector<Process> processes, std::chrono::milliseconds grace) {
+  if (wait_until_gone(processes, grace)) return;
+  // PostgreSQL's own children are not on record.
+  for (std::size_t i = 0, recorded = processes.size(); i < recorded; ++i) {
+    if (!processes[i].running()) continue;
+    for (const Process& child : processes[i].children()) processes.push_back(child);
+  }
+  for (const Process& process : processes) process.signal(SIGKILL);
+  wait_until_gone(processes, kExitPatience);
+  const auto survivor = std::ranges::find_if(processes, &Process::running);
+  if (survivor != processes.end()) {
+    throw Error(ErrorCode::unavailable,
+                "process " + std::to_string(survivor->pid) + " of the cluster does not end",
+                "check that it is this user's, and that the database's disk responds");
+  }
+}
+
+Error not_answering(const DatabaseFolder& folder) {
+  return {ErrorCode::unavailable, "the cluster of " + folder.path().string() + " does not answer",
+          "see " + folder.log().string() + ", and run `coppice stop`"};
+}
+
+/// A cluster that holds the lock without listening is on its way up or down. Waits to see which,
+/// and returns whether it came up; otherwise nothing is left of it.
+bool settle(const DatabaseFolder& folder) {
+  bool up = false;
+  const auto settled = [&] {
+    up = static_cast<bool>(folder.connect());
+    return up || !DatabaseLock::holder(folder);
+  };
+  if (!wait_until(settled, kStartPatience)) throw not_answering(folder);
+  if (up) return true;
+  const std::vector<Process> remains = read_processes(folder.processes());
+  // They are a new cluster's if someone has just run `mpirun` directly.
+  if (DatabaseLock::holder(folder)) return settle(folder);
+  see_off(remains, kExitPatience);
+  return false;
+}
+
+Command command_for(const DatabaseFolder& folder, const LaunchOptions& options) {
+  const Resources resources = resolve(remember_settings(folder, options.settings));
+  return mpirun_command(folder, resources.workers, options);
+}
+
+FileDescriptor open_fresh_log(const DatabaseFolder& folder) {
+  std::error_code no_earlier_log;
+  std::filesystem::rename(folder.log(), folder.log().string() + ".old", no_earlier_log);
+  return open_file(folder.log(), O_WRONLY | O_CREAT | O_APPEND);
+}
+
+}  // namespace
+
+bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options) {
+  if (folder.connect()) return false;
+  const FileDescriptor turn = take_turn(folder);
+  if (settle(folder)) return false;
+
+  Command command = command_for(folder, options);
+  const FileDescriptor log = open_fresh_log(folder);
+  command.output = log.get();
+  const pid_t pid = spawn(command);
+  const std::optional<Process> mpirun = Process::find(pid);
+  const auto ended = [&] { return !mpirun || !mpirun->running(); };
+  if (!wait_until([&] { return folder.connect() || ended(); }, kStartPatience)) {
+    throw not_answering(folder);
+  }
+  if (!ended()) return true;
+
+  wait_for_exit(pid);
+  if (settle(folder)) return false;  // ours lost the database to a `mpirun` that was run directly
+  throw Error(ErrorCode::unavailable, "the cluster did not start:" + first_lines(folder.log(), 8),
+              "see " + folder.log().string());
+}
+
+void run_cluster_in_foreground(const DatabaseFolder& folder, const LaunchOptions& options) {
+  const FileDescriptor turn = take_turn(folder);
+  if (settle(folder)) throw already_running(folder);
+  const Command command = command_for(folder, options);
+  // `mpirun` would pass its input to rank 0, which reads none.
+  ::dup2(open_file("/dev/null", O_RDONLY).get(), STDIN_FILENO);
+  replace_process(command);
+}
+
+bool stop_cluster(const DatabaseFolder& folder, std::chrono::milliseconds grace) {
+  const FileDescriptor turn = take_turn(folder);
+  const std::optional<pid_t> holder = DatabaseLock::holder(folder);
+  const std::optional<Process> coordinator = holder ? Process::find(*holder) : std::nullopt;
+  if (holder == 0) {
+    throw Error(
+        ErrorCode::unavailable,
+        "the cluster of " + folder.path().string() + " runs on another host or in a container",
+        "run `coppice stop` there");
+  }
+  const auto deadline = std::chrono::steady_clock::now() + grace;
+  if (coordinator) {
+    coordinator->signal(SIGTERM);
+    wait_until_gone({*coordinator}, grace);
+  }
+  // Read only now: a rank 0 that was still starting has since added to the record.
+  std::vector<Process> processes = read_processes(folder.processes());
+  if (coordinator) processes.push_back(*coordinator);
+  see_off(processes, std::chrono::ceil<std::chrono::milliseconds>(
+                         deadline - std::chrono::steady_clock::now()));
+  return !processes.empty();
+}
+
+}  // namespace coppice::cluster_config

@@ -1,0 +1,91 @@
+#include "cluster-config/process.hpp"
+
+#include <fmt/core.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <fstream>
+#include <iterator>
+#include <sstream>
+
+#include "base/error.hpp"
+#include "base/small_file.hpp"
+
+namespace coppice::cluster_config {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Pids and start times mean nothing on another host, or after a reboot.
+std::string boot_id() {
+  return read_small_file("/proc/sys/kernel/random/boot_id").value_or("unknown\n");
+}
+
+}  // namespace
+
+std::optional<Process> Process::find(pid_t pid) {
+  // proc(5): "pid (name) state parent ...", where the name may hold any character.
+  const std::string stat = read_small_file(fmt::format("/proc/{}/stat", pid)).value_or("");
+  const std::size_t open = stat.find('(');
+  const std::size_t close = stat.rfind(')');
+  if (close == std::string::npos) return std::nullopt;
+  std::istringstream rest(stat.substr(close + 1));
+  const std::vector<std::string> fields(std::istream_iterator<std::string>(rest), {});
+
+  constexpr std::size_t kState = 0;
+  constexpr std::size_t kParent = 1;
+  constexpr std::size_t kThreads = 17;
+  constexpr std::size_t kStartTime = 19;
+  if (fields.size() <= kStartTime) return std::nullopt;
+  // The first thread can be a zombie while others still hold the process's files.
+  if ((fields[kState] == "Z" || fields[kState] == "X") && std::stoi(fields[kThreads]) <= 1) {
+    return std::nullopt;
+  }
+  return Process{.pid = pid,
+                 .start_time = std::stoull(fields[kStartTime]),
+                 .parent = std::stoi(fields[kParent]),
+                 .name = stat.substr(open + 1, close - open - 1)};
+}
+
+bool Process::running() const {
+  const std::optional<Process> now = find(pid);
+  return now && now->start_time == start_time;
+}
+
+void Process::signal(int number) const {
+  if (running()) ::kill(pid, number);
+}
+
+std::vector<Process> Process::children() const {
+  std::vector<Process> found;
+  for (const fs::path& entry : fs::directory_iterator("/proc")) {
+    const std::optional<Process> process = find(std::atoi(entry.filename().c_str()));
+    if (process && process->parent == pid) found.push_back(*process);
+  }
+  return found;
+}
+
+void write_processes(const fs::path& file, const std::vector<Process>& processes) {
+  // The record need not outlive a crash of the host, so it is replaced whole but not synced.
+  const fs::path draft = file.string() + ".new";
+  std::ofstream out(draft);
+  out << boot_id();
+  for (const Process& process : processes) out << process.pid << ' ' << process.start_time << '\n';
+  out.close();
+  if (!out) throw errno_error("cannot write " + file.string());
+  fs::rename(draft, file);
+}
+
+std::vector<Process> read_processes(const fs::path& file) {
+  const std::string text = read_small_file(file).value_or("");
+  const std::string boot = boot_id();
+  if (!text.starts_with(boot)) return {};
+  std::istringstream in(text.substr(boot.size()));
+  std::vector<Process> processes;
+  for (Process process; in >> process.pid >> process.start_time;) {
+    if (process.running()) processes.push_back(process);
+  }
+  return processes;
+}
+
+}  // namespace coppice::cluster_config

@@ -1,0 +1,122 @@
+#include "cluster-config/settings.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+#include <toml++/toml.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <limits>
+#include <thread>
+
+#include "base/error.hpp"
+#include "base/small_file.hpp"
+
+namespace coppice::cluster_config {
+namespace {
+
+constexpr std::int64_t kVersion = 1;
+constexpr std::uint64_t kMaxMemory = std::numeric_limits<std::int64_t>::max();
+
+/// `place` is where the value was given: a file and line, or an option.
+std::uint64_t checked(std::uint64_t value, std::uint64_t most, const std::string& place) {
+  if (value >= 1 && value <= most) return value;
+  throw Error(ErrorCode::usage, fmt::format("{} must be a whole number from 1 to {}", place, most));
+}
+
+toml::table parse(const std::filesystem::path& file) {
+  const std::optional<std::string> text = read_small_file(file);
+  if (!text) throw errno_error("cannot read " + file.string());
+  try {
+    return toml::parse(*text);
+  } catch (const toml::parse_error& error) {
+    const toml::source_position at = error.source().begin;
+    throw Error(ErrorCode::usage,
+                fmt::format("{}:{}:{}: {}", file.string(), at.line, at.column, error.description()),
+                "correct the file, or empty it to get the defaults");
+  }
+}
+
+std::string to_toml(const Settings& settings) {
+  std::string text = fmt::format(
+      "# What `coppice start` was last given. Threads and memory (in bytes) are per worker.\n"
+      "version = {}\n",
+      kVersion);
+  if (settings.workers) text += fmt::format("workers = {}\n", *settings.workers);
+  if (settings.threads) text += fmt::format("threads = {}\n", *settings.threads);
+  if (settings.memory) text += fmt::format("memory = {}\n", *settings.memory);
+  return text;
+}
+
+}  // namespace
+
+Machine Machine::current() {
+  Machine machine;
+  cpu_set_t cores;
+  machine.cores = ::sched_getaffinity(0, sizeof cores, &cores) == 0
+                      ? CPU_COUNT(&cores)
+                      : std::max(1U, std::thread::hardware_concurrency());
+  machine.memory = static_cast<std::uint64_t>(::sysconf(_SC_PHYS_PAGES)) * ::sysconf(_SC_PAGESIZE);
+  // A container's limit, in each version of control groups.
+  for (const char* file :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    const std::uint64_t limit =
+        std::strtoull(read_small_file(file).value_or("").c_str(), nullptr, 10);
+    if (limit != 0) machine.memory = std::min(machine.memory, limit);
+  }
+  return machine;
+}
+
+Settings read_settings(const DatabaseFolder& folder) {
+  const std::string file = folder.settings();
+  const toml::table table = parse(file);
+  if (const std::int64_t version = table["version"].value_or(kVersion); version > kVersion) {
+    throw Error(ErrorCode::unsupported,
+                fmt::format("{} has version {}, and this Coppice knows versions up to {}", file,
+                            version, kVersion),
+                "open it with the newer Coppice that wrote it");
+  }
+  Settings settings;
+  for (const auto& [key, node] : table) {
+    const std::string place = fmt::format("{}:{}: {}", file, key.source().begin.line, key.str());
+    const std::uint64_t value = node.value_exact<std::int64_t>().value_or(0);
+    if (key == "version") {
+      checked(value, kVersion, place);
+    } else if (key == "workers") {
+      settings.workers = checked(value, kMaxWorkers, place);
+    } else if (key == "threads") {
+      settings.threads = checked(value, kMaxThreads, place);
+    } else if (key == "memory") {
+      settings.memory = checked(value, kMaxMemory, place);
+    } else {
+      throw Error(ErrorCode::usage, place + " is no setting",
+                  "the settings are workers, threads and memory");
+    }
+  }
+  return settings;
+}
+
+Settings remember_settings(const DatabaseFolder& folder, const Settings& chosen) {
+  const Settings before = read_settings(folder);
+  Settings settings = before;
+  if (chosen.workers) settings.workers = checked(*chosen.workers, kMaxWorkers, "--workers");
+  if (chosen.threads) settings.threads = checked(*chosen.threads, kMaxThreads, "--threads");
+  if (chosen.memory) settings.memory = checked(*chosen.memory, kMaxMemory, "--memory");
+  if (settings != before || std::filesystem::is_empty(folder.settings())) {
+    replace_small_file(folder.settings(), to_toml(settings));
+  }
+  return settings;
+}
+
+Resources resolve(const Settings& settings, const Machine& machine) {
+  // On one host threads are cheaper than workers, each of which has a database and connections.
+  const unsigned workers = settings.workers.value_or(std::clamp(machine.cores / 4, 2U, 8U));
+  const unsigned shares = std::max(workers, 1U);
+  // A quarter of the memory leaves room for loads, queries, the kernel's cache and other programs.
+  return {.workers = workers,
+          .threads = settings.threads.value_or((machine.cores + shares - 1) / shares),
+          .memory = settings.memory.value_or(machine.memory / 4 / shares)};
+}
+
+}  // namespace coppice::cluster_config

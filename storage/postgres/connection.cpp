@@ -1,0 +1,139 @@
+#include "storage/postgres/connection.hpp"
+
+#include <fmt/core.h>
+#include <libpq-fe.h>
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace coppice::storage::postgres {
+namespace {
+
+constexpr int kBinary = 1;
+constexpr std::size_t kCopyBufferBytes = std::size_t{64} << 10;
+constexpr std::size_t kMaxFieldBytes = 1'000'000'000;  // PostgreSQL allocates under 1 GiB at once
+
+pg_conn* connect(const Endpoint& server, const std::string& database) {
+  std::vector<const char*> keywords{"dbname"};
+  std::vector<const char*> values{database.c_str()};
+  for (const auto& [keyword, value] : server.parameters()) {
+    keywords.push_back(keyword.c_str());
+    values.push_back(value.c_str());
+  }
+  keywords.push_back(nullptr);
+  values.push_back(nullptr);
+  return PQconnectdbParams(keywords.data(), values.data(), /*expand_dbname=*/0);
+}
+
+}  // namespace
+
+Rows::Rows(pg_result* result) : result_(result, PQclear) {}
+
+int Rows::size() const { return PQntuples(result_.get()); }
+
+std::string_view Rows::bytes(int row, int column) const {
+  return {PQgetvalue(result_.get(), row, column),
+          static_cast<std::size_t>(PQgetlength(result_.get(), row, column))};
+}
+
+Connection::Connection(const Endpoint& server, std::string database)
+    : database_(std::move(database)), connection_(connect(server, database_), PQfinish) {
+  if (PQstatus(connection_.get()) != CONNECTION_OK) throw failure();
+  // By default libpq prints notices on standard error.
+  PQsetNoticeProcessor(
+      connection_.get(), [](void*, const char*) {}, nullptr);
+}
+
+void Connection::execute(const std::string& script) {
+  checked(PQexec(connection_.get(), script.c_str()));
+}
+
+Rows Connection::query(const std::string& statement, Fields parameters) {
+  std::vector<const char*> values;
+  std::vector<int> lengths;
+  for (const std::string_view parameter : parameters) {
+    values.push_back(parameter.empty() ? "" : parameter.data());  // a null pointer means NULL
+    lengths.push_back(static_cast<int>(parameter.size()));
+  }
+  const std::vector<int> formats(values.size(), kBinary);
+  return checked(PQexecParams(connection_.get(), statement.c_str(), static_cast<int>(values.size()),
+                              nullptr, values.data(), lengths.data(), formats.data(), kBinary));
+}
+
+Rows Connection::checked(pg_result* result) const {
+  Rows rows(result);
+  const ExecStatusType status = PQresultStatus(result);
+  if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK && status != PGRES_COPY_IN) {
+    throw failure(result);
+  }
+  return rows;
+}
+
+Error Connection::failure(const pg_result* result) const {
+  const char* primary = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+  const std::string_view cause = primary != nullptr ? primary : PQerrorMessage(connection_.get());
+  const std::string message =
+      fmt::format("PostgreSQL, database {}: {}", database_, cause.substr(0, cause.find('\n')));
+
+  const char* code = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+  const std::string_view state = code != nullptr ? code : "";
+  if (state == "53100") {
+    return {ErrorCode::unavailable, message, "free some space on the database's disk"};
+  }
+  if (state == "XX001" || state == "XX002") {
+    return {ErrorCode::damaged, message, "restore the database, or load its files into a new one"};
+  }
+  if (state.starts_with("23")) return {ErrorCode::internal, message};  // a broken constraint
+  return {ErrorCode::unavailable, message, "run `coppice stop`, and try again"};
+}
+
+Copy::Copy(Connection& connection, const std::string& target) : connection_(connection) {
+  connection_.execute("COPY " + target + " FROM STDIN (FORMAT binary)");
+  // The signature, then no flags and no header extension.
+  buffer_ = std::string("PGCOPY\n\377\r\n") + '\0' + encode(std::uint64_t{0});
+}
+
+void Copy::add_row(Fields fields) {
+  buffer_ += encode(static_cast<std::uint16_t>(fields.size()));
+  for (const std::string_view field : fields) {
+    if (field.size() > kMaxFieldBytes) {
+      throw Error(ErrorCode::limit,
+                  fmt::format("a value of {} bytes is too large for PostgreSQL", field.size()),
+                  "load with a smaller --segment-size");
+    }
+    buffer_ += encode(static_cast<std::uint32_t>(field.size()));
+    if (buffer_.size() + field.size() > kCopyBufferBytes) {
+      flush();
+      put(field);
+    } else {
+      buffer_ += field;
+    }
+  }
+}
+
+void Copy::finish() {
+  buffer_ += encode(std::int16_t{-1});
+  flush();
+  pg_conn* const connection = connection_.connection_.get();
+  if (PQputCopyEnd(connection, nullptr) != 1) throw connection_.failure();
+  while (pg_result* result = PQgetResult(connection)) connection_.checked(result);
+}
+
+void Copy::flush() {
+  put(buffer_);
+  buffer_.clear();
+}
+
+void Copy::put(std::string_view bytes) {
+  // Small messages keep libpq's and the server's buffers small, and in the processor's cache.
+  for (std::size_t at = 0; at < bytes.size(); at += kCopyBufferBytes) {
+    const std::string_view piece = bytes.substr(at, kCopyBufferBytes);
+    if (PQputCopyData(connection_.connection_.get(), piece.data(),
+                      static_cast<int>(piece.size())) != 1) {
+      throw connection_.failure();
+    }
+  }
+}
+
+}  // namespace coppice::storage::postgres

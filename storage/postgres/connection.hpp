@@ -1,0 +1,75 @@
+#pragma once
+
+#include <initializer_list>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "base/error.hpp"
+#include "storage/postgres/binary_format.hpp"
+#include "storage/postgres/endpoint.hpp"
+
+struct pg_conn;
+struct pg_result;
+
+namespace coppice::storage::postgres {
+
+/// Values in binary form, as parameters or as a row.
+using Fields = std::initializer_list<std::string_view>;
+
+/// A statement's result, in binary form.
+class Rows {
+ public:
+  explicit Rows(pg_result* result);
+
+  int size() const;
+  /// Valid for as long as the rows are.
+  std::string_view bytes(int row, int column) const;
+  template <Number T>
+  T number(int row, int column) const {
+    return decode<T>(bytes(row, column));
+  }
+
+ private:
+  std::unique_ptr<pg_result, void (*)(pg_result*)> result_;
+};
+
+/// One libpq connection, for one thread at a time. After an exception it must be destroyed, which
+/// rolls back any open transaction.
+class Connection {
+ public:
+  Connection(const Endpoint& server, std::string database);
+
+  /// Runs any number of statements.
+  void execute(const std::string& script);
+  Rows query(const std::string& statement, Fields parameters = {});
+
+ private:
+  friend class Copy;
+
+  /// Takes over a result, and throws if it reports a failure.
+  Rows checked(pg_result* result) const;
+  Error failure(const pg_result* result = nullptr) const;
+
+  std::string database_;
+  std::unique_ptr<pg_conn, void (*)(pg_conn*)> connection_;
+};
+
+/// Appends rows to a table by binary COPY. The connection serves nothing else until `finish`.
+class Copy {
+ public:
+  /// `target` is a table's name and its list of columns.
+  Copy(Connection& connection, const std::string& target);
+
+  void add_row(Fields fields);
+  void finish();
+
+ private:
+  void flush();
+  void put(std::string_view bytes);
+
+  Connection& connection_;
+  std::string buffer_;
+};
+
+}  // namespace coppice::storage::postgres

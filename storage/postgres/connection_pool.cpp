@@ -1,0 +1,45 @@
+#include "storage/postgres/connection_pool.hpp"
+
+#include <utility>
+
+#include "storage/postgres/schema.hpp"
+
+namespace coppice::storage::postgres {
+
+ConnectionPool::ConnectionPool(Endpoint server, std::string database, sql::Migrations migrations,
+                               std::size_t capacity)
+    : server_(std::move(server)), database_(std::move(database)), vacancies_(capacity) {
+  idle_.reserve(capacity);
+  idle_.push_back(open_database(server_, database_, migrations));
+}
+
+void ConnectionPool::use(const std::function<void(Connection&)>& work) {
+  std::optional<Connection> connection = take();
+  try {
+    if (!connection) connection.emplace(server_, database_);
+    work(*connection);
+  } catch (...) {
+    give_back(std::nullopt);
+    throw;
+  }
+  give_back(std::move(connection));
+}
+
+std::optional<Connection> ConnectionPool::take() {
+  std::unique_lock lock(mutex_);
+  has_vacancy_.wait(lock, [&] { return vacancies_ > 0; });
+  --vacancies_;
+  if (idle_.empty()) return std::nullopt;
+  Connection connection = std::move(idle_.back());
+  idle_.pop_back();
+  return connection;
+}
+
+void ConnectionPool::give_back(std::optional<Connection> connection) {
+  const std::lock_guard lock(mutex_);
+  if (connection) idle_.push_back(std::move(*connection));
+  ++vacancies_;
+  has_vacancy_.notify_one();
+}
+
+}  // namespace coppice::storage::postgres

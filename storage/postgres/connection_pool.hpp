@@ -1,0 +1,40 @@
+#pragma once
+
+#include <condition_variable>
+#include <cstddef>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sql/migrations.hpp"
+#include "storage/postgres/connection.hpp"
+
+namespace coppice::storage::postgres {
+
+/// Up to `capacity` connections to one database, opened as needed. Safe to call from any thread.
+class ConnectionPool {
+ public:
+  /// Creates the database if it is missing, and brings its schema up to date.
+  ConnectionPool(Endpoint server, std::string database, sql::Migrations migrations,
+                 std::size_t capacity);
+
+  /// Waits for a connection and lends it to `work`. If that throws, the connection is closed, which
+  /// rolls back its transaction.
+  void use(const std::function<void(Connection&)>& work);
+
+ private:
+  /// Returns an idle connection, or else the right to open one.
+  std::optional<Connection> take();
+  void give_back(std::optional<Connection> connection);
+
+  Endpoint server_;
+  std::string database_;
+  std::mutex mutex_;
+  std::condition_variable has_vacancy_;
+  std::size_t vacancies_;
+  std::vector<Connection> idle_;
+};
+
+}  // namespace coppice::storage::postgres

@@ -1,0 +1,169 @@
+#include "storage/postgres/server_folder.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <pwd.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstdlib>
+#include <utility>
+
+#include "base/small_file.hpp"
+#include "base/wait_until.hpp"
+#include "storage/postgres/private_server.hpp"
+
+namespace coppice::storage::postgres {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kInstallations = "/usr/lib/postgresql";
+constexpr const char* kLog = "server.log";
+constexpr const char* kPidFile = "data/postmaster.pid";
+constexpr std::chrono::seconds kEarlierServerPatience(60);
+
+fs::path programs_of(int major) { return fs::path(kInstallations) / std::to_string(major) / "bin"; }
+
+fs::path newest_programs() {
+  int newest = 0;
+  std::error_code none_installed;
+  for (const fs::path& installation : fs::directory_iterator(kInstallations, none_installed)) {
+    const int major = std::atoi(installation.filename().c_str());
+    if (fs::exists(programs_of(major) / "postgres")) newest = std::max(newest, major);
+  }
+  if (newest == 0) {
+    throw Error(ErrorCode::unavailable,
+                fmt::format("there is no PostgreSQL server under {}", kInstallations),
+                "install the package postgresql");
+  }
+  return programs_of(newest);
+}
+
+fs::path programs_for(const fs::path& data) {
+  if (!fs::exists(data)) return newest_programs();
+  const int major = std::atoi(read_small_file(data / "PG_VERSION").value_or("").c_str());
+  if (major == 0) {
+    throw Error(ErrorCode::damaged, fmt::format("cannot read {}/PG_VERSION", data.string()),
+                "restore the database, or load its files into a new one");
+  }
+  if (!fs::exists(programs_of(major) / "postgres")) {
+    throw Error(ErrorCode::unavailable,
+                fmt::format("{} needs PostgreSQL {}, which is not installed", data.string(), major),
+                fmt::format("install the package postgresql-{}", major));
+  }
+  return programs_of(major);
+}
+
+Account unprivileged_account() {
+  for (const char* name : {"postgres", "nobody"}) {
+    passwd entry{};
+    passwd* found = nullptr;
+    std::array<char, 4096> strings{};
+    ::getpwnam_r(name, &entry, strings.data(), strings.size(), &found);
+    if (found != nullptr) return {entry.pw_uid, entry.pw_gid};
+  }
+  throw Error(ErrorCode::unavailable,
+              "PostgreSQL does not run as root, and there is no user postgres or nobody",
+              "run Coppice as an ordinary user");
+}
+
+/// PostgreSQL refuses root, so root runs it as the folder's owner, after giving away a folder of
+/// its own: a new one, or one that it has copied.
+std::optional<Account> account_for(const fs::path& folder) {
+  if (::geteuid() != 0) return std::nullopt;
+  struct stat status {};
+  if (::stat(folder.c_str(), &status) != 0) throw errno_error("cannot read " + folder.string());
+  if (status.st_uid != 0) return Account{status.st_uid, status.st_gid};
+
+  const Account account = unprivileged_account();
+  const auto give_away = [&](const fs::path& path) {
+    if (::lchown(path.c_str(), account.user, account.group) != 0) {
+      throw errno_error("cannot give " + path.string() + " to PostgreSQL's user",
+                        "run Coppice as an ordinary user, or choose another --db");
+    }
+  };
+  for (const fs::path& entry : fs::recursive_directory_iterator(folder)) give_away(entry);
+  give_away(folder / ".");
+  return account;
+}
+
+FileDescriptor lock_folder(const fs::path& path) {
+  if (::mkdir(path.c_str(), 0700) != 0 && errno != EEXIST) {
+    throw errno_error("cannot create " + path.string());
+  }
+  FileDescriptor folder = open_file(path, O_RDONLY | O_DIRECTORY);
+  const auto locked = [&] {
+    if (::flock(folder.get(), LOCK_EX | LOCK_NB) == 0) return true;
+    if (errno != EWOULDBLOCK) throw errno_error("cannot lock " + path.string());
+    return false;
+  };
+  if (!wait_until(locked, kEarlierServerPatience)) {
+    throw Error(ErrorCode::unavailable, "an earlier PostgreSQL still runs in " + path.string(),
+                "run `coppice stop`, and try again");
+  }
+  return folder;
+}
+
+}  // namespace
+
+ServerFolder::ServerFolder(const fs::path& path)
+    : path_(path),
+      folder_(lock_folder(path)),
+      account_(account_for(path)),
+      programs_(programs_for(path / "data")) {
+  std::error_code no_earlier_log;
+  fs::rename(path_ / kLog, path_ / fmt::format("{}.old", kLog), no_earlier_log);
+  log_ = open_file(path_ / kLog, O_WRONLY | O_CREAT | O_EXCL | O_APPEND);
+  if (!fs::exists(path_ / "data")) initialise();
+  // The lock proves these stale. PostgreSQL would believe them if their pid had been reused.
+  fs::remove(path_ / kPidFile);
+  fs::remove(path_ / fmt::format(".s.PGSQL.{}.lock", PrivateServer::kPort));
+}
+
+fs::path ServerFolder::inherited_path() { return path_through(kInheritedDescriptor); }
+
+Command ServerFolder::command(const std::string& program,
+                              std::vector<std::string> arguments) const {
+  return {.program = programs_ / program,
+          .arguments = std::move(arguments),
+          .environment = {"PATH=/usr/bin:/bin", "LC_ALL=C", "TZ=UTC"},
+          .output = log_.get(),
+          .inherited = folder_.get(),
+          .account = account_,
+          .orphan_signal = SIGINT};
+}
+
+bool ServerFolder::server_is_ready() const {
+  // The last line of this file is the server's state, which is also how pg_ctl waits.
+  return read_small_file(path_ / kPidFile).value_or("").find("\nready") != std::string::npos;
+}
+
+Error ServerFolder::failure(const std::string& what) const {
+  return {ErrorCode::unavailable, what + ":" + first_lines(path_ / kLog, 6),
+          "see " + (path_ / kLog).string()};
+}
+
+/// `data` appears only once it is whole and durable, so a crash here leaves nothing to repair.
+void ServerFolder::initialise() const {
+  const fs::path draft = "data.new";
+  fs::remove_all(path_ / draft);
+  // Trusting every connection is safe: only the folder's owner and root can reach the socket.
+  Command initdb = command(
+      "initdb", {"--pgdata", inherited_path() / draft, "--username", PrivateServer::kRole,
+                 "--auth-local=trust", "--auth-host=reject", "--encoding=UTF8", "--locale=C"});
+  // Its progress report would bury the cause of a failure.
+  initdb.quiet = true;
+  if (wait_for_exit(spawn(initdb)) != 0 || !fs::exists(path_ / draft)) {
+    throw failure("PostgreSQL could not be set up");
+  }
+  fs::rename(path_ / draft, path_ / "data");
+  sync_folder(path_);
+  sync_folder(path_ / "..");
+}
+
+}  // namespace coppice::storage::postgres

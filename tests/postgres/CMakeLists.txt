@@ -1,0 +1,1 @@
+coppice_test(postgres_test coppice_postgres)

@@ -1,0 +1,246 @@
+#include <gtest/gtest.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstdlib>
+#include <fstream>
+#include <future>
+#include <random>
+#include <thread>
+
+#include "base/small_file.hpp"
+#include "base/subprocess.hpp"
+#include "storage/postgres/block_store.hpp"
+#include "storage/postgres/catalog.hpp"
+#include "storage/postgres/private_server.hpp"
+#include "storage/postgres/schema.hpp"
+#include "tests/fails_with.hpp"
+#include "tests/scratch_folder.hpp"
+
+namespace coppice::storage::postgres {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Setting a server up takes a second, so the tests share one, and each has databases of its own.
+/// It lives in the most awkward place we can think of.
+class Postgres : public testing::Test {
+ protected:
+  static void SetUpTestSuite() {
+    for (const char* variable : {"PGSERVICE", "PGOPTIONS", "PGDATA", "PGUSER"}) {
+      ::setenv(variable, "not ours", 1);
+    }
+    clear_environment();
+    scratch = std::make_unique<ScratchFolder>();
+    folder = scratch->path() / std::string(150, 'x') / "it's a \"b\", $c\\ \xff" / "postgres";
+    // What a crash during an earlier set-up would have left.
+    fs::create_directories(folder / "data.new/base");
+    fs::permissions(folder, fs::perms::owner_all);
+    server = std::make_unique<PrivateServer>(folder);
+  }
+  static void TearDownTestSuite() {
+    server.reset();
+    scratch.reset();
+  }
+
+  static Endpoint endpoint() { return Endpoint::of_private_server(folder); }
+
+  static inline std::unique_ptr<ScratchFolder> scratch;
+  static inline fs::path folder;
+  static inline std::unique_ptr<PrivateServer> server;
+};
+
+StoredSegment segment_of(std::uint64_t id, const std::vector<std::size_t>& sizes) {
+  std::mt19937 random(id);
+  StoredSegment segment{SegmentId{id}};
+  for (const std::size_t size : sizes) {
+    std::string& block = segment.blocks.emplace_back(size, '\0');
+    for (std::size_t i = 0; i < size; i += 7) block[i] = static_cast<char>(random());
+  }
+  return segment;
+}
+
+bool holds(BlockStore& store, const StoredSegment& segment) {
+  return store.read(segment.id, 0, segment.blocks.size()) == segment.blocks;
+}
+
+TEST_F(Postgres, StoreReturnsTheBlocksItWasGiven) {
+  const auto store = open_store(endpoint(), StoreId{1});
+  const std::vector written{segment_of(~0ULL, {10}), segment_of(7, {0, 1, 3000, 70000, 2 << 20})};
+  store->write(written);
+
+  EXPECT_EQ(store->segments(), (std::vector{SegmentId{7}, SegmentId{~0ULL}}));
+  EXPECT_TRUE(holds(*store, written[0]));
+  EXPECT_TRUE(holds(*store, written[1]));
+  EXPECT_EQ(store->read(SegmentId{7}, 1, 2),
+            (std::vector{written[1].blocks[1], written[1].blocks[2]}));
+  EXPECT_TRUE(
+      fails_with(ErrorCode::damaged, "segment 7", [&] { store->read(SegmentId{7}, 4, 2); }));
+  EXPECT_TRUE(
+      fails_with(ErrorCode::damaged, "segment 8", [&] { store->read(SegmentId{8}, 0, 1); }));
+
+  // All or none, and more failures than the store has connections.
+  for (int i = 0; i < 6; ++i) {
+    EXPECT_TRUE(fails_with(ErrorCode::internal, "duplicate", [&] {
+      store->write(std::vector{segment_of(9, {5}), segment_of(7, {5})});
+    }));
+  }
+  EXPECT_EQ(store->segments().size(), 2);
+}
+
+TEST_F(Postgres, StoreIsOpenedAndUsedByManyThreads) {
+  auto rival = std::async(std::launch::async, [] { return open_store(endpoint(), StoreId{2}); });
+  const auto store = open_store(endpoint(), StoreId{2});
+  {
+    std::array<std::jthread, 8> threads;
+    for (std::uint64_t id = 0; id < threads.size(); ++id) {
+      threads.at(id) = std::jthread([&, id] {
+        const StoredSegment segment = segment_of(id, {100, 100000});
+        store->write({&segment, 1});
+        EXPECT_TRUE(holds(*store, segment));
+        if (id % 2 == 0) store->erase({&segment.id, 1});
+      });
+    }
+  }
+  EXPECT_EQ(rival.get()->segments(),
+            (std::vector{SegmentId{1}, SegmentId{3}, SegmentId{5}, SegmentId{7}}));
+}
+
+TEST_F(Postgres, ErasingGivesSpaceBack) {
+  const auto store = open_store(endpoint(), StoreId{3});
+  Connection connection(endpoint(), "coppice_store_3");
+  const auto bytes_on_disk = [&] {
+    return connection.query("SELECT pg_database_size(current_database())")
+        .number<std::int64_t>(0, 0);
+  };
+  const std::int64_t empty = bytes_on_disk();
+  // The survivor lies at the file's end, where it keeps plain VACUUM from shortening it.
+  const std::vector written{segment_of(1, {4 << 20, 4 << 20}), segment_of(2, {1 << 20})};
+  store->write(written);
+  EXPECT_LT(bytes_on_disk() - empty, 10 << 20);
+
+  store->erase(std::vector{SegmentId{1}, SegmentId{99}});
+  EXPECT_LT(bytes_on_disk() - empty, 2 << 20);
+  EXPECT_EQ(store->segments(), std::vector{SegmentId{2}});
+  EXPECT_TRUE(holds(*store, written[1]));
+}
+
+auto fields(const SegmentRecord& s) {
+  return std::tuple(s.id, s.homes, s.stored_bytes, s.source_bytes, s.directory);
+}
+
+auto fields(const DocumentRecord& d) {
+  std::vector<std::tuple<SegmentId, std::uint32_t, DocumentLabel, std::vector<DocumentLabel>>>
+      parts;
+  parts.reserve(d.parts.size());
+  for (const DocumentPart& p : d.parts)
+    parts.emplace_back(p.segment, p.ordinal, p.first_label, p.open_rights);
+  return std::tuple(d.order, d.collection, d.name, d.origin, d.source_bytes, parts);
+}
+
+template <typename Record>
+bool same(const std::vector<Record>& left, const std::vector<Record>& right) {
+  return std::ranges::equal(left, right, [](auto& a, auto& b) { return fields(a) == fields(b); });
+}
+
+TEST_F(Postgres, CatalogAppliesChangesWholeOrNotAtAll) {
+  const auto catalog = open_catalog(endpoint());
+  EXPECT_EQ(catalog->read().version, 0);
+
+  const std::string awkward = std::string("a\0\xff'\\\n", 6) + segment_of(1, {100000}).blocks[0];
+  const SegmentRecord first{SegmentId{1}, {StoreId{2}, StoreId{1}}, 10, 1ULL << 40, awkward};
+  const SegmentRecord last{SegmentId{~0ULL}, {StoreId{1}}, 20, 30, ""};
+  const DocumentRecord sliced{
+      1,       awkward,    awkward,
+      awkward, 1ULL << 33, {{last.id, 3, 0, {1ULL << 35, 9}}, {first.id, 0, 1ULL << 34, {}}}};
+  DocumentRecord small{~0ULL, "", "b.xml", "", 4, {{first.id, 1, 0, {}}}};
+  EXPECT_EQ(catalog->commit({.added_stores = {StoreId{2}, StoreId{1}},
+                             .added_segments = {last, first},
+                             .added_documents = {small, sliced}}),
+            1);
+  EXPECT_TRUE(fails_with(ErrorCode::internal, "duplicate", [&] {
+    catalog->commit({.dropped_segments = {first.id}, .added_documents = {small}});
+  }));
+  CatalogContents contents = open_catalog(endpoint())->read();
+  EXPECT_EQ(contents.version, 1);
+  EXPECT_EQ(contents.stores, (std::vector{StoreId{1}, StoreId{2}}));
+  EXPECT_TRUE(same(contents.segments, {first, last}));
+  EXPECT_TRUE(same(contents.documents, {sliced, small}));
+
+  small.parts = {{last.id, 0, 0, {}}};
+  EXPECT_EQ(catalog->commit({.dropped_documents = {sliced.order, small.order},
+                             .dropped_segments = {first.id},
+                             .added_documents = {small}}),
+            2);
+  contents = catalog->read();
+  EXPECT_TRUE(same(contents.segments, {last}));
+  EXPECT_TRUE(same(contents.documents, {small}));
+}
+
+TEST_F(Postgres, MigrationsApplyOnceAndWholeAndNeverBackwards) {
+  const std::array<std::string_view, 3> scripts{
+      "CREATE TABLE t (n integer)", "INSERT INTO t VALUES (1)", "INSERT INTO missing VALUES (1)"};
+  const auto rows_at = [&](std::size_t version) {
+    return open_database(endpoint(), "migrated", std::span(scripts).first(version))
+        .query("SELECT FROM t")
+        .size();
+  };
+  EXPECT_EQ(rows_at(1), 0);
+  EXPECT_TRUE(fails_with(ErrorCode::unavailable, "missing", [&] { rows_at(3); }));
+  EXPECT_EQ(rows_at(1), 0);
+  EXPECT_EQ(rows_at(2), 1);
+  EXPECT_EQ(rows_at(2), 1);
+  EXPECT_TRUE(fails_with(ErrorCode::unsupported, "version 2", [&] { rows_at(1); }));
+}
+
+TEST_F(Postgres, ServerIsPrivateAndDurable) {
+  Connection connection(endpoint(), "postgres");
+  EXPECT_EQ(connection.query("SHOW listen_addresses").bytes(0, 0), "");
+  EXPECT_EQ(connection.query("SHOW fsync").bytes(0, 0), "on");
+  EXPECT_EQ(fs::status(folder).permissions(), fs::perms::owner_all);
+}
+
+TEST_F(Postgres, KilledServerIsReportedAndLosesNothing) {
+  server.reset();
+  std::promise<void> lost;
+  server = std::make_unique<PrivateServer>(folder, [&] { lost.set_value(); });
+  const StoredSegment segment = segment_of(1, {300000});
+  const auto store = open_store(endpoint(), StoreId{4});
+  store->write({&segment, 1});
+
+  ::kill(server->pid(), SIGKILL);
+  lost.get_future().wait();
+  server.reset();
+  // The dead server's pid now belongs to a live process.
+  std::fstream(folder / "data/postmaster.pid", std::ios::in | std::ios::out) << "1\n";
+  server = std::make_unique<PrivateServer>(folder);
+  EXPECT_TRUE(holds(*open_store(endpoint(), StoreId{4}), segment));
+}
+
+TEST_F(Postgres, ServerShutsDownInOrderWhenItsOwnerDies) {
+  server.reset();
+  const pid_t owner = ::fork();
+  if (owner == 0) {
+    const PrivateServer orphan(folder);
+    ::raise(SIGKILL);
+  }
+  EXPECT_EQ(wait_for_exit(owner), 128 + SIGKILL);
+  server = std::make_unique<PrivateServer>(folder);
+  EXPECT_NE(read_small_file(folder / "server.log")->find("was shut down at"), std::string::npos);
+}
+
+TEST_F(Postgres, ServerThatCannotStartSaysWhy) {
+  const fs::path other = scratch->path() / "other";
+  fs::create_directories(other / "data");
+  fs::permissions(other / "data", fs::perms::owner_all);
+  const auto start = [&] { const PrivateServer failing(other); };
+  std::ofstream(other / "data/PG_VERSION") << "7\n";
+  EXPECT_TRUE(fails_with(ErrorCode::unavailable, "needs PostgreSQL 7", start));
+  fs::copy(folder / "data/PG_VERSION", other / "data", fs::copy_options::overwrite_existing);
+  EXPECT_TRUE(fails_with(ErrorCode::unavailable, "postgresql.conf", start));
+}
+
+}  // namespace
+}  // namespace coppice::storage::postgres

@@ -1,0 +1,210 @@
+#include "transport/mpi.hpp"
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <deque>
+#include <exception>
+#include <mutex>
+#include <utility>
+#include <vector>
+
+#include "base/wait_until.hpp"
+#include "transport/doorbell.hpp"
+#include "transport/mpi_link.hpp"
+
+// MPICH's blocking calls spin, and three spinning ranks on two cores take milliseconds to pass a
+// message. So every call here is a poll, and between polls a rank sleeps on its doorbell. MPI's
+// default handler ends the job on any error, which is why no result is checked.
+
+namespace coppice::transport {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+/// How long a rank stays awake for MPI to finish what is in flight, before it starts to nap.
+constexpr Clock::duration kAlertTime = 50us;
+constexpr Clock::duration kLongestNap = 4ms;
+constexpr Clock::duration kLongestSleep = 1s;
+constexpr auto kFarewellPatience = 10s;
+
+void complete(MPI_Request& request) {
+  const auto done = [&] {
+    int flag = 0;
+    // One test moves a collective along by only one step.
+    for (int i = 0; i < 64 && flag == 0; ++i) MPI_Test(&request, &flag, MPI_STATUS_IGNORE);
+    return flag != 0;
+  };
+  while (!wait_until(done, 2ms)) {
+  }
+}
+
+enum class Poll : std::uint8_t {
+  progressed,  // poll again at once
+  pending,     // poll again soon, even if nobody rings
+  idle,        // nothing can happen without a ring
+};
+
+struct Peer {
+  MpiLink link;
+  std::optional<Doorbell> bell;  // if this rank can ring it
+  bool rings_us = false;
+};
+
+class MpiTransport final : public Transport {
+ public:
+  explicit MpiTransport(const MpiOptions& options) {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    for (Rank rank = 0; rank < size_; ++rank)
+      peers_.push_back({MpiLink(rank, options.piece_bytes)});
+    exchange_doorbells(options.doorbells);
+  }
+
+  ~MpiTransport() override {
+    if (std::uncaught_exceptions() == 0 && take_leave()) MPI_Finalize();
+  }
+
+  Rank rank() const override { return rank_; }
+  int size() const override { return size_; }
+
+  void send(Rank to, std::string bytes) override {
+    Peer& peer = peers_.at(to);
+    std::unique_lock lock(mutex_);
+    peer.link.send(std::move(bytes));
+    const bool unfinished = peer.link.sending();
+    lock.unlock();
+    if (peer.bell) peer.bell->announce();
+    // The receiving thread moves the rest along; if it polls, it should expect an answer soon.
+    if (unfinished || !peer.rings_us) bell_.ring();
+  }
+
+  std::optional<Message> receive() override {
+    poll_until([&] { return closed_ || !arrived_.empty(); });
+    if (closed_) return std::nullopt;
+    Message message = std::move(arrived_.front());
+    arrived_.pop_front();
+    return message;
+  }
+
+  void close() override {
+    closed_ = true;
+    bell_.ring();
+  }
+
+ private:
+  void exchange_doorbells(bool wanted) {
+    if (wanted) bell_ = Doorbell::publish();
+    const Doorbell::Name name = bell_.name();
+    std::vector<Doorbell::Name> names(size_);
+    MPI_Request request{};
+    MPI_Iallgather(&name, 1, MPI_UINT64_T, names.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD, &request);
+    complete(request);
+
+    std::vector<int> opened(size_);
+    std::vector<int> opened_ours(size_);
+    for (Rank rank = 0; rank < size_; ++rank) {
+      if (wanted) peers_[rank].bell = Doorbell::open(names[rank]);
+      opened[rank] = peers_[rank].bell ? 1 : 0;
+    }
+    MPI_Ialltoall(opened.data(), 1, MPI_INT, opened_ours.data(), 1, MPI_INT, MPI_COMM_WORLD,
+                  &request);
+    complete(request);
+    bell_.unpublish();
+    for (Rank rank = 0; rank < size_; ++rank) peers_[rank].rings_us = opened_ours[rank] != 0;
+    all_ring_us_ = std::ranges::all_of(peers_, &Peer::rings_us);
+  }
+
+  /// Starts to receive one MPI message, if one has come.
+  bool accept() {
+    int found = 0;
+    MPI_Message matched{};
+    MPI_Status status{};
+    // A probe that misses makes progress only afterwards, so it takes two to mean "nothing".
+    for (int i = 0; i < 2 && found == 0; ++i) {
+      MPI_Improbe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &found, &matched, &status);
+    }
+    if (found == 0) return false;
+    Peer& peer = peers_[status.MPI_SOURCE];
+    if (peer.link.accept(matched, status) && peer.rings_us) ++accepted_;
+    return true;
+  }
+
+  Poll poll() {
+    const std::lock_guard lock(mutex_);
+    const bool accepted = accept();
+    bool pending = !all_ring_us_ || accepted_ != bell_.announced();
+    for (Peer& peer : peers_) {
+      const bool was_sending = peer.link.sending();
+      peer.link.advance(arrived_);
+      // A long transfer may need both ends to poll, so each keeps the other awake.
+      if (peer.bell && (was_sending || peer.link.in_flight())) peer.bell->ring();
+      pending = pending || peer.link.in_flight();
+    }
+    if (accepted) return Poll::progressed;
+    return pending ? Poll::pending : Poll::idle;
+  }
+
+  template <typename Condition>
+  void poll_until(Condition condition) {
+    std::uint32_t rings = bell_.rings();
+    Clock::time_point last_activity = Clock::now();
+    while (!condition()) {
+      const Poll outcome = poll();
+      if (condition()) return;
+      const Clock::duration quiet = Clock::now() - last_activity;
+      if (outcome == Poll::idle) {
+        bell_.wait(rings, kLongestSleep);
+      } else if (outcome == Poll::pending && quiet > kAlertTime) {
+        // Napping for a share of the time already waited bounds the delay to that share.
+        bell_.wait(rings, std::min(quiet / 8, kLongestNap));
+      }
+      const std::uint32_t rings_before = std::exchange(rings, bell_.rings());
+      if (outcome == Poll::progressed || rings != rings_before) last_activity = Clock::now();
+    }
+  }
+
+  /// MPI_Finalize spins until every rank has called it, and wants every message received. The
+  /// farewells make sure of both. Returns whether all came.
+  bool take_leave() {
+    for (Peer& peer : peers_) {
+      peer.link.send_farewell();
+      if (peer.bell) peer.bell->announce();
+    }
+    const auto parted = [](const Peer& peer) {
+      return peer.link.peer_has_left() && !peer.link.in_flight();
+    };
+    const Clock::time_point deadline = Clock::now() + kFarewellPatience;
+    poll_until([&] {
+      arrived_.clear();
+      return std::ranges::all_of(peers_, parted) || Clock::now() > deadline;
+    });
+    return std::ranges::all_of(peers_, parted);
+  }
+
+  Rank rank_ = 0;
+  int size_ = 0;
+  Doorbell bell_;
+  bool all_ring_us_ = false;
+  std::atomic<bool> closed_ = false;
+
+  std::mutex mutex_;  // guards MPI and the links
+  std::deque<Peer> peers_;
+
+  // For the receiving thread alone.
+  std::deque<Message> arrived_;
+  std::uint32_t accepted_ = 0;  // of the announced messages
+};
+
+}  // namespace
+
+std::unique_ptr<Transport> connect_mpi(const MpiOptions& options) {
+  return std::make_unique<MpiTransport>(options);
+}
+
+}  // namespace coppice::transport

@@ -1,0 +1,72 @@
+#include "transport/mpi_link.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace coppice::transport {
+
+bool MpiLink::Transfer::finished() {
+  while (!requests.empty()) {
+    int done = 0;
+    MPI_Test(&requests.back(), &done, MPI_STATUS_IGNORE);
+    if (done == 0) return false;
+    requests.pop_back();
+  }
+  return true;
+}
+
+void MpiLink::post(Transfer& transfer, Tag tag, const void* data, std::size_t size) const {
+  MPI_Isend(data, static_cast<int>(size), MPI_BYTE, peer_, tag, MPI_COMM_WORLD,
+            &transfer.requests.emplace_back());
+}
+
+void MpiLink::send(std::string bytes) {
+  Transfer& transfer = outgoing_.emplace_back();
+  transfer.bytes = std::move(bytes);
+  transfer.length = transfer.bytes.size();
+  if (transfer.length <= piece_bytes_) {
+    post(transfer, whole, transfer.bytes.data(), transfer.length);
+  } else {
+    post(transfer, length, &transfer.length, sizeof transfer.length);
+    for (std::size_t at = 0; at < transfer.length; at += piece_bytes_) {
+      post(transfer, piece, &transfer.bytes[at],
+           std::min(piece_bytes_, transfer.bytes.size() - at));
+    }
+  }
+  // Most short messages are on their way already, and need no more attention.
+  if (transfer.finished()) outgoing_.pop_back();
+}
+
+void MpiLink::send_farewell() { post(outgoing_.emplace_back(), farewell, nullptr, 0); }
+
+bool MpiLink::accept(MPI_Message& matched, const MPI_Status& status) {
+  int size = 0;
+  MPI_Get_count(&status, MPI_BYTE, &size);
+  const int tag = status.MPI_TAG;
+  if (tag == length || tag == farewell) {
+    // These few bytes came with the envelope that the probe matched, so this does not wait.
+    std::uint64_t total = 0;
+    MPI_Mrecv(&total, size, MPI_BYTE, &matched, MPI_STATUS_IGNORE);
+    if (tag == length) incoming_.emplace_back().bytes.resize(total);
+    peer_has_left_ = tag == farewell;
+    return true;
+  }
+  if (tag == whole) incoming_.emplace_back().bytes.resize(size);
+  Transfer& transfer = incoming_.back();
+  MPI_Imrecv(&transfer.bytes[transfer.matched_bytes], size, MPI_BYTE, &matched,
+             &transfer.requests.emplace_back());
+  transfer.matched_bytes += size;
+  return tag == whole;
+}
+
+void MpiLink::advance(std::deque<Message>& arrived) {
+  while (!outgoing_.empty() && outgoing_.front().finished()) outgoing_.pop_front();
+  while (!incoming_.empty()) {
+    Transfer& transfer = incoming_.front();
+    if (!transfer.finished() || transfer.matched_bytes < transfer.bytes.size()) break;
+    arrived.push_back({peer_, std::move(transfer.bytes)});
+    incoming_.pop_front();
+  }
+}
+
+}  // namespace coppice::transport
