@@ -1,0 +1,1 @@
+coppice_test(xpath_test coppice_xpath)
