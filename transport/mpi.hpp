@@ -15,7 +15,7 @@ struct MpiOptions {
 };
 
 /// Initialises MPI and joins the job's other ranks. Each rank calls this once. MPI starts a thread,
-/// so block signals first.
+/// so block signals first. From then on the process is killed if its launcher dies.
 ///
 /// Destroying the transport delivers what was sent, waits for the other ranks to destroy theirs,
 /// and finalises MPI. If an exception destroys it, or the others do not follow within seconds, MPI

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <mutex>
 
 #include "storage/postgres/connection_pool.hpp"
 
@@ -68,6 +69,7 @@ class PostgresStore final : public BlockStore {
 
   void erase(std::span<const SegmentId> segments) override {
     if (segments.empty()) return;
+    const std::lock_guard lock(erasing_);
     pool_.use([&](Connection& connection) {
       connection.query("DELETE FROM blocks WHERE segment = ANY($1)", {encode_array(segments)});
       reclaim_space(connection);
@@ -87,6 +89,7 @@ class PostgresStore final : public BlockStore {
  private:
   std::uint32_t number_;
   ConnectionPool pool_;
+  std::mutex erasing_;  // a VACUUM stalls for seconds while another waits behind it
 };
 
 }  // namespace
