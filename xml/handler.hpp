@@ -35,7 +35,8 @@ class Handler {
   virtual ~Handler() = default;
 
   virtual void start_document(std::string_view name) = 0;
-  /// `source_bytes` is the size of the document's text, after decompression.
+  /// `source_bytes` is the size of the document's text, after decompression. Where documents share
+  /// a file they add up to its size, but each may be approximate.
   virtual void end_document(std::uint64_t source_bytes) = 0;
 
   virtual void start_element(const Name& name, std::span<const Attribute> attributes,

@@ -15,7 +15,7 @@ struct ReadLimits {
   /// Bytes that entities and attribute defaults produce, per byte read (--max-expansion).
   std::uint32_t expansion_ratio = 20;
   /// Bytes that decompression produces, per byte on disk (--max-compression-ratio).
-  std::uint32_t compression_ratio = 1000;
+  std::uint32_t compression_ratio = 250;
   /// Archives and compressed streams inside one another.
   std::uint32_t container_depth = 8;
 };
@@ -29,6 +29,9 @@ struct ReadOptions {
   std::string encoding;
   /// Let documents include other local files through entities (--local-entities).
   bool local_entities = false;
+  /// On a pipe, end each document at its root's end tag without waiting for more input. Comments
+  /// and processing instructions that follow then go with the next document.
+  bool live = false;
   ReadLimits limits;
 };
 

@@ -14,10 +14,11 @@ enum class Repair : std::uint8_t {
   invalid_byte,       // replaced by U+FFFD
   html_entity,        // replaced by its character
   bare_ampersand,     // kept as text
-  broken_dtd,         // ignored
+  undeclared_prefix,  // kept in the name, with no namespace
+  broken_dtd,         // ignored from the fault on
   cut_short,          // closed after the last complete child of the root
 };
-inline constexpr std::size_t kRepairKinds = 6;
+inline constexpr std::size_t kRepairKinds = 7;
 
 /// What a reader has taken, passed over and mended.
 struct ReadTally {

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <string>
+
+#include "base/file_descriptor.hpp"
+#include "xml/bytes/byte_stream.hpp"
+
+namespace coppice::xml {
+
+/// A file, a pipe or standard input. Failures are `Fault`s.
+class FileSource final : public ByteSource {
+ public:
+  FileSource(const std::string& path, std::string name);
+
+  std::size_t read(std::span<char> buffer) override;
+
+  bool is_regular() const { return is_regular_; }
+  /// Safe to ask from any thread.
+  std::uint64_t bytes_read() const { return bytes_read_; }
+
+ private:
+  [[noreturn]] void fail() const;
+  bool wait_for_input() const;
+
+  std::string name_;
+  FileDescriptor file_;
+  bool is_regular_ = false;
+  std::atomic<std::uint64_t> bytes_read_ = 0;
+};
+
+}  // namespace coppice::xml

@@ -1,0 +1,114 @@
+#include "xml/events/document_parser.hpp"
+
+#include <xercesc/framework/XMLErrorCodes.hpp>
+#include <xercesc/util/OutOfMemoryException.hpp>
+
+#include "xml/events/event_writer.hpp"
+#include "xml/xerces.hpp"
+
+namespace coppice::xml {
+namespace {
+
+/// Ends the parse of a document that is cut short, and sound up to the cut.
+struct ReachedCut : std::exception {};
+
+}  // namespace
+
+class DocumentParser::Scanner final : public XercesParser {
+ public:
+  Scanner(const ReadOptions& options, ReadTally& tally)
+      : XercesParser(xercesc::XMLUni::fgWFXMLScanner, xercesc::XMLPlatformUtils::fgMemoryManager),
+        options_(options),
+        tally_(tally),
+        events_(options, tally) {}
+
+  void scan(Splitter& splitter, Handler& handler) {
+    splitter_ = &splitter;
+    events_.start_document(handler, splitter.dtd(), splitter.budget(), splitter.is_xml_1_1());
+    try {
+      parse(TextSource([&splitter] { return splitter.next_piece(); }));
+    } catch (const ReachedCut&) {
+      ++tally_.count(Repair::cut_short);
+      events_.close_early();
+    } catch (const xercesc::OutOfMemoryException&) {
+      throw std::bad_alloc();
+    }
+  }
+
+ private:
+  /// The scanner forgets its place as an exception leaves it, so a flaw is placed at once.
+  template <typename Event>
+  void send(const Event& event) {
+    try {
+      event();
+    } catch (const Flaw& flaw) {
+      throw splitter_->locate(flaw, place());
+    }
+  }
+
+  void startElement(const xercesc::XMLElementDecl& element, unsigned /*uri*/,
+                    const XMLCh* /*prefix*/, const xercesc::RefVectorOf<xercesc::XMLAttr>& list,
+                    XMLSize_t count, bool is_empty, bool /*is_root*/) override {
+    attributes_.clear();
+    for (XMLSize_t index = 0; index < count; ++index) {
+      const xercesc::XMLAttr* const attribute = list.elementAt(index);
+      attributes_.push_back({attribute->getQName(), attribute->getValue()});
+    }
+    send([&] { events_.start_element(element.getFullName(), attributes_); });
+    if (is_empty) events_.end_element();
+  }
+
+  void endElement(const xercesc::XMLElementDecl& /*element*/, unsigned /*uri*/, bool /*is_root*/,
+                  const XMLCh* /*prefix*/) override {
+    events_.end_element();
+  }
+
+  void docCharacters(const XMLCh* units, XMLSize_t size, bool /*is_cdata*/) override {
+    if (events_.depth() > 0) send([&] { events_.text({units, size}); });
+  }
+
+  void docComment(const XMLCh* content) override {
+    send([&] { events_.comment(view_of(content)); });
+  }
+
+  void docPI(const XMLCh* target, const XMLCh* data) override {
+    send([&] { events_.processing_instruction(view_of(target), view_of(data)); });
+  }
+
+  void fail(unsigned code, const std::string& cause, std::u16string_view /*file*/,
+            Place place) override {
+    using xercesc::XMLErrs;
+    if (splitter_->is_cut_short() && code == XMLErrs::EndedWithTagsOnStack) {
+      if (options_.lenient) throw ReachedCut();
+      throw splitter_->locate(Flaw("the document is cut short: " + cause,
+                                   "pass --lenient to keep every complete child of the root"),
+                              place);
+    }
+    const bool is_character = code == XMLErrs::InvalidCharacter ||
+                              code == XMLErrs::InvalidCharacterRef ||
+                              code == XMLErrs::InvalidCharacterInAttrValue;
+    throw splitter_->locate(
+        Flaw(cause, is_character ? "pass --lenient to drop the control characters that XML forbids"
+                                 : kDamageHint),
+        place);
+  }
+
+  const ReadOptions& options_;
+  ReadTally& tally_;
+  EventWriter events_;
+  Splitter* splitter_ = nullptr;
+  std::vector<EventWriter::RawAttribute> attributes_;
+};
+
+DocumentParser::DocumentParser(const ReadOptions& options, ReadTally& tally) {
+  start_xerces();
+  scanner_ = std::make_unique<Scanner>(options, tally);
+}
+
+DocumentParser::~DocumentParser() = default;
+
+void DocumentParser::parse(Splitter& splitter, Handler& handler) {
+  scanner_->scan(splitter, handler);
+}
+
+}  // namespace coppice::xml

@@ -1,0 +1,91 @@
+#include "xml/events/name_table.hpp"
+
+#include <bit>
+#include <cstring>
+#include <utility>
+
+#include "xml/fault.hpp"
+#include "xml/markup/tokens.hpp"
+#include "xml/text/utf.hpp"
+
+namespace coppice::xml {
+namespace {
+
+constexpr std::size_t kFirstSlots = 1024;
+constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
+
+std::size_t home_of(std::uint64_t hash, std::size_t slots) {
+  return (hash * kGoldenRatio) >> (64 - std::countr_zero(slots));
+}
+
+}  // namespace
+
+NameTable::NameTable() : slots_(kFirstSlots), default_prefix_(&prefix("")) {
+  prefix("xml").uri = uri(kXmlNamespace);
+}
+
+Spelling& NameTable::spelling(const char16_t* units) {
+  std::uint64_t hash = 0;
+  std::size_t size = 0;
+  for (; units[size] != 0; ++size) hash = (hash ^ units[size]) * 0x100000001B3;  // FNV-1a
+  for (std::size_t index = home_of(hash, slots_.size());;
+       index = (index + 1) & (slots_.size() - 1)) {
+    const Slot& slot = slots_[index];
+    if (slot.spelling == nullptr) return add({units, size}, hash);
+    if (slot.hash == hash && slot.spelling->units.size() == size &&
+        std::memcmp(slot.spelling->units.data(), units, size * sizeof(char16_t)) == 0) {
+      return *slot.spelling;
+    }
+  }
+}
+
+Spelling& NameTable::add(std::u16string_view units, std::uint64_t hash) {
+  if (const std::size_t colon = units.find(':'); colon != std::u16string_view::npos) {
+    if (colon == 0 || colon != units.rfind(':') || colon + 1 == units.size() ||
+        !is_name_start(units[colon + 1])) {
+      throw Flaw("the name '" + to_utf8(units) + "' is not of the form prefix:name", kDamageHint);
+    }
+  }
+  Spelling& added = spellings_.emplace_back();
+  added.units = units;
+  added.qualified = to_utf8(units);
+  const std::string_view qualified = added.qualified;
+  const std::size_t colon = qualified.find(':');
+  added.local = qualified.substr(colon + 1);
+  if (colon != std::string_view::npos) added.prefix = &prefix(qualified.substr(0, colon));
+  if (qualified == "xmlns") added.declares = default_prefix_;
+  if (qualified.starts_with("xmlns:")) added.declares = &prefix(added.local);
+  added.is_xml_id = qualified == "xml:id";
+
+  if (2 * spellings_.size() > slots_.size()) {
+    for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+      if (slot.spelling != nullptr) place(slot);
+    }
+  }
+  place({hash, &added});
+  return added;
+}
+
+void NameTable::place(Slot slot) {
+  std::size_t index = home_of(slot.hash, slots_.size());
+  while (slots_[index].spelling != nullptr) index = (index + 1) & (slots_.size() - 1);
+  slots_[index] = slot;
+}
+
+Prefix& NameTable::prefix(std::string_view text) {
+  return prefixes_.try_emplace(std::string(text), Prefix{std::string(text)}).first->second;
+}
+
+Uri NameTable::uri(std::string_view text) {
+  if (text.empty()) return nullptr;
+  uri_key_ = text;
+  return &*uris_.insert(uri_key_).first;
+}
+
+Name NameTable::resolve(const Spelling& spelling, Uri uri) {
+  const auto next = static_cast<std::uint32_t>(ids_.size());
+  const std::uint32_t id = ids_.try_emplace({&spelling, uri}, next).first->second;
+  return {id, spelling.qualified, uri != nullptr ? std::string_view(*uri) : std::string_view()};
+}
+
+}  // namespace coppice::xml

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <unordered_set>
+#include <vector>
+
+#include "xml/dtd/dtd.hpp"
+#include "xml/handler.hpp"
+
+namespace coppice::xml {
+
+/// An interned namespace name: equal URIs are the same string. Null for none.
+using Uri = const std::string*;
+
+struct Prefix {
+  std::string text;
+  Uri uri = nullptr;  // what it is bound to at this point of the document
+};
+
+/// A name as a file writes it, with all that is worth working out only once.
+struct Spelling {
+  struct Resolved {
+    Name name;
+    Uri uri = nullptr;
+  };
+
+  std::u16string units;
+  std::string qualified;
+  std::string_view local;
+  Prefix* prefix = nullptr;    // null if it has none
+  Prefix* declares = nullptr;  // for xmlns and xmlns:*
+  bool is_xml_id = false;
+  Resolved with_namespace;  // the last that it had
+  Resolved without_namespace;
+
+  /// As an element: the rules of DTD number `rules_of`.
+  const std::vector<AttributeRule>* rules = nullptr;
+  std::vector<Spelling*> rule_names;
+  std::uint64_t rules_of = 0;
+  /// As an attribute: its place in the list of start tag number `seen_in`.
+  std::uint32_t position = 0;
+  std::uint64_t seen_in = 0;
+};
+
+/// Interns the names, prefixes and URIs of everything that one reader reads.
+class NameTable {
+ public:
+  NameTable();
+
+  /// `units` ends with a zero. Throws a `Flaw` for a name that namespaces forbid.
+  Spelling& spelling(const char16_t* units);
+  Prefix& default_prefix() { return *default_prefix_; }
+  Uri uri(std::string_view text);
+
+  const Name& name(Spelling& spelling, Uri uri) {
+    Spelling::Resolved& last =
+        uri != nullptr ? spelling.with_namespace : spelling.without_namespace;
+    if (last.uri != uri || last.name.qualified.empty()) last = {resolve(spelling, uri), uri};
+    return last.name;
+  }
+
+ private:
+  struct Slot {
+    std::uint64_t hash = 0;
+    Spelling* spelling = nullptr;
+  };
+
+  Spelling& add(std::u16string_view units, std::uint64_t hash);
+  void place(Slot slot);
+  Prefix& prefix(std::string_view text);
+  Name resolve(const Spelling& spelling, Uri uri);
+
+  std::deque<Spelling> spellings_;
+  std::vector<Slot> slots_;  // open addressing, at most half full
+  std::unordered_map<std::string, Prefix> prefixes_;
+  Prefix* default_prefix_;
+  std::unordered_set<std::string> uris_;
+  std::string uri_key_;
+  std::map<std::pair<const Spelling*, Uri>, std::uint32_t> ids_;
+};
+
+inline constexpr std::string_view kXmlNamespace = "http://www.w3.org/XML/1998/namespace";
+
+}  // namespace coppice::xml

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "xml/fault.hpp"
+#include "xml/text/window.hpp"
+
+namespace coppice::xml {
+
+/// Holds what a file's entities and attribute defaults produce to a multiple of what was read.
+class ExpansionBudget {
+ public:
+  /// Any file may produce this much, however small it is.
+  static constexpr std::uint64_t kFreeBytes = std::uint64_t{16} << 20;
+
+  ExpansionBudget(const Window& window, std::uint64_t ratio) : window_(window), ratio_(ratio) {}
+
+  /// Counts an included file as read.
+  void credit(std::uint64_t bytes) { included_ += bytes; }
+
+  void charge(std::uint64_t bytes) {
+    produced_ += bytes;
+    if (produced_ > kFreeBytes + ratio_ * (window_.bytes_decoded() + included_)) {
+      throw Flaw(
+          "entity expansion produces more than " + std::to_string(ratio_) + " times the bytes read",
+          "if the file is trusted, raise --max-expansion", ErrorCode::limit);
+    }
+  }
+
+ private:
+  const Window& window_;
+  std::uint64_t ratio_;
+  std::uint64_t included_ = 0;
+  std::uint64_t produced_ = 0;
+};
+
+}  // namespace coppice::xml

@@ -1,0 +1,204 @@
+#include "xml/reader.hpp"
+
+#include <filesystem>
+#include <optional>
+#include <unordered_map>
+
+#include "xml/bytes/file_source.hpp"
+#include "xml/bytes/unpacker.hpp"
+#include "xml/dtd/archived_dtds.hpp"
+#include "xml/events/document_parser.hpp"
+#include "xml/markup/sniff.hpp"
+#include "xml/markup/splitter.hpp"
+
+namespace coppice::xml {
+namespace {
+
+/// A plain file's bytes on their way to the decoder. It reports progress, and when reading is
+/// lenient it turns the failure of a container into an early end, keeping the fault for later.
+class WatchedSource final : public ByteSource {
+ public:
+  WatchedSource(ByteStream& bytes, const std::function<void()>& report, bool lenient)
+      : bytes_(bytes), report_(report), lenient_(lenient) {}
+
+  std::size_t read(std::span<char> buffer) override {
+    try {
+      const std::size_t count = bytes_.read(buffer);
+      if (report_) report_();
+      return count;
+    } catch (const Fault& fault) {
+      failure_ = std::current_exception();
+      if (!lenient_ || fault.code() == ErrorCode::limit) throw;
+      return 0;
+    }
+  }
+
+  void rethrow_failure() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  ByteStream& bytes_;
+  const std::function<void()>& report_;
+  bool lenient_;
+  std::exception_ptr failure_;
+};
+
+/// The reading of one input.
+struct Reading {
+  Handler& handler;
+  ArchivedDtds archived_dtds;
+  const Input* input = nullptr;  // null for text in memory
+  bool is_live = false;
+  std::function<void()> report_progress;
+  /// How many documents each name has given: an archive may hold two members of one name.
+  std::unordered_map<std::string, std::uint64_t> ordinals;
+};
+
+ReadOptions checked(const ReadOptions& options) {
+  if (!options.encoding.empty() && !Encoding::named(options.encoding)) {
+    throw Error(ErrorCode::usage, "unknown encoding '" + options.encoding + "'",
+                "give --encoding a name that `iconv --list` shows, such as windows-1252");
+  }
+  std::error_code failure;
+  if (!options.dtd.empty() && !std::filesystem::is_regular_file(options.dtd, failure)) {
+    throw Error(ErrorCode::not_found, name_of_path(options.dtd) + ": no such DTD file",
+                "check the path given to --dtd");
+  }
+  return options;
+}
+
+}  // namespace
+
+class Reader::Implementation {
+ public:
+  Implementation(const ReadOptions& options, Progress progress)
+      : options_(checked(options)), progress_(std::move(progress)) {}
+
+  void read(const Input& input, Handler& handler) {
+    std::uint64_t reported = 0;
+    const auto report = [&](std::uint64_t bytes) {
+      if (progress_ && bytes > reported) progress_(bytes - std::exchange(reported, bytes));
+    };
+    skipping_faults([&] {
+      FileSource file(input.path, input.name);
+      const bool is_rereadable = file.is_regular() && input.path != kStandardInput;
+      Reading reading{.handler = handler,
+                      .archived_dtds = {is_rereadable ? &input : nullptr, options_.limits},
+                      .input = &input,
+                      .is_live = options_.live && !file.is_regular(),
+                      .report_progress = [&] { report(file.bytes_read()); }};
+      unpack(
+          input.name, file, [&file] { return file.bytes_read(); }, reading);
+    });
+    report(input.bytes);
+  }
+
+  void read_text(const std::string& name, std::string_view bytes, Handler& handler) {
+    skipping_faults([&] {
+      MemorySource source(bytes);
+      Reading reading{.handler = handler, .archived_dtds = {nullptr, options_.limits}};
+      unpack(
+          name, source, [&bytes] { return bytes.size(); }, reading);
+    });
+  }
+
+  const ReadTally& tally() const { return tally_; }
+
+ private:
+  template <typename Work>
+  void skipping_faults(const Work& work) {
+    try {
+      work();
+    } catch (const Fault& fault) {
+      if (!options_.lenient) throw;
+      tally_.skipped_files.emplace_back(fault.what());
+    }
+  }
+
+  void unpack(const std::string& name, ByteSource& source, Unpacker::PackedBytes packed_bytes,
+              Reading& reading) {
+    Unpacker(options_.limits, !reading.is_live, std::move(packed_bytes), [&](const Member& member) {
+      read_member(member, reading);
+    }).unpack(name, source);
+  }
+
+  void read_member(const Member& member, Reading& reading) {
+    if (reading.archived_dtds.offer(member)) {
+      ++tally_.skipped_members;
+      return;
+    }
+    WatchedSource source(member.bytes, reading.report_progress, options_.lenient);
+    ByteStream bytes(source);
+    Window window(member.name, bytes, options_);
+    try {
+      const bool is_named =
+          !member.in_archive && (reading.input == nullptr || !reading.input->found_in_folder);
+      if (is_named || is_meant_as_xml(member.name, window)) {
+        read_documents(window, files_beside(member, reading), reading);
+        tally_ += window.repairs();
+      } else {
+        ++tally_.skipped_members;
+      }
+    } catch (const Fault& fault) {
+      source.rethrow_failure();
+      if (!options_.lenient) throw;
+      tally_.skipped_files.emplace_back(fault.what());
+    }
+    source.rethrow_failure();
+  }
+
+  LocalFiles files_beside(const Member& member, Reading& reading) const {
+    if (reading.input == nullptr) return LocalFiles(options_);
+    return {options_, reading.input->path, member.in_archive ? member.name : std::string_view(),
+            [&reading](const std::string& name) { return reading.archived_dtds.find(name); }};
+  }
+
+  void read_documents(Window& window, LocalFiles files, Reading& reading) {
+    Splitter splitter(window, {options_, dtds_, files, tally_}, reading.is_live);
+    std::uint64_t& ordinal = reading.ordinals[window.name()];
+    std::uint64_t bytes_before = 0;
+    for (bool is_first = true;; is_first = false) {
+      bool is_open = false;
+      try {
+        if (!splitter.next_document()) return;
+        reading.handler.start_document(
+            ++ordinal == 1 ? window.name() : window.name() + '#' + std::to_string(ordinal));
+        is_open = true;
+        parser_.parse(splitter, reading.handler);
+        const std::uint64_t bytes = std::max(bytes_before, window.bytes_consumed());
+        reading.handler.end_document(bytes - std::exchange(bytes_before, bytes));
+        ++tally_.documents;
+      } catch (const Fault& fault) {
+        if (!options_.lenient) throw;
+        if (is_open) reading.handler.discard_document();
+        // A file that does not even start as XML has nothing to go on to.
+        const bool is_hopeless = is_first && !is_open && !reading.is_live;
+        if (is_hopeless || fault.code() == ErrorCode::limit) throw;
+        splitter.skip_document();
+        tally_.skipped_files.emplace_back(fault.what());
+      }
+    }
+  }
+
+  ReadOptions options_;
+  Progress progress_;
+  ReadTally tally_;
+  DtdCache dtds_{options_};
+  DocumentParser parser_{options_, tally_};
+};
+
+Reader::Reader(const ReadOptions& options, Progress progress)
+    : implementation_(std::make_unique<Implementation>(options, std::move(progress))) {}
+
+Reader::~Reader() = default;
+
+void Reader::read(const Input& input, Handler& handler) { implementation_->read(input, handler); }
+
+void Reader::read_text(std::string_view name, std::string_view bytes, Handler& handler) {
+  implementation_->read_text(std::string(name), bytes, handler);
+}
+
+const ReadTally& Reader::tally() const { return implementation_->tally(); }
+
+}  // namespace coppice::xml

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "xml/bytes/byte_stream.hpp"
+#include "xml/text/encoding.hpp"
+
+namespace coppice::xml {
+
+/// Turns a file's bytes into UTF-16. The bytes' own signature decides the encoding; else the user's
+/// choice; else each document's declaration. Bad bytes become `kUndecodable`.
+class Decoder {
+ public:
+  /// The room that `read` needs, in units.
+  static constexpr std::size_t kRoom = std::size_t{32} << 10;
+
+  /// `chosen` is a known encoding, or empty.
+  Decoder(ByteStream& bytes, std::string_view chosen) : bytes_(bytes), chosen_(chosen) {}
+
+  /// Gives the number of units written, which is 0 only at the end. A piece stops before anything
+  /// that looks like an XML declaration, so that the caller can say whether it is one: only
+  /// `between_documents` does it change the encoding. Throws a `Flaw` for an unknown encoding.
+  std::size_t read(char16_t* out, bool between_documents);
+
+  std::uint64_t bytes_read() const { return bytes_read_; }
+  bool met_bad_bytes() const { return met_bad_bytes_; }
+  const std::string& encoding_name() const { return encoding_.name(); }
+
+ private:
+  void read_start();
+  void follow_declaration();
+  void use(std::string_view name);
+  std::string_view next_piece();
+  void skip(std::size_t count);
+
+  ByteStream& bytes_;
+  std::string_view chosen_;
+  Encoding encoding_;
+  bool started_ = false;
+  bool after_mark_ = false;
+  bool met_bad_bytes_ = false;
+  std::uint64_t bytes_read_ = 0;
+};
+
+/// A whole small file, such as a DTD.
+std::u16string decode_all(std::string_view bytes);
+
+}  // namespace coppice::xml

@@ -1,0 +1,104 @@
+#include "xml/text/window.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+
+namespace coppice::xml {
+
+std::size_t Lookahead::past(std::u16string_view wanted, std::size_t from) {
+  while (true) {
+    const std::size_t found = text_.find(wanted, from);
+    if (found != kNowhere) return found + wanted.size();
+    from = std::max(from + wanted.size(), text_.size() + 1) - wanted.size();
+    if (!grow()) return kNowhere;
+  }
+}
+
+Window::Window(const std::string& name, ByteStream& bytes, const ReadOptions& options)
+    : name_(name), options_(options), decoder_(bytes, options.encoding) {}
+
+bool Window::grow() {
+  if (text().size() > options_.limits.value_bytes + Decoder::kRoom) {
+    throw value_too_large(options_.limits).at(name_, place());
+  }
+  char16_t* const end = make_room();
+  std::size_t added = 0;
+  while (added == 0) {
+    const std::uint64_t bytes_before = decoder_.bytes_read();
+    try {
+      added = decoder_.read(end, between_documents_);
+    } catch (const Flaw& flaw) {
+      throw flaw.at(name_, place_of(text().size()));
+    }
+    if (added == 0) return false;
+    bytes_per_unit_ =
+        static_cast<double>(decoder_.bytes_read() - bytes_before) / static_cast<double>(added);
+    if (options_.lenient) added = mend(end, added);
+  }
+  set_text({text().data(), text().size() + added});
+  return true;
+}
+
+char16_t* Window::make_room() {
+  const std::size_t size = text().size();
+  if (size + Decoder::kRoom > capacity_) {
+    const std::size_t most = options_.limits.value_bytes + 2 * Decoder::kRoom;
+    capacity_ = std::min(2 * size + Decoder::kRoom + Decoder::kRoom / 2, most);
+    auto larger = std::make_unique_for_overwrite<char16_t[]>(capacity_);
+    text().copy(larger.get(), size);
+    buffer_ = std::move(larger);
+  } else if (text().data() != buffer_.get()) {
+    std::memmove(buffer_.get(), text().data(), size * sizeof(char16_t));
+  }
+  set_text({buffer_.get(), size});
+  return buffer_.get() + size;
+}
+
+std::size_t Window::mend(char16_t* units, std::size_t count) {
+  std::size_t kept = 0;
+  for (const char16_t unit : std::span(units, count)) {
+    if (unit == kUndecodable && decoder_.met_bad_bytes()) {
+      ++repairs_.count(Repair::invalid_byte);
+      units[kept++] = u'\uFFFD';
+    } else if (unit >= ' ' ? unit < 0xFFFE : unit == '\t' || unit == '\n' || unit == '\r') {
+      units[kept++] = unit;
+    } else {
+      ++repairs_.count(Repair::control_character);
+    }
+  }
+  return kept;
+}
+
+void Window::consume(std::size_t count) {
+  const std::u16string_view consumed = text().substr(0, count);
+  const std::size_t bad = decoder_.met_bad_bytes() ? consumed.find(kUndecodable) : kNowhere;
+  if (bad != kNowhere) {
+    throw Flaw("the bytes here are not valid " + decoder_.encoding_name(),
+               "name the file's encoding with --encoding, such as --encoding windows-1252, or "
+               "pass --lenient to replace such bytes")
+        .at(name_, place_of(bad));
+  }
+  counter_.pass(consumed);
+  set_text(text().substr(count));
+}
+
+Place Window::place_of(std::size_t index) const {
+  PlaceCounter counter = counter_;
+  counter.pass(text().substr(0, index));
+  return counter.place();
+}
+
+std::uint64_t Window::bytes_consumed() const {
+  const auto ahead =
+      static_cast<std::uint64_t>(static_cast<double>(text().size()) * bytes_per_unit_);
+  return decoder_.bytes_read() - std::min(ahead, decoder_.bytes_read());
+}
+
+Flaw value_too_large(const ReadLimits& limits) {
+  return Flaw(fmt::format("one value is larger than {} bytes", limits.value_bytes),
+              "if the file is meant to hold it, raise --max-value-size", ErrorCode::limit);
+}
+
+}  // namespace coppice::xml
