@@ -44,20 +44,20 @@ fs::path DatabaseFolder::default_path() {
     return home / ".local/share/coppice";
   }
   throw Error(ErrorCode::usage, "there is no default database, since HOME is not set",
-              "name a folder with --db or COPPICE_DB");
+              "Name a folder with --db or COPPICE_DB.");
 }
 
 bool DatabaseFolder::exists(const fs::path& path) {
-  if (path.empty()) throw Error(ErrorCode::usage, "the database's path is empty", "name a folder");
+  if (path.empty()) throw Error(ErrorCode::usage, "the database's path is empty", "Name a folder.");
   if (::access((path / kSettings).c_str(), F_OK) == 0) return true;
   if (errno == ENOENT || errno == ENOTDIR) return false;
-  throw errno_error("cannot open the database " + path.string(), "name another with --db");
+  throw errno_error("cannot open the database " + path.string(), "Name another with --db.");
 }
 
 DatabaseFolder DatabaseFolder::open(const fs::path& path) {
   if (!exists(path)) {
     throw Error(ErrorCode::not_found, "there is no database at " + path.string(),
-                "`coppice load FILE` creates one; --db or COPPICE_DB names another");
+                "`coppice load FILE` creates one; --db or COPPICE_DB names another.");
   }
   return DatabaseFolder(path);
 }
@@ -69,16 +69,16 @@ DatabaseFolder DatabaseFolder::open_or_create(const fs::path& path) {
   if (failure) {
     throw Error(ErrorCode::unavailable,
                 "cannot create the database " + path.string() + ": " + failure.message(),
-                "name another folder with --db");
+                "Name another folder with --db.");
   }
   // The settings file is a database's first, so anything seen without it is someone else's.
   if (holds_anything(path) && !exists(path)) {
     throw Error(ErrorCode::unavailable, path.string() + " is not empty, and is no Coppice database",
-                "name a new or empty folder with --db");
+                "Name a new or empty folder with --db.");
   }
   if (::chmod(path.c_str(), 0700) != 0) {
     throw errno_error("cannot make " + path.string() + " private",
-                      "name a folder of your own with --db");
+                      "Name a folder of your own with --db.");
   }
   open_file(path / kSettings, O_WRONLY | O_CREAT);
   DatabaseFolder folder(path);

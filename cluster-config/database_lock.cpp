@@ -60,7 +60,7 @@ std::optional<pid_t> DatabaseLock::holder(const DatabaseFolder& folder) {
 
 Error already_running(const DatabaseFolder& folder) {
   return {ErrorCode::unavailable, "a cluster is already running on " + folder.path().string(),
-          "use it as it is, or run `coppice stop` first"};
+          "Use it as it is, or run `coppice stop` first."};
 }
 
 }  // namespace coppice::cluster_config

@@ -53,13 +53,13 @@ void see_off(std::vector<Process> processes, std::chrono::milliseconds grace) {
   if (survivor != processes.end()) {
     throw Error(ErrorCode::unavailable,
                 "process " + std::to_string(survivor->pid) + " of the cluster does not end",
-                "check that it is this user's, and that the database's disk responds");
+                "Check that it is this user's, and that the database's disk responds.");
   }
 }
 
 Error not_answering(const DatabaseFolder& folder) {
   return {ErrorCode::unavailable, "the cluster of " + folder.path().string() + " does not answer",
-          "see " + folder.log().string() + ", and run `coppice stop`"};
+          "See " + folder.log().string() + ", and run `coppice stop`."};
 }
 
 /// A cluster that holds the lock without listening is on its way up or down. Waits to see which,
@@ -111,7 +111,7 @@ bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options) {
   wait_for_exit(pid);
   if (settle(folder)) return false;  // ours lost the database to a `mpirun` that was run directly
   throw Error(ErrorCode::unavailable, "the cluster did not start:" + first_lines(folder.log(), 8),
-              "see " + folder.log().string());
+              "See " + folder.log().string() + ".");
 }
 
 void run_cluster_in_foreground(const DatabaseFolder& folder, const LaunchOptions& options) {
@@ -131,7 +131,7 @@ bool stop_cluster(const DatabaseFolder& folder, std::chrono::milliseconds grace)
     throw Error(
         ErrorCode::unavailable,
         "the cluster of " + folder.path().string() + " runs on another host or in a container",
-        "run `coppice stop` there");
+        "Run `coppice stop` there.");
   }
   const auto deadline = std::chrono::steady_clock::now() + grace;
   if (coordinator) {

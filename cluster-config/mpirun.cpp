@@ -45,7 +45,7 @@ Command mpirun_command(const DatabaseFolder& folder, unsigned workers,
       executable(options.node_program.empty()
                      ? fs::read_symlink("/proc/self/exe").replace_filename("coppice-node")
                      : options.node_program,
-                 "keep coppice and coppice-node in one folder");
+                 "Keep coppice and coppice-node in one folder.");
   // Naming the launcher and the host keeps the ranks here even inside a batch scheduler's job, and
   // works where the host's own name does not resolve.
   std::vector<std::string> arguments{
@@ -53,7 +53,7 @@ Command mpirun_command(const DatabaseFolder& folder, unsigned workers,
       "-localhost", "127.0.0.1", "-wdir",      "/",    "-n",     std::to_string(workers + 1),
       node,         "--db",      folder.path()};
   arguments.insert(arguments.end(), options.node_arguments.begin(), options.node_arguments.end());
-  return {.program = executable(kMpirun, "install the package mpich"),
+  return {.program = executable(kMpirun, "Install the package mpich."),
           .arguments = arguments,
           .environment = environment()};
 }

@@ -34,7 +34,7 @@ toml::table parse(const std::filesystem::path& file) {
     const toml::source_position at = error.source().begin;
     throw Error(ErrorCode::usage,
                 fmt::format("{}:{}:{}: {}", file.string(), at.line, at.column, error.description()),
-                "correct the file, or empty it to get the defaults");
+                "Correct the file, or empty it to get the defaults.");
   }
 }
 
@@ -75,7 +75,7 @@ Settings read_settings(const DatabaseFolder& folder) {
     throw Error(ErrorCode::unsupported,
                 fmt::format("{} has version {}, and this Coppice knows versions up to {}", file,
                             version, kVersion),
-                "open it with the newer Coppice that wrote it");
+                "Open it with the newer Coppice that wrote it.");
   }
   Settings settings;
   for (const auto& [key, node] : table) {
@@ -91,7 +91,7 @@ Settings read_settings(const DatabaseFolder& folder) {
       settings.memory = checked(value, kMaxMemory, place);
     } else {
       throw Error(ErrorCode::usage, place + " is no setting",
-                  "the settings are workers, threads and memory");
+                  "The settings are workers, threads and memory.");
     }
   }
   return settings;

@@ -59,7 +59,8 @@ struct Peer {
 class MpiTransport final : public Transport {
  public:
   explicit MpiTransport(const MpiOptions& options) {
-    // The launcher is what ends the job when a rank dies. Without it, the others would wait for ever.
+    // The launcher is what ends the job when a rank dies. Without it, the others would wait for
+    // ever.
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);

@@ -1,9 +1,29 @@
 #include "transport/mpi_link.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
+#include <memory>
 #include <utility>
 
 namespace coppice::transport {
+namespace {
+
+/// Faulting fresh memory in by small pages takes many times as long as copying a message into it.
+std::string buffer_of(std::size_t size) {
+  constexpr std::size_t kHugePage = std::size_t{2} << 20;
+  std::string bytes;
+  bytes.reserve(size);
+  void* start = bytes.data();
+  std::size_t room = size;
+  if (std::align(kHugePage, kHugePage, start, room) != nullptr) {
+    ::madvise(start, room / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
+  bytes.resize(size);
+  return bytes;
+}
+
+}  // namespace
 
 bool MpiLink::Transfer::finished() {
   while (!requests.empty()) {
@@ -47,11 +67,11 @@ bool MpiLink::accept(MPI_Message& matched, const MPI_Status& status) {
     // These few bytes came with the envelope that the probe matched, so this does not wait.
     std::uint64_t total = 0;
     MPI_Mrecv(&total, size, MPI_BYTE, &matched, MPI_STATUS_IGNORE);
-    if (tag == length) incoming_.emplace_back().bytes.resize(total);
+    if (tag == length) incoming_.push_back({.bytes = buffer_of(total)});
     peer_has_left_ = tag == farewell;
     return true;
   }
-  if (tag == whole) incoming_.emplace_back().bytes.resize(size);
+  if (tag == whole) incoming_.push_back({.bytes = buffer_of(size)});
   Transfer& transfer = incoming_.back();
   MPI_Imrecv(&transfer.bytes[transfer.matched_bytes], size, MPI_BYTE, &matched,
              &transfer.requests.emplace_back());

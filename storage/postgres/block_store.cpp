@@ -36,19 +36,18 @@ class PostgresStore final : public BlockStore {
     const std::uint64_t end = std::uint64_t{first} + count;
     std::vector<std::string> blocks;
     pool_.use([&](Connection& connection) {
-      const Rows rows = connection.query(
+      connection.stream(
           "SELECT bytes FROM blocks WHERE segment = $1 AND number >= $2::bigint"
           " AND number < $3::bigint ORDER BY number",
-          {encode(segment), encode(std::uint64_t{first}), encode(end)});
-      blocks.reserve(rows.size());
-      for (int row = 0; row < rows.size(); ++row) blocks.emplace_back(rows.bytes(row, 0));
+          {encode(segment), encode(std::uint64_t{first}), encode(end)},
+          [&](const Rows& row) { blocks.emplace_back(row.bytes(0, 0)); });
     });
     if (blocks.size() != count) {
       throw Error(
           ErrorCode::damaged,
           fmt::format("store {} lacks {} of blocks {} to {} of segment {}", number_,
                       count - blocks.size(), first, end - 1, static_cast<std::uint64_t>(segment)),
-          "load the affected documents again");
+          "Load the affected documents again.");
     }
     return blocks;
   }

@@ -57,7 +57,7 @@ void read_parts(Connection& connection, std::vector<DocumentRecord>& documents) 
     if (document == documents.end() || document->order != order ||
         document->parts.size() != rows.number<std::uint32_t>(row, 1)) {
       throw Error(ErrorCode::damaged, "the catalog lacks rows of document " + std::to_string(order),
-                  "restore the database, or load its files into a new one");
+                  "Restore the database, or load its files into a new one.");
     }
     document->parts.push_back({.segment = rows.number<SegmentId>(row, 2),
                                .ordinal = rows.number<std::uint32_t>(row, 3),

@@ -49,7 +49,7 @@ void Connection::execute(const std::string& script) {
   checked(PQexec(connection_.get(), script.c_str()));
 }
 
-Rows Connection::query(const std::string& statement, Fields parameters) {
+void Connection::send(const std::string& statement, Fields parameters) {
   std::vector<const char*> values;
   std::vector<int> lengths;
   for (const std::string_view parameter : parameters) {
@@ -57,14 +57,37 @@ Rows Connection::query(const std::string& statement, Fields parameters) {
     lengths.push_back(static_cast<int>(parameter.size()));
   }
   const std::vector<int> formats(values.size(), kBinary);
-  return checked(PQexecParams(connection_.get(), statement.c_str(), static_cast<int>(values.size()),
-                              nullptr, values.data(), lengths.data(), formats.data(), kBinary));
+  if (PQsendQueryParams(connection_.get(), statement.c_str(), static_cast<int>(values.size()),
+                        nullptr, values.data(), lengths.data(), formats.data(), kBinary) != 1) {
+    throw failure();
+  }
+}
+
+Rows Connection::query(const std::string& statement, Fields parameters) {
+  send(statement, parameters);
+  Rows rows = checked(PQgetResult(connection_.get()));
+  finish_statement();
+  return rows;
+}
+
+void Connection::stream(const std::string& statement, Fields parameters,
+                        const std::function<void(const Rows&)>& take_row) {
+  send(statement, parameters);
+  PQsetSingleRowMode(connection_.get());
+  while (pg_result* result = PQgetResult(connection_.get())) {
+    if (const Rows row = checked(result); row.size() > 0) take_row(row);
+  }
+}
+
+void Connection::finish_statement() {
+  while (pg_result* result = PQgetResult(connection_.get())) checked(result);
 }
 
 Rows Connection::checked(pg_result* result) const {
   Rows rows(result);
   const ExecStatusType status = PQresultStatus(result);
-  if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK && status != PGRES_COPY_IN) {
+  if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK && status != PGRES_SINGLE_TUPLE &&
+      status != PGRES_COPY_IN) {
     throw failure(result);
   }
   return rows;
@@ -79,13 +102,13 @@ Error Connection::failure(const pg_result* result) const {
   const char* code = PQresultErrorField(result, PG_DIAG_SQLSTATE);
   const std::string_view state = code != nullptr ? code : "";
   if (state == "53100") {
-    return {ErrorCode::unavailable, message, "free some space on the database's disk"};
+    return {ErrorCode::unavailable, message, "Free some space on the database's disk."};
   }
   if (state == "XX001" || state == "XX002") {
-    return {ErrorCode::damaged, message, "restore the database, or load its files into a new one"};
+    return {ErrorCode::damaged, message, "Restore the database, or load its files into a new one."};
   }
   if (state.starts_with("23")) return {ErrorCode::internal, message};  // a broken constraint
-  return {ErrorCode::unavailable, message, "run `coppice stop`, and try again"};
+  return {ErrorCode::unavailable, message, "Run `coppice stop`, and try again."};
 }
 
 Copy::Copy(Connection& connection, const std::string& target) : connection_(connection) {
@@ -100,7 +123,7 @@ void Copy::add_row(Fields fields) {
     if (field.size() > kMaxFieldBytes) {
       throw Error(ErrorCode::limit,
                   fmt::format("a value of {} bytes is too large for PostgreSQL", field.size()),
-                  "load with a smaller --segment-size");
+                  "Load with a smaller --segment-size.");
     }
     buffer_ += encode(static_cast<std::uint32_t>(field.size()));
     if (buffer_.size() + field.size() > kCopyBufferBytes) {
@@ -115,9 +138,8 @@ void Copy::add_row(Fields fields) {
 void Copy::finish() {
   buffer_ += encode(std::int16_t{-1});
   flush();
-  pg_conn* const connection = connection_.connection_.get();
-  if (PQputCopyEnd(connection, nullptr) != 1) throw connection_.failure();
-  while (pg_result* result = PQgetResult(connection)) connection_.checked(result);
+  if (PQputCopyEnd(connection_.connection_.get(), nullptr) != 1) throw connection_.failure();
+  connection_.finish_statement();
 }
 
 void Copy::flush() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <string>
@@ -43,10 +44,15 @@ class Connection {
   /// Runs any number of statements.
   void execute(const std::string& script);
   Rows query(const std::string& statement, Fields parameters = {});
+  /// Passes the result on a row at a time, so that a large one is never in memory all at once.
+  void stream(const std::string& statement, Fields parameters,
+              const std::function<void(const Rows&)>& take_row);
 
  private:
   friend class Copy;
 
+  void send(const std::string& statement, Fields parameters);
+  void finish_statement();
   /// Takes over a result, and throws if it reports a failure.
   Rows checked(pg_result* result) const;
   Error failure(const pg_result* result = nullptr) const;

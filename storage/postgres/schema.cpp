@@ -41,7 +41,7 @@ Connection open_database(const Endpoint& server, const std::string& name,
                 fmt::format("PostgreSQL, database {}: the schema has version {}, and this Coppice "
                             "knows versions up to {}",
                             name, version, migrations.size()),
-                "open it with the newer Coppice that wrote it");
+                "Open it with the newer Coppice that wrote it.");
   }
   for (const std::string_view script : migrations.subspan(version)) {
     connection.execute(std::string(script));

@@ -39,7 +39,7 @@ fs::path newest_programs() {
   if (newest == 0) {
     throw Error(ErrorCode::unavailable,
                 fmt::format("there is no PostgreSQL server under {}", kInstallations),
-                "install the package postgresql");
+                "Install the package postgresql.");
   }
   return programs_of(newest);
 }
@@ -49,12 +49,12 @@ fs::path programs_for(const fs::path& data) {
   const int major = std::atoi(read_small_file(data / "PG_VERSION").value_or("").c_str());
   if (major == 0) {
     throw Error(ErrorCode::damaged, fmt::format("cannot read {}/PG_VERSION", data.string()),
-                "restore the database, or load its files into a new one");
+                "Restore the database, or load its files into a new one.");
   }
   if (!fs::exists(programs_of(major) / "postgres")) {
     throw Error(ErrorCode::unavailable,
                 fmt::format("{} needs PostgreSQL {}, which is not installed", data.string(), major),
-                fmt::format("install the package postgresql-{}", major));
+                fmt::format("Install the package postgresql-{}.", major));
   }
   return programs_of(major);
 }
@@ -69,7 +69,7 @@ Account unprivileged_account() {
   }
   throw Error(ErrorCode::unavailable,
               "PostgreSQL does not run as root, and there is no user postgres or nobody",
-              "run Coppice as an ordinary user");
+              "Run Coppice as an ordinary user.");
 }
 
 /// PostgreSQL refuses root, so root runs it as the folder's owner, after giving away a folder of
@@ -84,7 +84,7 @@ std::optional<Account> account_for(const fs::path& folder) {
   const auto give_away = [&](const fs::path& path) {
     if (::lchown(path.c_str(), account.user, account.group) != 0) {
       throw errno_error("cannot give " + path.string() + " to PostgreSQL's user",
-                        "run Coppice as an ordinary user, or choose another --db");
+                        "Run Coppice as an ordinary user, or choose another --db.");
     }
   };
   for (const fs::path& entry : fs::recursive_directory_iterator(folder)) give_away(entry);
@@ -104,7 +104,7 @@ FileDescriptor lock_folder(const fs::path& path) {
   };
   if (!wait_until(locked, kEarlierServerPatience)) {
     throw Error(ErrorCode::unavailable, "an earlier PostgreSQL still runs in " + path.string(),
-                "run `coppice stop`, and try again");
+                "Run `coppice stop`, and try again.");
   }
   return folder;
 }
@@ -131,7 +131,9 @@ Command ServerFolder::command(const std::string& program,
                               std::vector<std::string> arguments) const {
   return {.program = programs_ / program,
           .arguments = std::move(arguments),
-          .environment = {"PATH=/usr/bin:/bin", "LC_ALL=C", "TZ=UTC"},
+          // Without the thresholds, the server faults in fresh memory for every block it handles.
+          .environment = {"PATH=/usr/bin:/bin", "LC_ALL=C", "TZ=UTC",
+                          "MALLOC_MMAP_THRESHOLD_=8388608", "MALLOC_TRIM_THRESHOLD_=16777216"},
           .output = log_.get(),
           .inherited = folder_.get(),
           .account = account_,
@@ -145,7 +147,7 @@ bool ServerFolder::server_is_ready() const {
 
 Error ServerFolder::failure(const std::string& what) const {
   return {ErrorCode::unavailable, what + ":" + first_lines(path_ / kLog, 6),
-          "see " + (path_ / kLog).string()};
+          "See " + (path_ / kLog).string() + "."};
 }
 
 /// `data` appears only once it is whole and durable, so a crash here leaves nothing to repair.
