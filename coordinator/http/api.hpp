@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "coordinator/database.hpp"
+
+/// The vocabulary that the API's server and clients share. docs/commands.md lists the routes.
+namespace coppice::coordinator::http {
+
+/// The media type of the stream that `write_load_stream` makes.
+constexpr std::string_view kLoadStreamType = "application/vnd.coppice.segments";
+constexpr std::string_view kDefaultCollection = "default";
+
+/// In the order of `worker::Format`.
+constexpr std::array<std::string_view, 6> kFormatNames = {"xml",   "text", "json",
+                                                          "count", "csv",  "tsv"};
+/// In the order of `worker::Algorithm`.
+constexpr std::array<std::string_view, 4> kAlgorithmNames = {"auto", "twigstack", "steps",
+                                                             "pipeline"};
+
+struct RemoveRequest {
+  std::optional<std::string> collection;
+  std::vector<std::string> names;
+};
+
+struct Removed {
+  std::uint64_t documents = 0;
+};
+
+struct DocumentList {
+  std::vector<std::string> names;
+};
+
+struct CollectionList {
+  std::vector<CollectionStatus> collections;
+};
+
+struct PathList {
+  std::vector<PathCount> paths;
+};
+
+/// Throws `usage` unless a new collection may be called `name`.
+void check_collection_name(std::string_view name);
+
+}  // namespace coppice::coordinator::http

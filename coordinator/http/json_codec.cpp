@@ -1,0 +1,279 @@
+#include "coordinator/http/json_codec.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <concepts>
+#include <nlohmann/json.hpp>
+
+#include "base/error.hpp"
+#include "base/nearest.hpp"
+#include "coordinator/database.hpp"
+#include "coordinator/http/api.hpp"
+
+namespace coppice::coordinator::http {
+namespace {
+
+using Json = nlohmann::json;
+
+// Each type's keys are listed once, in a `members` function that serves reading and writing alike.
+
+template <typename T, typename Type>
+concept Is = std::same_as<std::remove_const_t<T>, Type>;
+
+struct ErrorDetails {
+  std::string code;
+  std::string message;
+  std::string hint;
+};
+struct ErrorBody {
+  ErrorDetails error;
+};
+
+void members(Is<ErrorDetails> auto& details, auto& member) {
+  member("code", details.code);
+  member("message", details.message);
+  member("hint", details.hint);
+}
+void members(Is<ErrorBody> auto& body, auto& member) { member("error", body.error); }
+
+void members(Is<Column> auto& column, auto& member) {
+  member("name", column.name);
+  member("xpath", column.xpath);
+}
+void members(Is<Query> auto& query, auto& member) {
+  member("xpath", query.xpath);
+  member("collection", query.collection);
+  member("namespaces", query.namespaces);
+  member("variables", query.variables);
+  member("strict_namespaces", query.strict_namespaces);
+  member("per_document", query.per_document);
+  member("tuples", query.tuples);
+  member("algorithm", query.algorithm);
+  member("limit", query.limit);
+  member("timeout_seconds", query.timeout_seconds);
+  member("format", query.format);
+  member("columns", query.columns);
+  member("separator", query.separator);
+  member("raw_cells", query.raw_cells);
+  member("nul_terminated", query.nul_terminated);
+  member("line", query.line);
+}
+void members(Is<RemoveRequest> auto& request, auto& member) {
+  member("collection", request.collection);
+  member("names", request.names);
+}
+
+void members(Is<Removed> auto& removed, auto& member) { member("removed", removed.documents); }
+void members(Is<DocumentList> auto& list, auto& member) { member("names", list.names); }
+void members(Is<CollectionList> auto& list, auto& member) {
+  member("collections", list.collections);
+}
+void members(Is<PathList> auto& list, auto& member) { member("paths", list.paths); }
+void members(Is<WorkerStatus> auto& worker, auto& member) {
+  member("rank", worker.rank);
+  member("pid", worker.pid);
+  member("host", worker.host);
+  member("threads", worker.threads);
+  member("segments", worker.segments);
+  member("stored_bytes", worker.stored_bytes);
+}
+void members(Is<Status> auto& status, auto& member) {
+  member("version", status.version);
+  member("documents", status.documents);
+  member("source_bytes", status.source_bytes);
+  member("stored_bytes", status.stored_bytes);
+  member("workers", status.workers);
+}
+void members(Is<CollectionStatus> auto& collection, auto& member) {
+  member("name", collection.name);
+  member("documents", collection.documents);
+  member("source_bytes", collection.source_bytes);
+}
+void members(Is<PathCount> auto& path, auto& member) {
+  member("depth", path.depth);
+  member("name", path.name);
+  member("count", path.count);
+  member("sample", path.sample);
+}
+void members(Is<LoadSummary> auto& summary, auto& member) {
+  member("documents", summary.documents);
+  member("replaced", summary.replaced);
+  member("segments", summary.segments);
+  member("source_bytes", summary.source_bytes);
+  member("stored_bytes", summary.stored_bytes);
+}
+
+template <typename T>
+constexpr bool kIsRequest = Is<T, Query> || Is<T, Column> || Is<T, RemoveRequest>;
+template <typename T>
+concept Optional = requires(T value) { value.has_value(); };
+template <typename T>
+concept Map = requires { typename T::mapped_type; };
+template <typename T>
+concept List = std::same_as<T, std::vector<typename T::value_type>>;
+
+const auto& names_of(worker::Format /*any*/) { return kFormatNames; }
+const auto& names_of(worker::Algorithm /*any*/) { return kAlgorithmNames; }
+
+template <typename T>
+Json to_json(const T& value) {
+  if constexpr (std::is_enum_v<T>) {
+    return names_of(value).at(static_cast<std::size_t>(value));
+  } else if constexpr (std::is_arithmetic_v<T> || Is<T, std::string> || Map<T>) {
+    return value;
+  } else if constexpr (Optional<T>) {
+    return value ? to_json(*value) : Json();
+  } else if constexpr (List<T>) {
+    Json list = Json::array();
+    for (const auto& item : value) list.push_back(to_json(item));
+    return list;
+  } else {
+    Json object = Json::object();
+    const auto write = [&](const char* key, const auto& member) { object[key] = to_json(member); };
+    members(value, write);
+    return object;
+  }
+}
+
+void expect(bool holds, std::string_view key, std::string_view what) {
+  if (!holds) throw Error(ErrorCode::usage, fmt::format("'{}' must be {}", key, what));
+}
+
+template <typename T>
+void from_json(const Json& json, std::string_view key, T& value);
+
+template <typename T>
+void reject_unknown_keys(const Json& object, const T& value) {
+  std::vector<std::string> known;
+  const auto collect = [&](const char* key, const auto& /*member*/) { known.emplace_back(key); };
+  members(value, collect);
+  for (const auto& item : object.items()) {
+    if (std::ranges::find(known, item.key()) != known.end()) continue;
+    const std::optional<std::string> meant = nearest(item.key(), known);
+    throw Error(ErrorCode::usage, fmt::format("unknown key '{}'", item.key()),
+                meant ? fmt::format("Did you mean '{}'?", *meant)
+                      : fmt::format("The keys are {}.", fmt::join(known, ", ")));
+  }
+}
+
+template <typename T>
+void from_object(const Json& object, T& value) {
+  std::size_t keys_read = 0;
+  const auto read = [&](const char* key, auto& member) {
+    const auto found = object.find(key);
+    if (found == object.end()) return;
+    from_json(*found, key, member);
+    ++keys_read;
+  };
+  members(value, read);
+  if constexpr (kIsRequest<T>) {
+    if (keys_read < object.size()) reject_unknown_keys(object, value);
+    constexpr const char* kRequired = Is<T, RemoveRequest> ? "names" : "xpath";
+    expect(object.contains(kRequired), kRequired, "given");
+  }
+}
+
+template <typename T>
+void from_json(const Json& json, std::string_view key, T& value) {
+  if constexpr (Is<T, bool>) {
+    expect(json.is_boolean(), key, "true or false");
+    json.get_to(value);
+  } else if constexpr (std::is_integral_v<T>) {
+    expect(json.is_number_unsigned(), key, "a whole number, 0 or more");
+    json.get_to(value);
+  } else if constexpr (Is<T, double>) {
+    expect(json.is_number() && json.get<double>() > 0, key, "a number above 0");
+    json.get_to(value);
+  } else if constexpr (Is<T, std::string>) {
+    expect(json.is_string(), key, "a string");
+    json.get_to(value);
+  } else if constexpr (std::is_enum_v<T>) {
+    std::string name;
+    from_json(json, key, name);
+    const auto& names = names_of(value);
+    const auto found = std::ranges::find(names, name);
+    if (found == names.end()) expect(false, key, fmt::format("one of {}", fmt::join(names, ", ")));
+    value = static_cast<T>(found - names.begin());
+  } else if constexpr (Optional<T>) {
+    if (!json.is_null()) from_json(json, key, value.emplace());
+  } else if constexpr (List<T>) {
+    expect(json.is_array(), key, "a list");
+    for (const Json& item : json) from_json(item, key, value.emplace_back());
+  } else if constexpr (Map<T>) {
+    expect(json.is_object(), key, "an object");
+    for (const auto& item : json.items()) from_json(item.value(), item.key(), value[item.key()]);
+  } else {
+    expect(json.is_object(), key, "an object");
+    from_object(json, value);
+  }
+}
+
+std::string dump(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace
+
+template <typename Value>
+std::string encode(const Value& value) {
+  return dump(to_json(value)) + '\n';
+}
+
+template <typename Value>
+Value decode(std::string_view text) {
+  Json json;
+  try {
+    json = Json::parse(text);
+  } catch (const Json::exception& error) {
+    const std::string_view cause = error.what();  // starts with the library's code in brackets
+    throw Error(ErrorCode::usage,
+                fmt::format("the body is not JSON:{}", cause.substr(cause.find(']') + 1, 200)));
+  }
+  Value value;
+  from_json(json, "the body", value);
+  return value;
+}
+
+template <>
+std::string encode(const Error& value) {
+  return encode(ErrorBody{{std::string(to_string(value.code())), value.what(), value.hint()}});
+}
+
+template <>
+Error decode(std::string_view text) {
+  const ErrorDetails details = decode<ErrorBody>(text).error;
+  return {error_code_named(details.code), details.message, details.hint};
+}
+
+template std::string encode(const Query&);
+template std::string encode(const RemoveRequest&);
+template std::string encode(const Removed&);
+template std::string encode(const DocumentList&);
+template std::string encode(const CollectionList&);
+template std::string encode(const CollectionStatus&);
+template std::string encode(const PathList&);
+template std::string encode(const Status&);
+template std::string encode(const LoadSummary&);
+
+template Query decode(std::string_view);
+template RemoveRequest decode(std::string_view);
+template Removed decode(std::string_view);
+template DocumentList decode(std::string_view);
+template CollectionList decode(std::string_view);
+template PathList decode(std::string_view);
+template Status decode(std::string_view);
+template LoadSummary decode(std::string_view);
+
+std::string json_string(std::string_view text) { return dump(Json(text)); }
+
+bool is_utf8(std::string_view text) {
+  if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; })) return true;
+  try {
+    return !Json(text).dump().empty();
+  } catch (const Json::type_error&) {
+    return false;
+  }
+}
+
+}  // namespace coppice::coordinator::http

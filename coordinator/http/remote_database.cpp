@@ -1,0 +1,67 @@
+#include "coordinator/http/remote_database.hpp"
+
+#include <utility>
+
+#include "coordinator/http/api.hpp"
+#include "coordinator/http/json_codec.hpp"
+
+namespace coppice::coordinator::http {
+namespace {
+
+Target within(std::string path, const Database::Collection& collection) {
+  Target target{.path = std::move(path)};
+  if (collection) target.parameters["collection"] = *collection;
+  return target;
+}
+
+}  // namespace
+
+void RemoteDatabase::query(const Query& query, Output& output) {
+  client_.call({"POST", {"/v1/query"}, encode(query)}, output);
+}
+
+void RemoteDatabase::explain(const Query& query, bool analyze, Output& output) {
+  const Target target{"/v1/explain", {{"analyze", analyze ? "true" : "false"}}};
+  client_.call({"POST", target, encode(query)}, output);
+}
+
+LoadSummary RemoteDatabase::load(const std::string& collection,
+                                 std::function<void(const BodySink&)> stream) {
+  return decode<LoadSummary>(client_.call({.method = "POST",
+                                           .target = within("/v1/load", collection),
+                                           .content_type = kLoadStreamType,
+                                           .stream = std::move(stream)}));
+}
+
+std::uint64_t RemoteDatabase::remove(const Collection& collection,
+                                     const std::vector<std::string>& names) {
+  const Request request{"POST", {"/v1/remove"}, encode(RemoveRequest{collection, names})};
+  return decode<Removed>(client_.call(request)).documents;
+}
+
+std::uint64_t RemoteDatabase::remove_collection(const std::string& collection) {
+  const Target target{"/v1/collection", {{"name", collection}}};
+  return decode<Removed>(client_.call({"DELETE", target})).documents;
+}
+
+void RemoteDatabase::get(const Collection& collection, const std::string& name, Output& output) {
+  Target target = within("/v1/document", collection);
+  target.parameters["name"] = name;
+  client_.call({"GET", target}, output);
+}
+
+std::vector<std::string> RemoteDatabase::list(const Collection& collection) {
+  return decode<DocumentList>(client_.call({"GET", within("/v1/documents", collection)})).names;
+}
+
+std::vector<CollectionStatus> RemoteDatabase::collections() {
+  return decode<CollectionList>(client_.call({"GET", {"/v1/collections"}})).collections;
+}
+
+std::vector<PathCount> RemoteDatabase::paths(const Collection& collection) {
+  return decode<PathList>(client_.call({"GET", within("/v1/paths", collection)})).paths;
+}
+
+Status RemoteDatabase::status() { return decode<Status>(client_.call({"GET", {"/v1/status"}})); }
+
+}  // namespace coppice::coordinator::http

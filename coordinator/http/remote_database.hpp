@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "coordinator/database.hpp"
+#include "coordinator/http/client.hpp"
+
+namespace coppice::coordinator::http {
+
+/// `Database`, method for method, through the API. For one thread at a time.
+class RemoteDatabase {
+ public:
+  using Collection = Database::Collection;
+
+  explicit RemoteDatabase(Client::Connector connector) : client_(std::move(connector)) {}
+
+  void query(const Query& query, Output& output);
+  void explain(const Query& query, bool analyze, Output& output);
+
+  /// `stream` is called at most once. If it throws, nothing is loaded.
+  LoadSummary load(const std::string& collection, std::function<void(const BodySink&)> stream);
+  std::uint64_t remove(const Collection& collection, const std::vector<std::string>& names);
+  std::uint64_t remove_collection(const std::string& collection);
+
+  void get(const Collection& collection, const std::string& name, Output& output);
+  std::vector<std::string> list(const Collection& collection);
+  std::vector<CollectionStatus> collections();
+  std::vector<PathCount> paths(const Collection& collection);
+  Status status();
+
+ private:
+  Client client_;
+};
+
+}  // namespace coppice::coordinator::http

@@ -1,0 +1,136 @@
+#include "coordinator/http/server.hpp"
+
+#include <poll.h>
+#include <sys/socket.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "coordinator/http/socket.hpp"
+
+namespace coppice::coordinator::http {
+namespace {
+
+using std::chrono::milliseconds;
+
+/// How long a stopping server lets clients read their last response.
+constexpr milliseconds kFarewell{1000};
+/// How long connections wait in the backlog when the process is out of descriptors.
+constexpr milliseconds kShortagePause{50};
+
+}  // namespace
+
+Server::Server(FileDescriptor listener, Handler handler)
+    : listener_(std::move(listener)), handler_(std::move(handler)) {}
+
+Server::~Server() {
+  listener_ = FileDescriptor();
+  std::unique_lock lock(mutex_);
+  stopping_ = true;
+  const auto shut_down = [&](int directions) {
+    for (const Connection& connection : connections_) {
+      if (connection.socket) ::shutdown(connection.socket.get(), directions);
+    }
+  };
+  shut_down(SHUT_RD);
+  connection_closed_.wait_for(lock, kFarewell, [&] { return running_requests_ == 0; });
+  shut_down(SHUT_RDWR);
+}
+
+void Server::run(int stop_descriptor, std::optional<Clock::duration> idle_timeout) {
+  std::array<pollfd, 2> watched{
+      {{.fd = stop_descriptor, .events = POLLIN}, {.fd = listener_.get(), .events = POLLIN}}};
+  for (;;) {
+    const int timeout = idle_timeout ? patience(*idle_timeout) : -1;
+    if (timeout == 0) return;
+    if (::poll(watched.data(), watched.size(), timeout) < 0) {
+      if (errno == EINTR) continue;
+      throw errno_error("cannot wait for connections");
+    }
+    if (watched[0].revents != 0) return;
+    if (watched[1].revents != 0) accept_connection();
+  }
+}
+
+int Server::patience(Clock::duration idle_timeout) {
+  const std::lock_guard lock(mutex_);
+  Clock::duration left = idle_timeout;
+  if (running_requests_ == 0) left -= Clock::now() - last_request_;
+  if (left <= Clock::duration::zero()) {
+    stopping_ = true;  // under the mutex, so that no request starts only to be ended
+    return 0;
+  }
+  left = std::min<Clock::duration>(left, std::chrono::hours(1));
+  return static_cast<int>(std::chrono::ceil<milliseconds>(left).count());
+}
+
+void Server::accept_connection() {
+  FileDescriptor socket(::accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC));
+  const bool shortage = !socket && errno != EAGAIN && errno != EINTR && errno != ECONNABORTED;
+  std::unique_lock lock(mutex_);
+  if (shortage) connection_closed_.wait_for(lock, kShortagePause);
+  if (!socket) return;
+  connections_.remove_if([](const Connection& connection) { return !connection.socket; });
+  Connection& connection = connections_.emplace_back(Connection{.socket = std::move(socket)});
+  try {
+    connection.thread = std::jthread([this, &connection] { serve(connection); });
+  } catch (const std::system_error&) {
+    connections_.pop_back();  // out of threads: this client is turned away, and the others go on
+  }
+}
+
+void Server::serve(Connection& connection) {
+  try {
+    MessageReader reader(connection.socket.get(), MessageReader::Kind::requests);
+    while (serve_request(connection.socket.get(), reader)) {
+    }
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
+    // The response itself could not be sent, so closing is all that is left to tell the client.
+  }
+  const std::lock_guard lock(mutex_);
+  connection.socket = FileDescriptor();
+  connection_closed_.notify_all();
+}
+
+bool Server::serve_request(int socket, MessageReader& reader) {
+  Exchange exchange(socket, reader, stopping_);
+  try {
+    if (!reader.read_head()) return false;
+  } catch (const ConnectionLost&) {
+    return false;
+  } catch (const Error& error) {
+    exchange.fail(error);
+    return false;
+  }
+
+  if (!begin_request()) return false;
+  // The request runs until its response has been sent, or has failed to be.
+  const auto end = [](Server* server) { server->end_request(); };
+  const std::unique_ptr<Server, decltype(end)> running(this, end);
+  try {
+    handler_(exchange);
+  } catch (const std::exception& exception) {
+    exchange.fail(stopping_ ? Error(ErrorCode::unavailable, "the cluster was stopped",
+                                    "Run the command again.")
+                            : as_error(exception));
+  }
+  return exchange.finish();
+}
+
+bool Server::begin_request() {
+  const std::lock_guard lock(mutex_);
+  if (stopping_) return false;
+  ++running_requests_;
+  return true;
+}
+
+void Server::end_request() {
+  const std::lock_guard lock(mutex_);
+  --running_requests_;
+  last_request_ = Clock::now();
+}
+
+}  // namespace coppice::coordinator::http

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <functional>
+#include <list>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "base/file_descriptor.hpp"
+#include "coordinator/http/exchange.hpp"
+
+namespace coppice::coordinator::http {
+
+/// An HTTP/1.1 server with keep-alive. Each connection has a thread that reads a request, runs the
+/// handler and writes the response, so a request never waits for another thread to wake.
+class Server {
+ public:
+  /// Called from many threads at once. What it throws becomes the response.
+  using Handler = std::function<void(Exchange&)>;
+  using Clock = std::chrono::steady_clock;
+
+  /// `listener` comes from `listen_at`.
+  Server(FileDescriptor listener, Handler handler);
+  /// Stops listening, ends the running requests with an error, and waits for their handlers. A
+  /// request that no handler has seen gets no response at all, so its client may send it again.
+  ~Server();
+
+  /// Accepts connections until `stop_descriptor` is readable, or no request has run for
+  /// `idle_timeout`.
+  void run(int stop_descriptor, std::optional<Clock::duration> idle_timeout);
+
+ private:
+  struct Connection {
+    FileDescriptor socket;  // closed, under the mutex, when the thread is done
+    std::jthread thread;
+  };
+
+  /// Milliseconds for which to wait for a connection; none left means that the server is stopping.
+  int patience(Clock::duration idle_timeout);
+  void accept_connection();
+  void serve(Connection& connection);
+  /// Returns whether the connection can take another request.
+  bool serve_request(int socket, MessageReader& reader);
+  bool begin_request();
+  void end_request();
+
+  FileDescriptor listener_;
+  Handler handler_;
+  std::atomic<bool> stopping_ = false;
+
+  std::mutex mutex_;
+  std::condition_variable connection_closed_;
+  std::size_t running_requests_ = 0;
+  Clock::time_point last_request_ = Clock::now();
+  std::list<Connection> connections_;  // last, so that the threads end before the rest goes
+};
+
+}  // namespace coppice::coordinator::http
