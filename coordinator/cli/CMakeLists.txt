@@ -1,0 +1,20 @@
+# Static, since each shared library lengthens every command.
+set(Boost_USE_STATIC_LIBS ON)
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+
+coppice_library(coppice_command_line
+  SOURCES arguments.cpp command.cpp console.cpp database_access.cpp units.cpp
+  PUBLIC coppice_http coppice_cluster_config
+  PRIVATE Boost::program_options)
+
+add_executable(coppice main.cpp cluster_commands.cpp corpus_commands.cpp ordered_output.cpp
+               paths_command.cpp query_command.cpp query_file.cpp)
+target_link_libraries(coppice PRIVATE coppice_command_line)
+set_source_files_properties(main.cpp PROPERTIES
+  COMPILE_DEFINITIONS COPPICE_VERSION="${PROJECT_VERSION}")
+
+add_executable(coppice-load load/main.cpp load/progress_bar.cpp)
+target_link_libraries(coppice-load PRIVATE coppice_command_line coppice_loader)
+
+# `coppice` runs the other two from its own folder.
+add_dependencies(coppice coppice-load coppice-node)

@@ -1,0 +1,120 @@
+// start, stop and status.
+
+#include <fmt/format.h>
+
+#include "cluster-config/launch.hpp"
+#include "coordinator/cli/commands.hpp"
+#include "coordinator/cli/database_access.hpp"
+#include "coordinator/cli/resource_options.hpp"
+#include "coordinator/cli/units.hpp"
+#include "coordinator/http/json_codec.hpp"
+
+namespace coppice::coordinator::cli {
+namespace {
+
+using cluster_config::DatabaseFolder;
+using cluster_config::Resources;
+using cluster_config::Settings;
+
+Resources running_resources(const DatabaseFolder& folder) {
+  const std::vector<WorkerStatus> workers = connect(folder).status().workers;
+  Settings settings = cluster_config::read_settings(folder);
+  settings.workers = static_cast<unsigned>(workers.size());
+  settings.threads = workers.at(0).threads;
+  return cluster_config::resolve(settings);
+}
+
+bool satisfies(const Resources& running, const Settings& wanted) {
+  return wanted.workers.value_or(running.workers) == running.workers &&
+         wanted.threads.value_or(running.threads) == running.threads &&
+         wanted.memory.value_or(running.memory) == running.memory;
+}
+
+ExitStatus start(const Arguments& arguments, Console& console) {
+  Settings wanted = with_resource_options({}, arguments);
+  if (const auto workers = arguments.number("workers", 1, cluster_config::kMaxWorkers)) {
+    wanted.workers = static_cast<unsigned>(*workers);
+  }
+  const auto folder = DatabaseFolder::open_or_create(database_path(arguments));
+  if (arguments.has("foreground")) cluster_config::run_cluster_in_foreground(folder, {wanted});
+
+  const bool launched = cluster_config::start_cluster(folder, {wanted});
+  const Resources running = running_resources(folder);
+  const std::string shape =
+      fmt::format("{}, each with {} and {} of cache", format_count(running.workers, "worker"),
+                  format_count(running.threads, "thread"), format_size(running.memory));
+  if (!satisfies(running, wanted)) {
+    throw Error(ErrorCode::unavailable, "the cluster is already running with " + shape,
+                "To change that, run 'coppice stop' and then start it again.");
+  }
+  console.note(fmt::format("{}: {}.", launched ? "Started" : "Already running", shape));
+  return ExitStatus::success;
+}
+
+ExitStatus stop(const Arguments& arguments, Console& console) {
+  const std::filesystem::path path = database_path(arguments);
+  const bool stopped =
+      DatabaseFolder::exists(path) && cluster_config::stop_cluster(DatabaseFolder::open(path));
+  console.note(stopped ? "Stopped." : "No cluster is running.");
+  return ExitStatus::success;
+}
+
+ExitStatus status(const Arguments& arguments, Console& console) {
+  const bool json = wants_json(arguments);
+  const auto folder = DatabaseFolder::open(database_path(arguments));
+  const Status status = connect(folder).status();
+  if (json) {
+    console.write(http::encode(status));
+    return ExitStatus::success;
+  }
+  console.write(fmt::format("database   {}\ndocuments  {}\nsource     {}\nstored     {}\n\n",
+                            folder.path().native(), status.documents,
+                            format_size(status.source_bytes), format_size(status.stored_bytes)));
+  constexpr std::string_view kRow = "{:>6} {:>8} {:>8} {:>9} {:>11}  {}\n";
+  console.write(fmt::format(kRow, "worker", "pid", "threads", "segments", "stored", "host"));
+  for (const WorkerStatus& worker : status.workers) {
+    console.write(fmt::format(kRow, worker.rank, worker.pid, worker.threads, worker.segments,
+                              format_size(worker.stored_bytes), worker.host));
+  }
+  return ExitStatus::success;
+}
+
+}  // namespace
+
+Command start_command() {
+  return {
+      .name = "start",
+      .description =
+          "Starts the cluster, creating the database if it is new, and returns when it answers.\n"
+          "The database remembers these settings. Other commands start the cluster when they\n"
+          "need it, and then it stops after 30 idle minutes; started here, it runs until stopped.",
+      .options = {{"workers", "N", "worker processes"},
+                  kThreadsOption,
+                  kMemoryOption,
+                  {"foreground", "", "stay attached and log to the terminal, until Ctrl-C"}},
+      .examples =
+          "  coppice start\n"
+          "  coppice start --db ./corpus --workers 4 --threads 2 --memory 2G\n",
+      .run = start};
+}
+
+Command stop_command() {
+  return {.name = "stop",
+          .description =
+              "Stops every process of the database, and returns when they are gone.\n"
+              "Succeeds if none runs. The data stays.",
+          .examples = "  coppice stop --db ./corpus\n",
+          .run = stop};
+}
+
+Command status_command() {
+  return {.name = "status",
+          .description = "Shows how much the database holds, and each worker's share.",
+          .options = {kTextOrJsonOption},
+          .examples =
+              "  coppice status\n"
+              "  coppice status --format json\n",
+          .run = status};
+}
+
+}  // namespace coppice::coordinator::cli

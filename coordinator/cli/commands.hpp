@@ -1,0 +1,20 @@
+#pragma once
+
+#include "coordinator/cli/command.hpp"
+
+namespace coppice::coordinator::cli {
+
+Command start_command();
+Command stop_command();
+Command status_command();
+
+Command query_command();
+Command explain_command();
+
+Command list_command();
+Command get_command();
+Command remove_command();
+Command collections_command();
+Command paths_command();
+
+}  // namespace coppice::coordinator::cli

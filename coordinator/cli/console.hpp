@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "base/error.hpp"
+#include "coordinator/query.hpp"
+
+namespace coppice::coordinator::cli {
+
+/// Buffered standard output for results, and standard error for messages, kept in order. For one
+/// thread at a time.
+///
+/// A failed write throws, except that when the reader of the output has left, as `head` does, the
+/// process ends at once with status 0.
+class Console final : public Output {
+ public:
+  void write(std::string_view bytes) override;
+  /// Writes a line to standard error.
+  void note(std::string_view text) override;
+  bool abandoned() override { return false; }
+
+  void flush();
+
+ private:
+  std::string buffer_;
+};
+
+/// Writes to standard output as a `Console` does, without a buffer.
+void print(std::string_view bytes);
+
+/// An error as users see it: "`program`: message", and the hint on a line of its own.
+std::string format_error(std::string_view program, const Error& error);
+
+/// Text from documents or file names, with a space in place of each control character, so that it
+/// keeps to its line and cannot drive the terminal.
+std::string one_line(std::string_view text);
+
+/// Never throws, since there is nowhere left to report a failure.
+void write_standard_error(std::string_view text);
+
+}  // namespace coppice::coordinator::cli

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+
+#include "cluster-config/database_folder.hpp"
+#include "coordinator/cli/arguments.hpp"
+#include "coordinator/http/remote_database.hpp"
+
+namespace coppice::coordinator::cli {
+
+constexpr Option kCollectionOption{"collection", "NAME", "only this collection (default: all)",
+                                   'c'};
+constexpr Option kTextOrJsonOption{"format", "text|json", "the form of the output (default: text)"};
+
+/// Reads `kTextOrJsonOption`.
+bool wants_json(const Arguments& arguments);
+
+/// `--db`, or else the default.
+std::filesystem::path database_path(const Arguments& arguments);
+
+/// Whenever a call finds no cluster, it starts one that stops again when idle.
+http::RemoteDatabase connect(const cluster_config::DatabaseFolder& folder);
+/// Throws `not_found` if the arguments name no database.
+http::RemoteDatabase connect(const Arguments& arguments);
+
+}  // namespace coppice::coordinator::cli

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <mutex>
+
+namespace coppice::coordinator::cli {
+
+/// Shows progress on standard error if that is a terminal, and erases itself when destroyed.
+class ProgressBar {
+ public:
+  /// With a total of 0, which means unknown, only the amount and the rate are shown.
+  explicit ProgressBar(std::uint64_t total_bytes);
+  ~ProgressBar();
+
+  /// Any thread may call this.
+  void advance(std::uint64_t bytes);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  bool visible_;
+  std::uint64_t total_;
+  Clock::time_point started_ = Clock::now();
+  std::mutex mutex_;
+  std::uint64_t done_ = 0;
+  Clock::time_point next_drawing_ = started_;
+};
+
+}  // namespace coppice::coordinator::cli

@@ -1,0 +1,102 @@
+// The `coppice-node` program: one rank of a cluster, started by mpirun.
+
+#include <fmt/format.h>
+#include <pthread.h>
+
+#include <array>
+#include <future>
+
+#include "coordinator/cli/command.hpp"
+#include "coordinator/cli/database_access.hpp"
+#include "coordinator/cli/resource_options.hpp"
+#include "coordinator/node/ranks.hpp"
+#include "storage/postgres/endpoint.hpp"
+#include "transport/mpi.hpp"
+
+namespace coppice::coordinator::node {
+namespace {
+
+/// The limits on a query's nesting are chosen to fit this.
+constexpr std::size_t kStackBytes = std::size_t{8} << 20;
+
+constexpr auto kOptions = std::to_array<cli::Option>({
+    {"db", "DIR", "the database, created if it is new (default: as for coppice)"},
+    cli::kThreadsOption,
+    cli::kMemoryOption,
+    {"idle-timeout", "SECONDS", "stop after so long without a request (default: never)"},
+    {"version", "", "name this release"},
+    {"help", "", "show this help", 'h'},
+});
+
+std::string help() {
+  return fmt::format(
+      "Usage: mpirun -n RANKS coppice-node [OPTION...]\n\n"
+      "One rank of a Coppice cluster: rank 0 coordinates, and the others are workers.\n"
+      "'coppice start' runs this for you. SIGINT, SIGTERM or 'coppice stop' ends it.\n\n"
+      "Options:\n{}\nExamples:\n  mpirun -n 5 coppice-node --db ./corpus --threads 2\n",
+      cli::describe(kOptions));
+}
+
+/// Sets what every later thread inherits, so it must come before the first.
+void prepare_for_threads() {
+  storage::postgres::clear_environment();
+  std::signal(SIGPIPE, SIG_IGN);
+  const sigset_t signals = stop_signals();
+  ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+
+  pthread_attr_t attributes;
+  ::pthread_attr_init(&attributes);
+  ::pthread_attr_setstacksize(&attributes, kStackBytes);
+  ::pthread_setattr_default_np(&attributes);
+  ::pthread_attr_destroy(&attributes);
+}
+
+void run_rank(const cli::Arguments& arguments) {
+  std::optional<std::chrono::steady_clock::duration> idle_timeout;
+  if (const auto seconds = arguments.seconds("idle-timeout")) {
+    idle_timeout =
+        std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(*seconds));
+  }
+  const std::unique_ptr<transport::Transport> transport = transport::connect_mpi();
+  if (transport->size() < 2) {
+    throw Error(ErrorCode::usage, "a cluster needs a coordinator and at least one worker",
+                "Use 'coppice start', or run this under MPICH's mpirun with -n 2 or more.");
+  }
+  const auto folder = cluster_config::DatabaseFolder::open_or_create(cli::database_path(arguments));
+  auto settings = cli::with_resource_options(cluster_config::read_settings(folder), arguments);
+  settings.workers = static_cast<unsigned>(transport->size() - 1);
+
+  const NodeOptions options{folder, cluster_config::resolve(settings), idle_timeout};
+  if (transport->rank() == transport::kCoordinator) {
+    run_coordinator(*transport, options);
+  } else {
+    run_worker(*transport, options);
+  }
+}
+
+void run(const std::vector<std::string>& words) {
+  const cli::Arguments arguments(kOptions, words);
+  if (arguments.has("help") || arguments.has("version")) {
+    cli::print(arguments.has("help") ? help() : "coppice-node " COPPICE_VERSION "\n");
+    return;
+  }
+  if (!arguments.operands().empty()) {
+    throw Error(ErrorCode::usage, fmt::format("unexpected argument '{}'", arguments.operands()[0]));
+  }
+  prepare_for_threads();
+  // The main thread's stack follows the ulimit, so the work is left to another.
+  std::async(std::launch::async, run_rank, std::cref(arguments)).get();
+}
+
+}  // namespace
+}  // namespace coppice::coordinator::node
+
+int main(int argc, char** argv) {
+  // A rank that fails leaves MPI unfinalised, which makes mpirun end the others.
+  try {
+    coppice::coordinator::node::run({argv + 1, argv + argc});
+    return EXIT_SUCCESS;
+  } catch (const std::exception& exception) {
+    return coppice::coordinator::cli::report("coppice-node", coppice::as_error(exception));
+  }
+}

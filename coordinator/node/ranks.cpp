@@ -1,0 +1,82 @@
+#include "coordinator/node/ranks.hpp"
+
+#include <fmt/chrono.h>
+#include <fmt/format.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include <atomic>
+
+#include "cluster-config/database_lock.hpp"
+#include "coordinator/cli/console.hpp"
+#include "coordinator/cli/units.hpp"
+#include "coordinator/http/routes.hpp"
+#include "coordinator/http/server.hpp"
+#include "coordinator/http/socket.hpp"
+#include "storage/postgres/block_store.hpp"
+#include "storage/postgres/catalog.hpp"
+#include "storage/postgres/private_server.hpp"
+#include "worker/worker.hpp"
+
+namespace coppice::coordinator::node {
+namespace {
+
+namespace postgres = storage::postgres;
+
+void log(std::string_view event) {
+  cli::write_standard_error(fmt::format("{:%F %T}Z {}\n", fmt::gmtime(std::time(nullptr)), event));
+}
+
+void serve_api(Database& database, const NodeOptions& options) {
+  const sigset_t signals = stop_signals();
+  const FileDescriptor stop(::signalfd(-1, &signals, SFD_CLOEXEC));
+  if (!stop) throw errno_error("cannot watch for signals");
+
+  http::Server server(http::listen_at(options.folder.api_socket()),
+                      [&](http::Exchange& exchange) { http::route(database, exchange); });
+  log("serving with " + cli::format_count(options.resources.workers, "worker"));
+  server.run(stop.get(), options.idle_timeout);
+  log("stopping");
+}
+
+}  // namespace
+
+sigset_t stop_signals() {
+  sigset_t signals;
+  ::sigemptyset(&signals);
+  ::sigaddset(&signals, SIGINT);
+  ::sigaddset(&signals, SIGTERM);
+  return signals;
+}
+
+void run_coordinator(transport::Transport& transport, const NodeOptions& options) {
+  const std::filesystem::path server_folder = options.folder.postgres();
+  cluster_config::DatabaseLock lock(options.folder);
+  std::atomic<bool> server_lost = false;
+  const postgres::PrivateServer server(server_folder, [&] {
+    server_lost = true;
+    ::kill(::getpid(), SIGTERM);
+  });
+  lock.record(server.pid());
+
+  Database database(transport,
+                    postgres::open_catalog(postgres::Endpoint::of_private_server(server_folder)),
+                    options.resources.memory);
+  serve_api(database, options);
+  if (server_lost) {
+    throw Error(ErrorCode::unavailable, "PostgreSQL has stopped",
+                "Its log is in " + server_folder.string() + ".");
+  }
+}
+
+void run_worker(transport::Transport& transport, const NodeOptions& options) {
+  const auto open_store = [&](storage::StoreId store) {
+    return postgres::open_store(postgres::Endpoint::of_private_server(options.folder.postgres()),
+                                store);
+  };
+  worker::serve(transport, {.threads = options.resources.threads,
+                            .cache_bytes = options.resources.memory,
+                            .open_store = open_store});
+}
+
+}  // namespace coppice::coordinator::node
