@@ -27,21 +27,21 @@ class WatchedSource final : public ByteSource {
       if (report_) report_();
       return count;
     } catch (const Fault& fault) {
-      failure_ = std::current_exception();
+      failure_ = fault;
       if (!lenient_ || fault.code() == ErrorCode::limit) throw;
       return 0;
     }
   }
 
-  void rethrow_failure() const {
-    if (failure_) std::rethrow_exception(failure_);
+  void rethrow_failure(const std::string& prefix = {}) const {
+    if (failure_) throw Fault(failure_->code(), prefix + failure_->what(), failure_->hint());
   }
 
  private:
   ByteStream& bytes_;
   const std::function<void()>& report_;
   bool lenient_;
-  std::exception_ptr failure_;
+  std::optional<Fault> failure_;
 };
 
 /// The reading of one input.
@@ -145,7 +145,7 @@ class Reader::Implementation {
       if (!options_.lenient) throw;
       tally_.skipped_files.emplace_back(fault.what());
     }
-    source.rethrow_failure();
+    source.rethrow_failure("the rest of ");
   }
 
   LocalFiles files_beside(const Member& member, Reading& reading) const {

@@ -1,5 +1,6 @@
 #include "xml/dtd/dtd_parser.hpp"
 
+#include <algorithm>
 #include <utility>
 #include <xercesc/framework/MemoryManager.hpp>
 #include <xercesc/internal/XMLReader.hpp>
@@ -23,28 +24,49 @@ class MeteredMemory final : public xercesc::MemoryManager {
 
   void credit(std::size_t units_read) { allowance_ += units_read * ratio_ * kBytesPerUnitRead; }
 
-  void* allocate(XMLSize_t size) override {
-    spent_ += size == sizeof(xercesc::XMLReader) + header_bytes_ ? kReaderCost : size;
-    if (spent_ > allowance_ && !std::exchange(is_exhausted_, true)) {
+  /// Which entity a reader is for is not known, so each is charged by the longest there is.
+  void note_entity(std::size_t units) {
+    reader_cost_ = std::max<std::uint64_t>(reader_cost_, units / 2);
+  }
+
+  void charge(std::uint64_t bytes) {
+    spent_ += bytes;
+    const bool is_over = spent_ > allowance_ || readers_.size() > kMostReaders;
+    // Only once, since Xerces allocates as it unwinds.
+    if (is_over && !std::exchange(is_exhausted_, true)) {
       throw Flaw("entity expansion in the DTD is out of all proportion to its size",
                  "if the file is trusted, raise --max-expansion", ErrorCode::limit);
     }
-    return ::operator new(size);
   }
-  void deallocate(void* block) override { ::operator delete(block); }
+
+  void* allocate(XMLSize_t size) override {
+    const bool is_reader = size == sizeof(xercesc::XMLReader) + header_bytes_;
+    charge(is_reader ? reader_cost_ : size);
+    void* const block = ::operator new(size);
+    if (is_reader) readers_.push_back(block);
+    return block;
+  }
+
+  void deallocate(void* block) override {
+    std::erase(readers_, block);
+    ::operator delete(block);
+  }
+
   MemoryManager* getExceptionMemoryManager() override {
     return xercesc::XMLPlatformUtils::fgMemoryManager;
   }
 
  private:
   static constexpr std::uint64_t kBytesPerUnitRead = 8;
-  static constexpr std::uint64_t kReaderCost = 256;
+  static constexpr std::size_t kMostReaders = 64;
   const std::size_t header_bytes_ =
       xercesc::XMLPlatformUtils::alignPointerForNewBlockAllocation(sizeof(void*));
 
   std::uint64_t ratio_;
   std::uint64_t allowance_ = 4 * ExpansionBudget::kFreeBytes;
   std::uint64_t spent_ = 0;
+  std::uint64_t reader_cost_ = 256;
+  std::vector<void*> readers_;
   bool is_exhausted_ = false;
 };
 
@@ -112,14 +134,14 @@ class DtdParser final : public XercesParser {
     if (paths_.emplace(to_utf16(name_of_path(file->path)), file->path).second) {
       memory_.credit(file->text.size());
     }
-    // Charged because Xerces holds the text, though it does not allocate it.
-    memory_.deallocate(memory_.allocate(file->text.size()));
+    memory_.charge(file->text.size());
     return std::make_unique<TextSource>(std::move(file->text), to_utf16(name_of_path(file->path)))
         .release();
   }
 
   void entityDecl(const xercesc::DTDEntityDecl& declared, bool is_parameter,
                   bool is_ignored) override {
+    memory_.note_entity(declared.getValueLen());
     if (is_parameter || is_ignored) return;
     dtd_.entities.try_emplace(declared.getName(),
                               Entity{.text = std::u16string(view_of(declared.getValue())),
@@ -178,6 +200,7 @@ class DtdParser final : public XercesParser {
 
 Dtd parse_dtd(const Prolog& prolog, LocalFiles& files, const ReadOptions& options) {
   start_xerces();
+  files.start_dtd();
   Dtd dtd;
   MeteredMemory memory(options.limits.expansion_ratio);
   try {

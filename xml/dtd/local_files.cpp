@@ -70,7 +70,10 @@ std::optional<LocalFile> LocalFiles::open_external_subset(std::string_view syste
 
 std::optional<LocalFile> LocalFiles::open_dtd_module(std::string_view system_id,
                                                      const std::string& base) {
-  std::optional<LocalFile> file = find(system_id, base, Reach::module);
+  // The user's own DTD may keep its modules anywhere.
+  const bool is_users_own = !options_.dtd.empty() && !dtd_folder_.empty() && !base.empty();
+  std::optional<LocalFile> file =
+      find(system_id, base, is_users_own ? Reach::anywhere : Reach::module);
   if (file && !options_.local_entities && !starts_as_dtd(file->text)) {
     throw Flaw("the external entity '" + std::string(system_id) + "' is no DTD, and is refused",
                "if the document is trusted, pass --local-entities to let it include local files");

@@ -19,7 +19,7 @@ struct LocalFile {
 /// A URL is never fetched: it stands for the file of the same name beside the document.
 ///
 /// Without `local_entities` only DTD text is read: a *.dtd by relative path, and any file in or
-/// under the folder of the document or of its DTD.
+/// under the folder of the document or of its DTD. The user's own DTD may name modules anywhere.
 class LocalFiles {
  public:
   /// Gives the bytes of a member of the archive being read, by its whole name.
@@ -31,6 +31,8 @@ class LocalFiles {
   LocalFiles(const ReadOptions& options, std::string_view path, std::string_view member,
              MemberLookup lookup);
 
+  /// Forgets the last DTD's folder.
+  void start_dtd() { dtd_folder_.clear(); }
   /// Two documents of equal scope get the same files for the same system identifiers.
   std::string scope() const;
 

@@ -24,6 +24,7 @@ class DocumentParser::Scanner final : public XercesParser {
 
   void scan(Splitter& splitter, Handler& handler) {
     splitter_ = &splitter;
+    divided_tag_.clear();
     events_.start_document(handler, splitter.dtd(), splitter.budget(), splitter.is_xml_1_1());
     try {
       parse(TextSource([&splitter] { return splitter.next_piece(); }));
@@ -54,8 +55,28 @@ class DocumentParser::Scanner final : public XercesParser {
       const xercesc::XMLAttr* const attribute = list.elementAt(index);
       attributes_.push_back({attribute->getQName(), attribute->getValue()});
     }
+    const bool continues = count > 0 && attributes_.back().name[0] == ':' &&
+                           splitter_->take_continuation(attributes_.back().name);
+    if (continues || !divided_tag_.empty()) return gather(element.getFullName(), continues);
     send([&] { events_.start_element(element.getFullName(), attributes_); });
     if (is_empty) events_.end_element();
+  }
+
+  /// Puts together a tag that the splitter has divided.
+  void gather(const XMLCh* element, bool continues) {
+    if (divided_tag_.empty()) divided_tag_.emplace_back(element);
+    if (continues) attributes_.pop_back();
+    for (const auto& [name, value] : attributes_) {
+      divided_tag_.emplace_back(name);
+      divided_tag_.emplace_back(value);
+    }
+    if (continues) return;
+    attributes_.clear();
+    for (std::size_t index = 1; index < divided_tag_.size(); index += 2) {
+      attributes_.push_back({divided_tag_[index].c_str(), divided_tag_[index + 1]});
+    }
+    send([&] { events_.start_element(divided_tag_.front().c_str(), attributes_); });
+    divided_tag_.clear();
   }
 
   void endElement(const xercesc::XMLElementDecl& /*element*/, unsigned /*uri*/, bool /*is_root*/,
@@ -98,6 +119,7 @@ class DocumentParser::Scanner final : public XercesParser {
   EventWriter events_;
   Splitter* splitter_ = nullptr;
   std::vector<EventWriter::RawAttribute> attributes_;
+  std::vector<std::u16string> divided_tag_;  // its name, then each attribute's name and value
 };
 
 DocumentParser::DocumentParser(const ReadOptions& options, ReadTally& tally) {

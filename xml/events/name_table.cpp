@@ -83,9 +83,11 @@ Uri NameTable::uri(std::string_view text) {
 }
 
 Name NameTable::resolve(const Spelling& spelling, Uri uri) {
-  const auto next = static_cast<std::uint32_t>(ids_.size());
-  const std::uint32_t id = ids_.try_emplace({&spelling, uri}, next).first->second;
-  return {id, spelling.qualified, uri != nullptr ? std::string_view(*uri) : std::string_view()};
+  // A spelling never forgets its name without a namespace, so only the others need a look-up.
+  if (uri == nullptr) return {name_count_++, spelling.qualified, {}};
+  const auto [entry, is_new] = ids_.try_emplace({&spelling, uri}, name_count_);
+  if (is_new) ++name_count_;
+  return {entry->second, spelling.qualified, *uri};
 }
 
 }  // namespace coppice::xml

@@ -82,6 +82,7 @@ class NameTable {
   std::unordered_set<std::string> uris_;
   std::string uri_key_;
   std::map<std::pair<const Spelling*, Uri>, std::uint32_t> ids_;
+  std::uint32_t name_count_ = 0;
 };
 
 inline constexpr std::string_view kXmlNamespace = "http://www.w3.org/XML/1998/namespace";

@@ -246,8 +246,17 @@ const std::u16string& References::external_text(std::u16string_view name, const 
   std::size_t start = 0;
   if (is_declaration(text, 0)) {
     start = text.past(u"?>", 0);
-    if (start == Lookahead::kNowhere) throw ill_formed("has a broken text declaration");
+    const auto [version, encoding, has_more] = read_declaration(text.text());
+    if (has_more || encoding.empty() || (!version.empty() && !is_version(version))) {
+      throw ill_formed("has a broken text declaration");
+    }
+    if (version == u"1.1" && !is_xml_1_1_) throw ill_formed("is XML 1.1, and the document is not");
   }
+  const auto is_forbidden = [this](char16_t unit) {
+    return unit < ' ' ? !is_space(unit)
+                      : is_xml_1_1_ && unit >= 0x7F && unit <= 0x9F && unit != 0x85;
+  };
+  if (std::ranges::any_of(text.text(), is_forbidden)) throw ill_formed("holds a control character");
   return external_texts_[&entity] = with_plain_line_ends(text.text().substr(start), is_xml_1_1_);
 }
 

@@ -3,45 +3,15 @@
 #include <algorithm>
 #include <utility>
 
-#include "xml/text/lanes.hpp"
+#include "xml/markup/skim.hpp"
 
 namespace coppice::xml {
 namespace {
 
 constexpr std::size_t kPieceUnits = std::size_t{8} << 10;
+constexpr std::size_t kAttributesPerTag = 128;
 constexpr char16_t kByteOrderMark = 0xFEFF;
 constexpr char16_t kDosEndOfFile = 0x1A;
-
-/// The first '&' or '<' from `index` on, or the text's size.
-std::size_t find_any_markup(std::u16string_view text, std::size_t index) {
-  for (; index + lanes::kCount <= text.size(); index += lanes::kCount) {
-    const lanes::Units units = lanes::load(&text[index]);
-    const lanes::Mask stops = (units == '<') | (units == '&');
-    if (lanes::any(stops)) return index + lanes::first(stops);
-  }
-  while (index < text.size() && text[index] != '<' && text[index] != '&') ++index;
-  return index;
-}
-
-/// Like `find_any_markup`, but passes over most tags whose names do not start as `root` does.
-std::size_t skim(std::u16string_view text, std::size_t index, std::u16string_view root) {
-  // The last two letters of "</ab" decide for an end tag, and those of "<ab" for a start tag.
-  const std::uint16_t first = root[0];
-  const std::uint16_t second = root.size() > 1 ? root[1] : 0;
-  const lanes::Mask any_second = lanes::Units{} == second;
-  for (; index + lanes::kCount + 3 <= text.size(); index += lanes::kCount) {
-    const lanes::Units units = lanes::load(&text[index]);
-    const lanes::Units next = lanes::load(&text[index + 1]);
-    const lanes::Units third = lanes::load(&text[index + 2]);
-    const lanes::Units fourth = lanes::load(&text[index + 3]);
-    const lanes::Mask opens = (next == first) & ((third == second) | any_second);
-    const lanes::Mask closes = (next == '/') & (third == first) & ((fourth == second) | any_second);
-    const lanes::Mask stops =
-        (units == '&') | ((units == '<') & (opens | closes | (next == '!') | (next == '?')));
-    if (lanes::any(stops)) return index + lanes::first(stops);
-  }
-  return find_any_markup(text, index);
-}
 
 }  // namespace
 
@@ -57,6 +27,7 @@ bool Splitter::next_document() {
   piece_.clear();
   piece_is_given_ = false;
   declaration_.clear();
+  is_xml_1_1_ = false;
   dtd_.reset();
   is_cut_short_ = false;
   is_skipping_ = false;
@@ -96,6 +67,9 @@ void Splitter::take_declaration() {
   const std::size_t end = window_.past(u">", 0);
   if (end == Lookahead::kNowhere) fail("the file ends inside its XML declaration");
   declaration_ = window_.text().substr(0, end);
+  const std::u16string_view version = read_declaration(declaration_).version;
+  if (!is_version(version)) fail("the XML declaration must start with a version, such as \"1.0\"");
+  is_xml_1_1_ = version == u"1.1";
   // On a live pipe, comments that followed the last root move behind this declaration.
   const std::u16string carried = std::exchange(piece_, {});
   places_.start_document(window_.place());
@@ -103,18 +77,19 @@ void Splitter::take_declaration() {
   if (!carried.empty()) replace(0, carried);
 }
 
-bool Splitter::take_miscellany() {
-  std::size_t end = 0;
-  const char32_t unit = window_.at(0);
+std::size_t Splitter::end_of_miscellany(std::size_t start) {
+  const char32_t unit = window_.at(start);
   // XML 1.1 has two more line ends. Xerces refuses them in XML 1.0.
-  if (is_space(unit) || unit == 0x85 || unit == 0x2028) {
-    end = 1;
-  } else if (window_.has(0, u"<!--") || window_.has(0, u"<?")) {
-    window_.set_between_documents(false);
-    const Token token = read_markup(window_, 0);
-    window_.set_between_documents(true);
-    if (token.kind == Markup::comment || token.kind == Markup::instruction) end = token.end;
-  }
+  if (is_space(unit) || unit == 0x85 || unit == 0x2028) return start + 1;
+  if (!window_.has(start, u"<!--") && !window_.has(start, u"<?")) return start;
+  window_.set_between_documents(false);
+  const Token token = read_markup(window_, start);
+  window_.set_between_documents(true);
+  return token.kind == Markup::comment || token.kind == Markup::instruction ? token.end : start;
+}
+
+bool Splitter::take_miscellany() {
+  const std::size_t end = end_of_miscellany(0);
   if (piece_.size() > services_.options.limits.value_bytes) {
     throw value_too_large(services_.options.limits).at(window_.name(), window_.place());
   }
@@ -151,9 +126,10 @@ void Splitter::start_root() {
   if (!dtd_) {
     dtd_ = services_.dtds.get({window_.name(), window_.place(), declaration_, {}}, services_.files);
   }
-  references_.start_document(*dtd_, is_xml_1_1());
+  references_.start_document(*dtd_, is_xml_1_1_);
   rewrites_ = services_.options.lenient || !dtd_->entities.empty();
   open_roots_ = 0;
+  continuations_ = 0;
   phase_ = Phase::content;
 }
 
@@ -198,16 +174,15 @@ void Splitter::scan_content() {
   const std::size_t full = piece_.size() + kPieceUnits;
   // The last tag in view may run on, so even a skim reads it, and holds it to the limit on a value.
   const std::size_t last_tag = rewrites_ ? Lookahead::kNowhere : window_.text().rfind('<');
-  const std::size_t view_end = window_.text().size();
-  while (phase_ == Phase::content && piece_.size() + index < full && index < view_end) {
+
+  while (phase_ == Phase::content && piece_.size() + index < full) {
     const std::size_t stop = next_stop(index);
     index = index <= last_tag ? std::min(stop, last_tag) : stop;
-    if (index >= std::min(view_end, window_.text().size())) {
-      index = std::min(view_end, window_.text().size());
-      break;
-    }
+    if (index == window_.text().size()) break;
+    const bool is_last = index == last_tag;
     index = window_.text()[index] == '<' ? scan_markup(index)
                                          : scan_reference(index, References::Context::content);
+    if (is_last) break;
   }
   pass(index);
 }
@@ -232,28 +207,45 @@ std::size_t Splitter::scan_markup(std::size_t start) {
   if (token.kind != Markup::start_tag && token.kind != Markup::empty_tag) return token.end;
   if (token.kind == Markup::start_tag && is_root_name(start + 1)) ++open_roots_;
   if (open_roots_ == 0) phase_ = Phase::epilog;
-  return is_skipping_ ? token.end : scan_attributes(start, token.end);
+  return is_skipping_ ? token.end : scan_attributes(start, token);
 }
 
-std::size_t Splitter::scan_attributes(std::size_t start, std::size_t end) {
+std::size_t Splitter::scan_attributes(std::size_t start, const Token& tag) {
+  const std::size_t name_end = skip_name(window_, start + 1);
+  std::u16string name;  // kept only if the tag has to be divided
+  if (tag.end - name_end > kAttributesPerTag) {
+    name = window_.text().substr(start + 1, name_end - start - 1);
+  }
+  // Rewriting consumes text, which moves the indexes but not the distance to the window's end.
+  const std::size_t after_tag = window_.text().size() - tag.end;
+  const auto end = [&] { return window_.text().size() - after_tag; };
   char16_t quote = 0;
-  for (std::size_t index = start; index < end;) {
-    const char16_t unit = window_.text()[index];
+  std::size_t attributes = 0;
+  for (std::size_t index = name_end; index < end();) {
+    const char16_t unit = window_.text()[index++];
     if (unit == '&' && quote != 0) {
-      // Rewriting consumes text, which moves the indexes but not the distance to the window's end.
-      const std::size_t after_tag = window_.text().size() - end;
-      index = scan_reference(index, References::Context::attribute);
-      end = window_.text().size() - after_tag;
-      continue;
-    }
-    if (unit == quote) {
-      quote = 0;
+      index = scan_reference(index - 1, References::Context::attribute);
     } else if (quote == 0 && (unit == '"' || unit == '\'')) {
       quote = unit;
+    } else if (unit == quote && quote != 0) {
+      quote = 0;
+      if (++attributes % kAttributesPerTag != 0) continue;
+      pass(std::exchange(index, 0));
+      replace(0, attributes == kAttributesPerTag ? u" :=''><more" : u" :=''/><more");
+      ++continuations_;
     }
-    ++index;
   }
-  return end;
+  if (attributes < kAttributesPerTag || end() == 0 || window_.text()[end() - 1] != '>')
+    return end();
+  pass(end() - 1);
+  replace(1, tag.kind == Markup::empty_tag ? u"></" + name + u">" : u"/>");
+  return 0;
+}
+
+bool Splitter::take_continuation(std::u16string_view last_attribute) {
+  if (continuations_ == 0 || last_attribute != u":") return false;
+  --continuations_;
+  return true;
 }
 
 std::size_t Splitter::scan_reference(std::size_t start, References::Context context) {
@@ -280,19 +272,16 @@ bool Splitter::is_root_name(std::size_t start) {
 void Splitter::scan_epilog() {
   phase_ = Phase::ended;
   if (is_live_) return;
+  window_.set_between_documents(true);
   std::size_t end = 0;
-  while (true) {
-    window_.set_between_documents(true);
-    end = skip_spaces(window_, end);
-    if (window_.at(end) == 0x85 || window_.at(end) == 0x2028) {
-      ++end;
-      continue;
+  try {
+    for (std::size_t next = end_of_miscellany(0); next != end; next = end_of_miscellany(end)) {
+      end = next;
     }
-    if (!window_.has(end, u"<!--") && !window_.has(end, u"<?")) break;
-    window_.set_between_documents(false);
-    const Token token = read_markup(window_, end);
-    if (token.kind != Markup::comment && token.kind != Markup::instruction) break;
-    end = token.end;
+  } catch (const Fault& fault) {
+    // An unknown encoding is the next document's fault, and is met again there.
+    if (fault.code() == ErrorCode::limit) throw;
+    return pass(end);
   }
   const bool opens_next = window_.has(end, u"<!DOCTYPE") ||
                           (window_.at(end) == '<' && is_name_start(window_.at(end + 1)));
@@ -309,11 +298,6 @@ void Splitter::replace(std::size_t count, std::u16string_view replacement) {
   window_.consume(count);
   places_.replace(begin, window_.place(), replacement);
   piece_ += replacement;
-}
-
-bool Splitter::is_xml_1_1() const {
-  const std::size_t quote = declaration_.find_first_of(u"\"'");
-  return quote != Lookahead::kNowhere && declaration_.compare(quote + 1, 3, u"1.1") == 0;
 }
 
 Fault Splitter::locate(const Flaw& flaw, Place fed) const {

@@ -39,10 +39,14 @@ class Splitter {
   void skip_document();
 
   const Dtd& dtd() const { return *dtd_; }
-  bool is_xml_1_1() const;
+  bool is_xml_1_1() const { return is_xml_1_1_; }
   ExpansionBudget& budget() { return budget_; }
   /// Whether the document's text has ended with its root still open.
   bool is_cut_short() const { return is_cut_short_; }
+  /// Xerces takes quadratic time in the attributes of one tag, so a tag with very many is divided:
+  /// the rest go into empty children, and every part but the last ends with an attribute named ":",
+  /// which namespaces forbid to documents. Says whether a tag that ends so is such a part.
+  bool take_continuation(std::u16string_view last_attribute);
   /// `fed` is a place in the pieces of the current document.
   Fault locate(const Flaw& flaw, Place fed) const;
 
@@ -52,6 +56,7 @@ class Splitter {
   void skip_separators();
   void take_declaration();
   void take_doctype();
+  std::size_t end_of_miscellany(std::size_t start);
   bool take_miscellany();
   void start_root();
 
@@ -59,7 +64,7 @@ class Splitter {
   std::size_t next_stop(std::size_t from) const;
   std::size_t scan_markup(std::size_t start);
   std::size_t scan_reference(std::size_t start, References::Context context);
-  std::size_t scan_attributes(std::size_t start, std::size_t end);
+  std::size_t scan_attributes(std::size_t start, const Token& tag);
   bool is_root_name(std::size_t start);
   void scan_epilog();
 
@@ -77,9 +82,11 @@ class Splitter {
   Phase phase_ = Phase::ended;
   bool is_first_ = true;
   std::u16string declaration_;
+  bool is_xml_1_1_ = false;
   std::shared_ptr<const Dtd> dtd_;
   std::u16string root_;
   std::uint64_t open_roots_ = 0;
+  std::uint64_t continuations_ = 0;
   bool rewrites_ = false;
   bool is_cut_short_ = false;
   bool is_skipping_ = false;

@@ -40,7 +40,33 @@ std::size_t skip_literal(Lookahead& text, std::size_t open, bool may_hold_markup
   }
 }
 
+/// Reads ` name="value"` at `index` and moves past it, if it is there.
+std::u16string_view read_field(Lookahead& text, std::size_t& index, std::u16string_view name) {
+  const std::size_t start = skip_spaces(text, index);
+  if (start == index || !text.has(start, name)) return {};
+  const std::size_t equals = skip_spaces(text, start + name.size());
+  const std::size_t open = skip_spaces(text, equals + 1);
+  if (text.at(equals) != '=' || (text.at(open) != '"' && text.at(open) != '\'')) return {};
+  const std::size_t end = text.past(text.text().substr(open, 1), open + 1);
+  if (end == Lookahead::kNowhere) return {};
+  index = end;
+  return text.text().substr(open + 1, end - open - 2);
+}
+
 }  // namespace
+
+Declaration read_declaration(std::u16string_view declaration) {
+  Lookahead text(declaration);
+  std::size_t index = std::u16string_view(u"<?xml").size();
+  const std::u16string_view version = read_field(text, index, u"version");
+  const std::u16string_view encoding = read_field(text, index, u"encoding");
+  return {version, encoding, !text.has(skip_spaces(text, index), u"?>")};
+}
+
+bool is_version(std::u16string_view version) {
+  return version.size() > 2 && version.starts_with(u"1.") &&
+         version.find_first_not_of(u"0123456789", 2) == Lookahead::kNowhere;
+}
 
 Token read_markup(Lookahead& text, std::size_t start) {
   const char32_t second = text.at(start + 1);

@@ -40,6 +40,15 @@ bool is_declaration(Lookahead& text, std::size_t start);
 std::size_t skip_spaces(Lookahead& text, std::size_t from);
 std::size_t skip_name(Lookahead& text, std::size_t from);
 
+/// The leading fields of an XML declaration, or of an external entity's text declaration.
+struct Declaration {
+  std::u16string_view version;
+  std::u16string_view encoding;
+  bool has_more = false;  // anything else before the "?>"
+};
+Declaration read_declaration(std::u16string_view declaration);
+bool is_version(std::u16string_view version);
+
 /// Skips spaces, comments and processing instructions, and stops at a declaration.
 std::size_t skip_miscellany(Lookahead& text, std::size_t from);
 

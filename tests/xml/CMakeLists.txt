@@ -1,0 +1,3 @@
+pkg_check_modules(LIBARCHIVE REQUIRED IMPORTED_TARGET libarchive)
+
+coppice_test(xml_test coppice_xml PkgConfig::LIBARCHIVE)

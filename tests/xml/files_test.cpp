@@ -1,0 +1,240 @@
+#include <archive.h>
+#include <archive_entry.h>
+#include <netinet/in.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+
+#include <random>
+#include <semaphore>
+#include <thread>
+
+#include "base/file_descriptor.hpp"
+#include "tests/xml/transcript.hpp"
+
+namespace coppice::xml {
+namespace {
+
+using testing::AllOf;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+using Members = std::vector<std::pair<std::string, std::string>>;
+using Files = InFolder;
+
+std::string pack(int format, int filter, const Members& members) {
+  std::string bytes(std::size_t{4} << 20, '\0');
+  std::size_t size = 0;
+  archive* const writer = archive_write_new();
+  archive_write_set_format(writer, format);
+  archive_write_add_filter(writer, filter);
+  archive_write_set_bytes_in_last_block(writer, 1);
+  archive_write_open_memory(writer, bytes.data(), bytes.size(), &size);
+  for (const auto& [name, content] : members) {
+    archive_entry* const entry = archive_entry_new();
+    archive_entry_set_pathname(entry, name.c_str());
+    archive_entry_set_filetype(entry, AE_IFREG);
+    archive_entry_set_size(entry, static_cast<la_int64_t>(content.size()));
+    archive_write_header(writer, entry);
+    archive_write_data(writer, content.data(), content.size());
+    archive_entry_free(entry);
+  }
+  archive_write_free(writer);
+  return bytes.substr(0, size);
+}
+
+std::string compress(int filter, const std::string& bytes) {
+  return pack(ARCHIVE_FORMAT_RAW, filter, {{"data", bytes}});
+}
+std::string gzip(const std::string& bytes) { return compress(ARCHIVE_FILTER_GZIP, bytes); }
+std::string zip(const Members& members) {
+  return pack(ARCHIVE_FORMAT_ZIP, ARCHIVE_FILTER_NONE, members);
+}
+std::string tar(const Members& members) {
+  return pack(ARCHIVE_FORMAT_TAR_USTAR, ARCHIVE_FILTER_NONE, members);
+}
+
+/// Long enough for decompression to move to a thread of its own.
+std::string long_text() {
+  std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): tests are seeded
+  std::string text;
+  while (text.size() < 500'000) text += std::to_string(random() % 100);
+  return text;
+}
+
+TEST(Containers, EveryStreamIsReadToTheEndAndACutIsAnError) {
+  const std::string text = long_text();
+  for (const int filter :
+       {ARCHIVE_FILTER_GZIP, ARCHIVE_FILTER_BZIP2, ARCHIVE_FILTER_XZ, ARCHIVE_FILTER_ZSTD}) {
+    const std::string bytes = compress(filter, "<a>" + text) + compress(filter, "</a><b/>");
+    const Transcript read = read_bytes(bytes);
+    EXPECT_TRUE(read.events == "<a>" + text + "</>|<b></>") << filter;
+    EXPECT_THAT(read.names, ElementsAre("t.xml", "t.xml#2"));
+    for (const std::size_t size : {std::size_t{20}, bytes.size() / 2, bytes.size() - 2}) {
+      EXPECT_THAT(read_bytes(bytes.substr(0, size)).events.substr(0, 200),
+                  AllOf(StartsWith("bad_input: t.xml: "), HasSubstr("truncated")))
+          << filter << " cut at " << size;
+    }
+  }
+}
+
+TEST(Containers, AWrongChecksumIsAnError) {
+  std::string bytes = gzip(tar({{"a.xml", "<a/>"}}));
+  bytes[bytes.size() - 6] ^= 1;
+  EXPECT_THAT(read_bytes(bytes).events, HasSubstr("damaged"));
+}
+
+TEST(Containers, LenientReadingKeepsWhatPrecedesACut) {
+  const std::string bytes = gzip("<a><b>1</b><b>" + long_text() + "</b></a>");
+  const Transcript read = read_bytes(bytes.substr(0, bytes.size() / 2), {.lenient = true});
+  EXPECT_EQ(read.events, "<a><b>1</></>");
+  EXPECT_THAT(read.tally.skipped_files, ElementsAre(StartsWith("the rest of t.xml: ")));
+}
+
+TEST(Containers, ArchivesGiveTheirXmlMembers) {
+  const Members members = {{"d/a.rss", "<a/>"},
+                           {"notes.txt", "plain"},
+                           {"b.xml.gz", gzip("<b/>")},
+                           {"in.zip", zip({{"c.xml", "<c/>"}})},
+                           {"d/._a.xml", {"\0\5\26\7", 4}},
+                           {"d/a.rss", "<d/>"}};
+  for (const std::string& bytes : {zip(members), tar(members), gzip(tar(members))}) {
+    const Transcript read = read_bytes(bytes);
+    EXPECT_EQ(read.events, "<a></>|<b></>|<c></>|<d></>");
+    EXPECT_THAT(read.names, ElementsAre("t.xml/d/a.rss", "t.xml/b.xml.gz", "t.xml/in.zip/c.xml",
+                                        "t.xml/d/a.rss#2"));
+    EXPECT_EQ(read.tally.skipped_members, 2);
+    EXPECT_THAT(read_bytes(bytes.substr(0, bytes.size() / 2)).events, HasSubstr("truncated"));
+  }
+  EXPECT_THAT(read_bytes(tar(members).substr(0, 1024)).events, HasSubstr("truncated"));
+  const std::string whole = zip({{"a.xml", "<a/>"}, {"b.xml", "<b/>"}});
+  EXPECT_THAT(read_bytes(whole.substr(0, whole.find("PK\3\4", 1))).events, HasSubstr("truncated"));
+}
+
+TEST(Containers, BombsAreRefused) {
+  std::string nested = "<a/>";
+  for (int level = 0; level < 9; ++level) nested = gzip(nested);
+  EXPECT_THAT(read_bytes(nested).events, StartsWith("limit: t.xml: archives are nested"));
+  const std::string bomb = gzip("<a>") + repeated(gzip(std::string(1 << 20, ' ')), 120);
+  EXPECT_THAT(read_bytes(bomb).events.substr(0, 200),
+              AllOf(StartsWith("limit: t.xml: "), HasSubstr("--max-compression-ratio")));
+}
+
+TEST_F(Files, FoldersGiveXmlOfAnySuffixInSortedOrder) {
+  write("d/b/z.svg", "<!--c--><z/>");
+  write("d/a\xFF.xml", "<a/>");
+  write("d/c", "<c/>");
+  write("d/page.html", "<!DOCTYPE html><html><br></html>");
+  write("d/x.dtd", "<?xml version='1.0'?><!--c--><!ELEMENT a ANY>");
+  write("d/empty", "");
+  std::filesystem::create_directory_symlink("..", "d/b/loop");
+  const Transcript read = read_paths({"./d/", "d/c"});
+  EXPECT_THAT(read.names, ElementsAre("d/a%FF.xml", "d/b/z.svg", "d/c"));
+  EXPECT_THAT(describe(read.tally), ElementsAre("skipped 3 files that are not XML"));
+  EXPECT_THAT(read_paths({"d/page.html"}).events, StartsWith("bad_input: d/page.html:1:"));
+  EXPECT_THAT(read_paths({"nowhere"}).events, StartsWith("not_found: nowhere: "));
+}
+
+TEST_F(Files, AHopelessOneIsRefusedOrNamedAndSkipped) {
+  write("d/a.xml", "not found");
+  write("d/b.xml", "<b><c></b>");
+  write("d/c.xml", "<c/>");
+  EXPECT_THAT(read_paths({"d"}).events, StartsWith("bad_input: d/a.xml:1:1: "));
+  const Transcript read = read_paths({"d"}, {.lenient = true});
+  EXPECT_EQ(read.events, "<c></>");
+  EXPECT_THAT(describe(read.tally),
+              ElementsAre(StartsWith("skipped d/a.xml:"), StartsWith("skipped d/b.xml:")));
+}
+
+TEST_F(Files, ProgressAddsUpToTheSizeOnDisk) {
+  write("a.gz", gzip("<a>" + long_text() + "</a>"));
+  std::uint64_t total = 0;
+  Transcript read;
+  Reader({}, [&](std::uint64_t bytes) { total += bytes; }).read({"a.gz", "a.gz"}, read);
+  EXPECT_EQ(total, std::filesystem::file_size("a.gz"));
+}
+
+TEST_F(Files, ALocalDtdIsReadOnceWithItsModules) {
+  write("dtd/my main.dtd", "<!ENTITY % m SYSTEM 'sub/m.ent'>%m;<!ATTLIST a d CDATA '&e;'>");
+  write("dtd/sub/m.ent", "<?xml encoding='latin1'?><!ENTITY e '\xE9'>");
+  write("docs/a.xml", "<!DOCTYPE a SYSTEM '../dtd/my%20main.dtd'><a>&e;</a>");
+  Reader reader({});
+  Transcript read;
+  reader.read({"a", "docs/a.xml"}, read);
+  std::filesystem::remove_all("dtd");
+  reader.read({"a", "docs/a.xml"}, read);
+  EXPECT_EQ(read.events, "<a d=é>é</>|<a d=é>é</>");
+}
+
+TEST_F(Files, ADtdIsFoundBesideTheDocumentOrByTheFlag) {
+  const std::string dtd = "<!ENTITY e '1'>";
+  const std::string document = "<!DOCTYPE a SYSTEM 'x.dtd'><a>&e;</a>";
+  write("given", dtd);
+  for (const std::string doctype :
+       {"", "<!DOCTYPE a>", "<!DOCTYPE a[]>", "<!DOCTYPE a SYSTEM 'y'>"}) {
+    EXPECT_EQ(read_bytes(doctype + "<a>&e;</a>", {.dtd = "given"}).events, "<a>1</>") << doctype;
+  }
+  write("a.zip", zip({{"d/a.xml", document}, {"d/x.dtd", dtd}}));
+  EXPECT_EQ(read_paths({"a.zip"}).events, "<a>1</>");
+
+  write("x.dtd", dtd);
+  write("other/x.dtd", "<!ENTITY e '2'>");
+  write("a.xml", document);
+  write("other/a.xml", document);
+  EXPECT_EQ(read_paths({"a.xml", "other/a.xml"}).events, "<a>1</>|<a>2</>");
+  EXPECT_THAT(read_bytes(document).events, HasSubstr("--dtd"));
+}
+
+TEST_F(Files, OtherFilesComeInOnlyWithTheFlag) {
+  write("d/part.txt", "private");
+  write("outside.ent", "<!ENTITY e 'private'>");
+  write("d/wrap.dtd", "<!ENTITY % f SYSTEM 'part.txt'><!ENTITY e '%f;'>");
+  for (const std::string doctype : {"[<!ENTITY e SYSTEM 'part.txt'>]", "SYSTEM 'wrap.dtd'",
+                                    "[<!ENTITY % p SYSTEM '../outside.ent'>%p;]"}) {
+    const std::string document = "<!DOCTYPE a " + doctype + "><a>&e;</a>";
+    write("d/a.xml", document);
+    EXPECT_THAT(read_paths({"d/a.xml"}).events,
+                AllOf(StartsWith("bad_input: d/a.xml:1:"), HasSubstr("--local-entities")));
+    EXPECT_EQ(read_paths({"d/a.xml"}, {.local_entities = true}).events, "<a>private</>");
+    EXPECT_THAT(read_bytes(document, {.local_entities = true}).events, StartsWith("bad_input: "));
+  }
+}
+
+TEST_F(Files, NothingIsFetchedFromTheNetwork) {
+  const FileDescriptor server(socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0));
+  sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+  socklen_t size = sizeof address;
+  ASSERT_EQ(bind(server.get(), reinterpret_cast<sockaddr*>(&address), size), 0);
+  ASSERT_EQ(getsockname(server.get(), reinterpret_cast<sockaddr*>(&address), &size), 0);
+  ASSERT_EQ(listen(server.get(), 8), 0);
+  const std::string url =
+      "'http://127.0.0.1:" + std::to_string(ntohs(address.sin_port)) + "/x.dtd'";
+
+  write("a.xml", "<!DOCTYPE a SYSTEM " + url + " [<!ENTITY % p SYSTEM " + url + ">%p;]><a/>");
+  write("b.xml", "<!DOCTYPE a [<!ENTITY e SYSTEM " + url + ">]><a>&e;</a>");
+  EXPECT_EQ(read_paths({"a.xml"}, {.local_entities = true}).events, "<a></>");
+  EXPECT_THAT(read_paths({"b.xml"}, {.local_entities = true}).events, HasSubstr("network"));
+  write("x.dtd", "<!ATTLIST a from CDATA 'disk'>");
+  EXPECT_EQ(read_paths({"a.xml"}).events, "<a from=disk></>");
+  EXPECT_FALSE(FileDescriptor(accept(server.get(), nullptr, nullptr)));
+}
+
+TEST_F(Files, OnALivePipeADocumentEndsAtItsEndTag) {
+  struct Signalling : Transcript {
+    void end_document(std::uint64_t /*bytes*/) override { ended.release(); }
+    std::counting_semaphore<> ended{0};
+  } read;
+  ASSERT_EQ(mkfifo("pipe", 0600), 0);
+  std::jthread writer([&read] {
+    std::ofstream pipe("pipe");
+    for (const char* message : {"<a/>", "<!--c-->\n<?xml version='1.0'?><b>é</b>", "\n<c></c>"}) {
+      for (const char byte : std::string_view(message)) pipe << byte << std::flush;
+      EXPECT_TRUE(read.ended.try_acquire_for(std::chrono::minutes(1))) << message;
+    }
+  });
+  Reader({.live = true}).read({"pipe", "pipe"}, read);
+  EXPECT_EQ(read.events, "<a></>|<!c><b>é</>|<c></>");
+}
+
+}  // namespace
+}  // namespace coppice::xml
