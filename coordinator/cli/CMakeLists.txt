@@ -8,8 +8,9 @@ coppice_library(coppice_command_line
   PRIVATE Boost::program_options)
 
 add_executable(coppice main.cpp cluster_commands.cpp corpus_commands.cpp ordered_output.cpp
-               paths_command.cpp query_command.cpp query_file.cpp)
+               paths_command.cpp query_command.cpp query_file.cpp static_fmt.cpp)
 target_link_libraries(coppice PRIVATE coppice_command_line)
+target_link_options(coppice PRIVATE -static-libstdc++ -static-libgcc)
 set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS COPPICE_VERSION="${PROJECT_VERSION}")
 
