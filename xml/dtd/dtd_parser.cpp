@@ -1,6 +1,7 @@
 #include "xml/dtd/dtd_parser.hpp"
 
 #include <algorithm>
+#include <unordered_set>
 #include <utility>
 #include <xercesc/framework/MemoryManager.hpp>
 #include <xercesc/internal/XMLReader.hpp>
@@ -21,6 +22,12 @@ namespace {
 class MeteredMemory final : public xercesc::MemoryManager {
  public:
   explicit MeteredMemory(std::uint64_t ratio) : ratio_(ratio) {}
+  MeteredMemory(const MeteredMemory&) = delete;
+  MeteredMemory& operator=(const MeteredMemory&) = delete;
+  /// Xerces loses some blocks when an exception ends a DTD.
+  ~MeteredMemory() override {
+    for (void* const block : blocks_) ::operator delete(block);
+  }
 
   void credit(std::size_t units_read) { allowance_ += units_read * ratio_ * kBytesPerUnitRead; }
 
@@ -43,11 +50,13 @@ class MeteredMemory final : public xercesc::MemoryManager {
     const bool is_reader = size == sizeof(xercesc::XMLReader) + header_bytes_;
     charge(is_reader ? reader_cost_ : size);
     void* const block = ::operator new(size);
+    blocks_.insert(block);
     if (is_reader) readers_.push_back(block);
     return block;
   }
 
   void deallocate(void* block) override {
+    blocks_.erase(block);
     std::erase(readers_, block);
     ::operator delete(block);
   }
@@ -66,6 +75,7 @@ class MeteredMemory final : public xercesc::MemoryManager {
   std::uint64_t allowance_ = 4 * ExpansionBudget::kFreeBytes;
   std::uint64_t spent_ = 0;
   std::uint64_t reader_cost_ = 256;
+  std::unordered_set<void*> blocks_;
   std::vector<void*> readers_;
   bool is_exhausted_ = false;
 };

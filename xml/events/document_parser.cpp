@@ -1,5 +1,6 @@
 #include "xml/events/document_parser.hpp"
 
+#include <utility>
 #include <xercesc/framework/XMLErrorCodes.hpp>
 #include <xercesc/util/OutOfMemoryException.hpp>
 
@@ -26,8 +27,11 @@ class DocumentParser::Scanner final : public XercesParser {
     splitter_ = &splitter;
     divided_tag_.clear();
     events_.start_document(handler, splitter.dtd(), splitter.budget(), splitter.is_xml_1_1());
+    // Xerces leaks if its very first read throws, so that piece is fetched beforehand.
+    std::u16string_view first = splitter.next_piece();
     try {
-      parse(TextSource([&splitter] { return splitter.next_piece(); }));
+      parse(TextSource(
+          [&] { return first.empty() ? splitter.next_piece() : std::exchange(first, {}); }));
     } catch (const ReachedCut&) {
       ++tally_.count(Repair::cut_short);
       events_.close_early();
