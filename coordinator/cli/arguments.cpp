@@ -10,6 +10,7 @@
 
 #include "base/nearest.hpp"
 #include "coordinator/cli/units.hpp"
+#include "coordinator/http/api.hpp"
 #include "coordinator/http/json_codec.hpp"
 
 namespace coppice::coordinator::cli {
@@ -139,11 +140,10 @@ std::optional<std::uint64_t> Arguments::size(std::string_view name, std::uint64_
 }
 
 std::optional<double> Arguments::seconds(std::string_view name) const {
-  constexpr double kLongest = 1e9;  // so that it fits any clock's ticks
   const std::optional<std::string> given = text(name);
   if (!given) return std::nullopt;
   const auto value = parse_number<double>(*given);
-  if (value && *value > 0) return std::min(*value, kLongest);
+  if (value && *value > 0) return std::min(*value, http::kMostSeconds);
   throw wrong_value(name, "a number of seconds above 0", *given);
 }
 

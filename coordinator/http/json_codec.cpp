@@ -184,7 +184,7 @@ void from_json(const Json& json, std::string_view key, T& value) {
     json.get_to(value);
   } else if constexpr (Is<T, double>) {
     expect(json.is_number() && json.get<double>() > 0, key, "a number above 0");
-    json.get_to(value);
+    value = std::min(json.get<double>(), kMostSeconds);
   } else if constexpr (Is<T, std::string>) {
     expect(json.is_string(), key, "a string");
     json.get_to(value);

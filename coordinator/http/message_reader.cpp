@@ -65,8 +65,8 @@ class MessageReader::BeastParser final : public Parser, beast::http::basic_parse
 
   void on_request_impl(beast::http::verb /*verb*/, Text method, Text target, int version,
                        Failure& /*failure*/) override {
-    head_.method = std::string(method);
-    head_.target = std::string(target);
+    head_.method.assign(method.data(), method.size());
+    head_.target.assign(target.data(), target.size());
     head_.version_1_1 = version == 11;
   }
   void on_response_impl(int status, Text /*reason*/, int /*version*/,
@@ -75,7 +75,7 @@ class MessageReader::BeastParser final : public Parser, beast::http::basic_parse
   }
   void on_field_impl(beast::http::field /*field*/, Text name, Text value,
                      Failure& /*failure*/) override {
-    head_.fields.push_back({std::string(name), std::string(value)});
+    head_.fields.push_back({{name.data(), name.size()}, {value.data(), value.size()}});
   }
   std::size_t on_body_impl(Text body, Failure& /*failure*/) override {
     body_ = {body.data(), std::min(body.size(), body_at_most_)};

@@ -1,0 +1,80 @@
+// The routes as a program other than `coppice` meets them.
+
+#include <gmock/gmock.h>
+
+#include "cluster-config/database_folder.hpp"
+#include "coordinator/http/message_reader.hpp"
+#include "coordinator/http/remote_database.hpp"
+#include "coordinator/http/socket.hpp"
+#include "tests/end_to_end/fixture.hpp"
+
+namespace coppice::end_to_end {
+namespace {
+
+namespace http = coordinator::http;
+
+class Api : public SharedCluster {
+ protected:
+  FileDescriptor connect() const {
+    return cluster_config::DatabaseFolder::open(database.path()).connect();
+  }
+
+  /// The status, a space and the body.
+  std::string call(const std::string& request, const std::string& body) const {
+    const FileDescriptor socket = connect();
+    http::send_all(
+        socket.get(),
+        {request, " HTTP/1.1\r\nContent-Length: ", std::to_string(body.size()), "\r\n\r\n", body});
+    http::MessageReader reader(socket.get(), http::MessageReader::Kind::responses);
+    if (!reader.read_head()) return "no response";
+    std::string response = std::to_string(reader.head().status) + ' ';
+    while (!reader.body_done()) response += reader.read_body();
+    return response;
+  }
+};
+
+TEST_F(Api, Routes) {
+  load("a b.xml", "<api>1</api>");
+  load("c.xml", "<api>2</api>");
+  const std::vector<std::array<std::string, 3>> cases = {
+      {"POST /v1/query", R"({"xpath":"/api","format":"text"})", "200 1\n2\n"},
+      {"POST /v1/explain?analyze=true", R"({"xpath":"/api"})", "200 .*local.*"},
+      {"GET /v1/documents?collection=Routes", "", R"(200 ."names":."a b.xml","c.xml".*)"},
+      {"GET /v1/document?name=a+b.xml", "", "200 .*<api>1</api>.*"},
+      {"GET /v1/paths?collection=Routes", "",
+       R"(200 ."paths":.."count":2,"depth":0,"name":"api".*)"},
+      {"GET /v1/collections", "", R"(200 ."collections":.*"name":"Routes".*)"},
+      {"GET /v1/status", "", R"(200 ."documents":.*"workers":.*)"},
+      {"POST /v1/remove", R"({"collection":"Routes","names":["c.xml"]})", "200 .\"removed\":1.\n"},
+      {"DELETE /v1/collection?name=Routes", "", "200 .\"removed\":1.\n"},
+      {"POST /v1/query", R"({"xpath":"//["})", R"(400 ."error":."code":"bad_query".*)"},
+      {"POST /v1/query", R"({"xpath":"/","file":"a.xml"})", "400 .*unknown key 'file'.*"},
+      {"GET /v1/documents?colection=x", "", "400 .*no parameter 'colection'.*"},
+      {"GET /v1/documents?collection=%FF", "", "400 .*not UTF-8.*"},
+      {"DELETE /v1/collection", "", "400 .*needs the parameter 'name'.*"},
+      {"POST /v1/load?collection=%00", "", "400 .*valid name.*"},
+      {"GET /v1/document?name=c.xml&collection=Routes", "", "404 .*not_found.*"},
+      {"GET /v2/status", "", "404 .*/v1/status.*"},
+      {"GET /v1/query", "", "405 .*takes POST.*"},
+      {"POST /v1/load", "<a/>", "415 .*Content-Type.*"}};
+  for (const auto& [request, body, response] : cases) {
+    EXPECT_THAT(call(request, body), testing::MatchesRegex(response)) << request;
+  }
+}
+
+TEST_F(Api, ADamagedLoadShowsTheServersErrorAndCommitsNothing) {
+  http::RemoteDatabase remote([&] { return connect(); });
+  const auto noise = [](const http::BodySink& send) {
+    for (int piece = 0; piece < 1000; ++piece) send(std::string(100'000, '\xFF'));
+  };
+  try {
+    remote.load(collection, noise);
+    ADD_FAILURE() << "no error";
+  } catch (const Error& error) {
+    EXPECT_NE(error.code(), ErrorCode::unavailable) << error.what();
+  }
+  EXPECT_TRUE(ended(run({"list"}), 1, collection));
+}
+
+}  // namespace
+}  // namespace coppice::end_to_end

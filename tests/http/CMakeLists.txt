@@ -1,0 +1,1 @@
+coppice_test(http_test coppice_http coppice_cluster_config)

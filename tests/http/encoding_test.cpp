@@ -1,0 +1,64 @@
+#include <gmock/gmock.h>
+
+#include "coordinator/http/api.hpp"
+#include "coordinator/http/json_codec.hpp"
+#include "coordinator/http/message.hpp"
+
+namespace coppice::coordinator::http {
+namespace {
+
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+TEST(Target, CarriesAnyName) {
+  const Target target{"/v1/document", {{"name", "../a b+c&d=e#2?%é\n"}, {"collection", ""}}};
+  const Target parsed = parse_target(to_string(target));
+  EXPECT_EQ(parsed.path, target.path);
+  EXPECT_EQ(parsed.parameters, target.parameters);
+  EXPECT_EQ(parse_target("/?a=b+c").parameters.at("a"), "b c");
+}
+
+TEST(Target, RefusesWhatIsAmbiguous) {
+  for (const char* target : {"/?a=1&a=2", "/?a=%", "/?a=%4", "/?a=%zz", "/?a=%-1"}) {
+    EXPECT_THROW(parse_target(target), Error) << target;
+  }
+}
+
+// The keys are a public contract, so they are spelled out here.
+TEST(JsonCodec, ReadsAndWritesEveryKeyOfAQuery) {
+  const std::string text =
+      R"({"algorithm":"steps","collection":"c","columns":[{"name":"n","xpath":"@x"}],)"
+      R"("format":"tsv","limit":3,"line":7,"namespaces":{"p":"urn:p"},"nul_terminated":true,)"
+      R"("per_document":true,"raw_cells":true,"separator":";","strict_namespaces":true,)"
+      R"("timeout_seconds":1.5,"tuples":true,"variables":{"v":"é"},"xpath":"//a"})"
+      "\n";
+  const auto query = decode<Query>(text);
+  EXPECT_EQ(query.algorithm, worker::Algorithm::steps);
+  EXPECT_EQ(query.format, worker::Format::tsv);
+  EXPECT_EQ(encode(query), text);
+  EXPECT_EQ(encode(decode<Query>(R"({"xpath":"","limit":null})")), encode(Query{}));
+}
+
+TEST(JsonCodec, NamesTheFaultInARequest) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"", "not JSON"},
+      {"{\"xpath\":\"\xFF\"}", "not JSON"},
+      {std::string(100'000, '[') + std::string(100'000, ']'), "must be an object"},
+      {"{}", "'xpath' must be given"},
+      {R"({"xpath":1})", "'xpath' must be a string"},
+      {R"({"xpath":"/","limt":1})", "unknown key 'limt'"},
+      {R"({"xpath":"/","limit":-1})", "'limit' must be a whole number"},
+      {R"({"xpath":"/","timeout_seconds":0})", "'timeout_seconds' must be a number above 0"},
+      {R"({"xpath":"/","format":"yaml"})", "'format' must be one of xml, text"},
+      {R"({"xpath":"/","columns":[{"xpath":".","width":3}]})", "unknown key 'width'"}};
+  for (const auto& test : cases) {
+    EXPECT_THAT([&] { decode<Query>(test.first); }, ThrowsMessage<Error>(HasSubstr(test.second)));
+  }
+}
+
+TEST(JsonCodec, AResponseMayGainKeys) {
+  EXPECT_EQ(decode<Removed>(R"({"removed":2,"newer":true})").documents, 2U);
+}
+
+}  // namespace
+}  // namespace coppice::coordinator::http
