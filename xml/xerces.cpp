@@ -51,10 +51,10 @@ TextSource::TextSource(Pieces pieces) : pieces_(std::move(pieces)) {
 
 // The stream may outlive its source, so it shares the text.
 TextSource::TextSource(std::u16string text, const std::u16string& name)
-    : TextSource(
-          [whole = std::make_shared<std::u16string>(std::move(text)), given = false]() mutable {
-            return std::exchange(given, true) ? std::u16string_view() : std::u16string_view(*whole);
-          }) {
+    : TextSource([whole = std::make_shared<std::u16string>(std::move(text)),
+                  given = false]() mutable {
+        return std::u16string_view(whole->data(), std::exchange(given, true) ? 0 : whole->size());
+      }) {
   setSystemId(name.c_str());
 }
 

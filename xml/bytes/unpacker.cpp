@@ -24,7 +24,8 @@ class Unpacker::Meter final : public ByteSource {
   std::size_t read(std::span<char> buffer) override {
     const std::size_t count = source_.read(buffer);
     const std::uint64_t ratio = unpacker_.limits_.compression_ratio;
-    if ((unpacker_.unpacked_bytes_ += count) > kFreeBytes + ratio * unpacker_.packed_bytes_()) {
+    const std::uint64_t unpacked = unpacker_.unpacked_bytes_ += count;
+    if (unpacked > kFreeBytes + ratio * unpacker_.packed_bytes_()) {
       throw Fault(ErrorCode::limit,
                   fmt::format("{}: unpacks to more than {} times its size", name_, ratio),
                   "if the file is trusted, raise --max-compression-ratio");

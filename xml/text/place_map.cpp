@@ -67,11 +67,11 @@ void PlaceMap::replace(Place begin, Place end, std::u16string_view replacement) 
 }
 
 Place PlaceMap::source_of(Place fed) const {
-  for (auto anchor = anchors_.rbegin(); anchor != anchors_.rend(); ++anchor) {
-    if (fed < anchor->fed) continue;
-    return anchor->is_replacement ? anchor->source : shifted(fed, anchor->fed, anchor->source);
-  }
-  return anchors_.front().source;
+  const auto after = std::ranges::partition_point(
+      anchors_, [&](const Anchor& anchor) { return !(fed < anchor.fed); });
+  if (after == anchors_.begin()) return after->source;
+  const Anchor& anchor = *std::prev(after);
+  return anchor.is_replacement ? anchor.source : shifted(fed, anchor.fed, anchor.source);
 }
 
 }  // namespace coppice::xml
