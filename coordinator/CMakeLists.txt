@@ -1,0 +1,9 @@
+coppice_library(coppice_coordinator
+  SOURCES *.cpp catalog/*.cpp run/*.cpp load/load_session.cpp
+  PRIVATE coppice_worker coppice_transport)
+
+coppice_library(coppice_loader SOURCES load/loader.cpp PUBLIC coppice_xml PRIVATE coppice_storage)
+
+add_subdirectory(http)
+add_subdirectory(cli)
+add_subdirectory(node)

@@ -1,0 +1,9 @@
+pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
+
+coppice_library(coppice_storage SOURCES *.cpp segment/*.cpp
+  PUBLIC coppice_base
+  PRIVATE PkgConfig::ZSTD)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/postgres/CMakeLists.txt)
+  add_subdirectory(postgres)
+endif()

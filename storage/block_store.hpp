@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "storage/ids.hpp"
@@ -13,6 +14,8 @@ namespace coppice::storage {
 struct StoredSegment {
   SegmentId id{};
   std::vector<std::string> blocks;
+
+  static auto fields(auto& self) { return std::tie(self.id, self.blocks); }
 };
 
 /// Where a reader gets blocks. Safe to call from any thread.

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "storage/ids.hpp"
@@ -23,6 +24,10 @@ struct DocumentPart {
   DocumentLabel first_label = 0;  // of the first node that the part owns
   /// The right labels of the spine nodes that are open at the slice's end, outermost first.
   std::vector<DocumentLabel> open_rights;
+
+  static auto fields(auto& self) {
+    return std::tie(self.segment, self.ordinal, self.first_label, self.open_rights);
+  }
 };
 
 struct DocumentRecord {
@@ -32,6 +37,11 @@ struct DocumentRecord {
   std::string origin;  // the file that gave it: loading that file again replaces it
   std::uint64_t source_bytes = 0;
   std::vector<DocumentPart> parts;  // in document order
+
+  /// What a loader knows; the coordinator gives the order and the collection.
+  static auto fields(auto& self) {
+    return std::tie(self.name, self.origin, self.source_bytes, self.parts);
+  }
 };
 
 struct CatalogContents {

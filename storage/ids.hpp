@@ -13,4 +13,7 @@ enum class StoreId : std::uint32_t {};
 /// A node's place in its whole document, counted in document order from 0 at the document node.
 using DocumentLabel = std::uint64_t;
 
+/// Source bytes per segment, unless a load says otherwise.
+constexpr std::uint64_t kDefaultSegmentBytes = std::uint64_t{4} << 20;
+
 }  // namespace coppice::storage

@@ -1,0 +1,4 @@
+coppice_library(coppice_worker
+  SOURCES *.cpp plan/*.cpp joins/*.cpp steps/*.cpp values/*.cpp eval/*.cpp output/*.cpp
+  PUBLIC coppice_storage coppice_xpath
+  PRIVATE coppice_xml)

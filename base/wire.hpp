@@ -1,0 +1,76 @@
+#pragma once
+
+// The encoding of messages that pass between running processes; stored formats are spelled out
+// by hand instead. A struct takes part by listing its members:
+//
+//     static auto fields(auto& self) { return std::tie(self.a, self.b); }
+
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+#include <vector>
+
+#include "base/bytes.hpp"
+
+namespace coppice::wire {
+
+template <typename T>
+concept Whole = std::is_integral_v<T> || std::is_enum_v<T>;
+
+template <typename T>
+concept Record = requires(T& value) { T::fields(value); };
+
+template <typename T>
+void put(std::string& out, const T& value) {
+  if constexpr (Whole<T>) {
+    put_varint(out, static_cast<std::uint64_t>(value));
+  } else if constexpr (std::is_floating_point_v<T>) {
+    put_fixed(out, value);
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    put_string(out, value);
+  } else if constexpr (Record<T>) {
+    std::apply([&](const auto&... field) { (put(out, field), ...); }, T::fields(value));
+  } else {
+    put_varint(out, value.size());
+    for (const auto& item : value) put(out, item);
+  }
+}
+
+template <typename T>
+void get(ByteReader& in, T& value) {
+  if constexpr (Whole<T>) {
+    value = static_cast<T>(in.varint());
+  } else if constexpr (std::is_floating_point_v<T>) {
+    value = in.fixed<T>();
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    value = in.string();
+  } else if constexpr (Record<T>) {
+    std::apply([&](auto&... field) { (get(in, field), ...); }, T::fields(value));
+  } else {
+    value.resize(in.count());
+    for (auto& item : value) get(in, item);
+  }
+}
+
+template <typename... T>
+std::string encode(const T&... values) {
+  std::string out;
+  (put(out, values), ...);
+  return out;
+}
+
+template <typename T>
+T take(ByteReader& in) {
+  T value{};
+  get(in, value);
+  return value;
+}
+
+template <typename T>
+T decode(std::string_view bytes) {
+  ByteReader in(bytes);
+  return take<T>(in);
+}
+
+}  // namespace coppice::wire

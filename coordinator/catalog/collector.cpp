@@ -1,0 +1,56 @@
+#include "coordinator/catalog/collector.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+
+namespace coppice::coordinator {
+namespace {
+
+constexpr std::chrono::milliseconds kLeaseCheckInterval{250};
+
+}  // namespace
+
+Collector::Collector(Cluster& cluster)
+    : cluster_(&cluster), watcher_([this](const std::stop_token& stop) { watch(stop); }) {}
+
+void Collector::retire(const SegmentPtr& segment) {
+  const std::lock_guard lock(mutex_);
+  for (const storage::StoreId store : segment->homes) {
+    retired_.push_back({segment, segment->id, store});
+  }
+  changed_.notify_one();
+}
+
+void Collector::collect() {
+  const std::lock_guard one_at_a_time(collecting_);
+  std::map<storage::StoreId, std::vector<storage::SegmentId>> garbage;
+  {
+    const std::lock_guard lock(mutex_);
+    std::erase_if(retired_, [&](const Retired& segment) {
+      const bool free = segment.lease.expired();
+      if (free) garbage[segment.store].push_back(segment.id);
+      return free;
+    });
+  }
+  for (const auto& [store, segments] : garbage) {
+    try {
+      cluster_->store(store).erase(segments);
+    } catch (const Error& error) {
+      fmt::print(stderr, "garbage stays until the next start: {}\n", error.what());
+    }
+  }
+}
+
+void Collector::watch(const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  while (changed_.wait(lock, stop, [&] { return !retired_.empty(); })) {
+    changed_.wait_for(lock, stop, kLeaseCheckInterval, [] { return false; });
+    if (stop.stop_requested()) return;
+    lock.unlock();
+    collect();
+    lock.lock();
+  }
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "coordinator/catalog/corpus.hpp"
+#include "coordinator/cluster.hpp"
+
+namespace coppice::coordinator {
+
+/// Erases the segments that no catalog version names, once their last lease has gone. What is left
+/// at a stop is found again at the next start. Safe for any thread.
+class Collector {
+ public:
+  explicit Collector(Cluster& cluster);
+
+  /// The segment must be certain not to be in the catalog.
+  void retire(const SegmentPtr& segment);
+  /// Erases what can be, now. A thread does the same in the background.
+  void collect();
+
+ private:
+  struct Retired {
+    std::weak_ptr<const storage::SegmentRecord> lease;
+    storage::SegmentId id{};
+    storage::StoreId store{};
+  };
+
+  void watch(const std::stop_token& stop);
+
+  Cluster* cluster_;
+  std::mutex collecting_;
+  std::mutex mutex_;
+  std::condition_variable_any changed_;
+  std::vector<Retired> retired_;
+  std::jthread watcher_;
+};
+
+}  // namespace coppice::coordinator

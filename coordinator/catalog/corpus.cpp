@@ -1,0 +1,91 @@
+#include "coordinator/catalog/corpus.hpp"
+
+#include "storage/segment/path_table.hpp"
+
+namespace coppice::coordinator {
+namespace {
+
+using storage::ClassId;
+using storage::PathId;
+
+/// Adds up the summaries of segments.
+class SummarySum {
+ public:
+  void add(const storage::Directory& directory) {
+    const storage::Summary& summary = directory.summary;
+    by_path_ = by_path_ && summary.by_path;
+    std::vector<PathId> merged(summary.classes.size(), 0);
+    for (ClassId id = 0; id < merged.size(); ++id) {
+      if (id > 0) {
+        merged[id] = paths_.child(summary.by_path ? merged[summary.paths.parent[id]] : 0, summary, id);
+      }
+      counts_.resize(paths_.size());
+      parents_.resize(paths_.size());
+      counts_[merged[id]] += summary.classes[id].count;
+      parents_[merged[id]] += summary.classes[id].parents;
+    }
+    for (const ClassId id : directory.spine.inherited_classes) {
+      std::uint64_t& count = counts_[merged[id]];
+      count -= count > 1 ? 1 : 0;
+    }
+  }
+
+  storage::Summary sum() const {
+    std::vector<ClassId> class_of;
+    storage::Summary summary = paths_.summarise(counts_, by_path_ ? storage::kMostPaths : 0, class_of);
+    for (PathId path = 0; path < paths_.size(); ++path) {
+      summary.classes[class_of[path]].parents += parents_[path];
+    }
+    return summary;
+  }
+
+ private:
+  storage::PathTable paths_;
+  std::vector<std::uint64_t> counts_ = {0};
+  std::vector<std::uint64_t> parents_ = {0};
+  bool by_path_ = true;
+};
+
+}  // namespace
+
+Corpus::Corpus(std::span<const DocumentPtr> documents, const Segments& segments) {
+  SummarySum sum;
+  std::map<storage::SegmentId, std::uint32_t> documents_in;
+  const auto home_of = [&](storage::SegmentId id) {
+    const storage::SegmentRecord& segment = *segments.at(id);
+    if (!documents_in.contains(id)) {
+      const storage::Directory directory = storage::read_directory(segment.directory);
+      documents_in[id] = directory.documents();
+      sum.add(directory);
+      outline.add(directory);
+    }
+    return worker::Home{segment.homes.at(0), id};
+  };
+
+  for (const DocumentPtr& document : documents) {
+    const storage::DocumentPart& first = document->parts.at(0);
+    if (document->parts.size() > 1) {
+      worker::Task& whole = whole_tasks.emplace_back(worker::Task{.document = document->order});
+      for (const storage::DocumentPart& part : document->parts) {
+        whole.parts.push_back(home_of(part.segment));
+        slices.push_back({{whole.parts.back()}, document->order, {}, part.open_rights});
+        tasks.push_back(slices.back());
+        first_labels.push_back(part.first_label);
+      }
+      continue;
+    }
+    if (tasks.empty() || tasks.back().parts[0].segment != first.segment ||
+        tasks.back().ordinals.empty() || tasks.back().ordinals.back() > first.ordinal) {
+      tasks.push_back({{home_of(first.segment)}, document->order});
+      first_labels.push_back(0);
+      whole_tasks.push_back(tasks.back());
+    }
+    for (worker::Task* task : {&tasks.back(), &whole_tasks.back()}) {
+      task->ordinals.push_back(first.ordinal);
+      if (task->ordinals.size() == documents_in[first.segment]) task->ordinals = {};
+    }
+  }
+  summary = sum.sum();
+}
+
+}  // namespace coppice::coordinator

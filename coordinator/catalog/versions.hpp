@@ -1,0 +1,50 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <mutex>
+
+#include "coordinator/catalog/collector.hpp"
+#include "coordinator/catalog/snapshot.hpp"
+
+namespace coppice::coordinator {
+
+/// What one commit does. Segments that no document names afterwards are dropped with it.
+struct Revision {
+  std::vector<DocumentPtr> dropped;
+  /// A document with order 0 is put after all the others.
+  std::vector<storage::DocumentRecord> added;
+  std::vector<SegmentPtr> stored;  // already durable in their homes
+};
+
+/// The catalog's current version, and the one way to make the next. Safe for any thread.
+class Versions {
+ public:
+  /// Adds a store for each worker that has none, and opens the cluster.
+  Versions(std::unique_ptr<storage::Catalog> catalog, Cluster& cluster, std::uint64_t cache_bytes);
+
+  SnapshotPtr current() const;
+  /// Commits what `revise` makes of the current version. Writers take turns; readers never wait.
+  void commit(const std::function<Revision(const Snapshot&)>& revise);
+
+  /// One store for each worker: where new segments go.
+  const std::vector<storage::StoreId>& open_stores() const { return open_stores_; }
+  storage::SegmentId new_segment_id() { return storage::SegmentId{++last_segment_}; }
+  Collector& collector() { return collector_; }
+
+ private:
+  void adopt(storage::CatalogContents contents);
+  void publish(SnapshotPtr snapshot);
+  void find_garbage(Cluster& cluster, const std::vector<storage::StoreId>& stores);
+
+  std::unique_ptr<storage::Catalog> catalog_;
+  std::vector<storage::StoreId> open_stores_;
+  std::atomic<std::uint64_t> last_segment_ = 0;
+  std::mutex writing_;
+  bool in_doubt_ = false;  // a commit failed, and may yet have happened
+  mutable std::mutex mutex_;
+  SnapshotPtr current_;
+  Collector collector_;
+};
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,91 @@
+#include "coordinator/cluster.hpp"
+
+#include <future>
+
+#include "transport/in_process.hpp"
+#include "worker/worker.hpp"
+
+namespace coppice::coordinator {
+namespace {
+
+using storage::SegmentId;
+using storage::StoreId;
+using transport::Rank;
+using worker::Verb;
+
+constexpr Rank kOwnWorker = 1;
+
+class RemoteStore final : public storage::BlockStore {
+ public:
+  RemoteStore(Link& link, Rank rank, StoreId id, std::vector<SegmentId> opened_with)
+      : link_(&link), rank_(rank), id_(id), opened_with_(std::move(opened_with)) {}
+
+  std::vector<std::string> read(SegmentId segment, std::uint32_t first,
+                                std::uint32_t count) override {
+    return wire::decode<std::vector<std::string>>(call(Verb::read, segment, first, count).result());
+  }
+  void write(std::span<const storage::StoredSegment> segments) override {
+    call(Verb::write, segments).result();
+  }
+  void erase(std::span<const SegmentId> segments) override { call(Verb::erase, segments).result(); }
+  std::vector<SegmentId> segments() override { return opened_with_; }
+
+ private:
+  template <typename... Argument>
+  Reply call(Verb verb, const Argument&... arguments) {
+    return link_->call(rank_, verb, wire::encode(id_, arguments...));
+  }
+
+  Link* link_;
+  Rank rank_;
+  StoreId id_;
+  std::vector<SegmentId> opened_with_;
+};
+
+}  // namespace
+
+void Cluster::open(const std::vector<StoreId>& stores, std::uint64_t cache_bytes) {
+  std::vector<std::vector<StoreId>> dealt(workers());
+  for (std::size_t i = 0; i < stores.size(); ++i) dealt[i % dealt.size()].push_back(stores[i]);
+  std::vector<std::future<Reply>> replies;
+  for (Rank rank = 1; rank <= workers(); ++rank) {
+    replies.push_back(std::async(std::launch::async, [&, rank] {
+      return workers_.call(rank, Verb::open, wire::encode(dealt[rank - 1]));
+    }));
+  }
+  for (Rank rank = 1; rank <= workers(); ++rank) {
+    worker::Greeting& greeting =
+        greetings_.emplace_back(wire::decode<worker::Greeting>(replies[rank - 1].get().result()));
+    for (std::size_t i = 0; i < dealt[rank - 1].size(); ++i) {
+      const StoreId id = dealt[rank - 1][i];
+      ranks_[id] = rank;
+      stores_[id] = std::make_unique<RemoteStore>(workers_, rank, id, std::move(greeting.segments[i]));
+    }
+  }
+  open_own_worker(stores, cache_bytes);
+}
+
+void Cluster::open_own_worker(const std::vector<StoreId>& stores, std::uint64_t cache_bytes) {
+  const worker::WorkerOptions options{
+      std::max(greeting(1).threads, 2U), cache_bytes, [this](StoreId id) {
+        return std::make_unique<RemoteStore>(workers_, rank_of(id), id, std::vector<SegmentId>());
+      }};
+  own_transport_ = transport::connect_in_process(2);
+  own_link_ = std::make_unique<Link>(*own_transport_[transport::kCoordinator]);
+  own_worker_ = std::jthread([this, options] { worker::serve(*own_transport_[kOwnWorker], options); });
+  own_link_->call(kOwnWorker, Verb::open, wire::encode(stores)).result();
+}
+
+std::uint64_t Cluster::evaluate(Rank rank, std::string_view job, std::string_view assignment,
+                                Link::OnReply on_reply) {
+  const bool own = rank == transport::kCoordinator;
+  return (own ? *own_link_ : workers_)
+      .begin(own ? kOwnWorker : rank, Verb::evaluate, {job, assignment}, std::move(on_reply));
+}
+
+void Cluster::cancel(Rank rank, std::uint64_t call) {
+  const bool own = rank == transport::kCoordinator;
+  (own ? *own_link_ : workers_).cancel(own ? kOwnWorker : rank, call);
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "coordinator/link.hpp"
+
+namespace coppice::coordinator {
+
+/// The ranks, and which stores each serves. Safe for any thread once `open` has returned.
+///
+/// Rank 0 is a worker too, for plans of the general class: it has no store of its own, and reads
+/// blocks from the others through its cache.
+class Cluster {
+ public:
+  explicit Cluster(transport::Transport& transport) : workers_(transport) {}
+
+  /// Deals the stores out over the workers, and waits until all are open.
+  void open(const std::vector<storage::StoreId>& stores, std::uint64_t cache_bytes);
+
+  int workers() const { return workers_.workers(); }
+  const worker::Greeting& greeting(transport::Rank rank) const { return greetings_[rank - 1]; }
+  transport::Rank rank_of(storage::StoreId store) const { return ranks_.at(store); }
+  /// Forwards each call to the store's worker, except `segments`: that gives those it held when it
+  /// was opened.
+  storage::BlockStore& store(storage::StoreId id) const { return *stores_.at(id); }
+
+  /// Starts an evaluation, and returns its call number.
+  std::uint64_t evaluate(transport::Rank rank, std::string_view job, std::string_view assignment,
+                         Link::OnReply on_reply);
+  void cancel(transport::Rank rank, std::uint64_t call);
+
+ private:
+  void open_own_worker(const std::vector<storage::StoreId>& stores, std::uint64_t cache_bytes);
+
+  Link workers_;
+  std::vector<worker::Greeting> greetings_;
+  std::map<storage::StoreId, transport::Rank> ranks_;
+  std::map<storage::StoreId, std::unique_ptr<storage::BlockStore>> stores_;
+
+  // These end in reverse order: the link stops the worker, which may still be reading from others.
+  std::vector<std::unique_ptr<transport::Transport>> own_transport_;
+  std::jthread own_worker_;
+  std::unique_ptr<Link> own_link_;
+};
+
+}  // namespace coppice::coordinator

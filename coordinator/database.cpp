@@ -1,0 +1,123 @@
+#include "coordinator/database.hpp"
+
+#include "coordinator/catalog/repack.hpp"
+#include "coordinator/load/load_session.hpp"
+#include "coordinator/run/explanation.hpp"
+#include "coordinator/run/path_tree.hpp"
+
+namespace coppice::coordinator {
+
+struct Database::Parts {
+  Parts(transport::Transport& transport, std::unique_ptr<storage::Catalog> catalog,
+        std::uint64_t cache_bytes)
+      : cluster(transport), versions(std::move(catalog), cluster, cache_bytes) {}
+
+  /// Removes the documents that `choose` returns, and gives their space back before it returns.
+  template <typename Choose>
+  std::uint64_t remove(Choose choose) {
+    std::uint64_t removed = 0;
+    versions.commit([&](const Snapshot& snapshot) {
+      Revision revision{choose(snapshot)};
+      removed = revision.dropped.size();
+      return revision;
+    });
+    repack(cluster, versions);
+    versions.collector().collect();
+    return removed;
+  }
+
+  Cluster cluster;
+  Versions versions;
+};
+
+Database::Database(transport::Transport& transport, std::unique_ptr<storage::Catalog> catalog,
+                   std::uint64_t cache_bytes)
+    : parts_(std::make_unique<Parts>(transport, std::move(catalog), cache_bytes)) {}
+
+Database::~Database() = default;
+
+void Database::query(const Query& query, Output& output) {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  QueryRun(query, snapshot->corpus(query.collection), parts_->cluster, output).write_answer();
+}
+
+void Database::explain(const Query& query, bool analyze, Output& output) {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  const Corpus& corpus = snapshot->corpus(query.collection);
+  QueryRun run(query, corpus, parts_->cluster, output);
+  const Analysis analysis = analyze ? run.analyze() : Analysis();
+  output.write(explanation(run, corpus, parts_->cluster, analyze ? &analysis : nullptr));
+}
+
+LoadSummary Database::load(const std::string& collection, const ByteSource& stream) {
+  const LoadSummary summary = receive_load(collection, stream, parts_->cluster, parts_->versions);
+  if (summary.replaced > 0) repack(parts_->cluster, parts_->versions);
+  return summary;
+}
+
+std::uint64_t Database::remove(const Collection& collection,
+                               const std::vector<std::string>& names) {
+  return parts_->remove([&](const Snapshot& snapshot) { return snapshot.named(collection, names); });
+}
+
+std::uint64_t Database::remove_collection(const std::string& collection) {
+  return parts_->remove([&](const Snapshot& snapshot) { return snapshot.documents_in(collection); });
+}
+
+void Database::get(const Collection& collection, const std::string& name, Output& output) {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  const Corpus corpus(snapshot->named(collection, {&name, 1}), snapshot->segments());
+  const Query root{.xpath = "/"};
+  QueryRun(root, corpus, parts_->cluster, output).write_answer();
+}
+
+std::vector<std::string> Database::list(const Collection& collection) {
+  std::vector<std::string> names;
+  for (const DocumentPtr& document : parts_->versions.current()->documents_in(collection)) {
+    names.push_back(document->name);
+  }
+  return names;
+}
+
+std::vector<CollectionStatus> Database::collections() {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  std::map<std::string_view, CollectionStatus> by_name;
+  for (const DocumentPtr& document : snapshot->documents()) {
+    CollectionStatus& collection = by_name[document->collection];
+    if (collection.documents++ == 0) collection.name = document->collection;
+    collection.source_bytes += document->source_bytes;
+  }
+  std::vector<CollectionStatus> all;
+  all.reserve(by_name.size());
+  for (auto& [name, collection] : by_name) all.push_back(std::move(collection));
+  return all;
+}
+
+std::vector<PathCount> Database::paths(const Collection& collection) {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  return path_tree(snapshot->corpus(collection), parts_->cluster);
+}
+
+Status Database::status() {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  const Cluster& cluster = parts_->cluster;
+  Status status{snapshot->version(), snapshot->documents().size()};
+  for (const DocumentPtr& document : snapshot->documents()) {
+    status.source_bytes += document->source_bytes;
+  }
+  for (int rank = 1; rank <= cluster.workers(); ++rank) {
+    const worker::Greeting& greeting = cluster.greeting(rank);
+    status.workers.push_back({rank, greeting.pid, greeting.host, greeting.threads});
+  }
+  for (const auto& [id, segment] : snapshot->segments()) {
+    for (const storage::StoreId home : segment->homes) {
+      WorkerStatus& worker = status.workers[cluster.rank_of(home) - 1];
+      ++worker.segments;
+      worker.stored_bytes += segment->stored_bytes;
+      status.stored_bytes += segment->stored_bytes;
+    }
+  }
+  return status;
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,58 @@
+#include "coordinator/link.hpp"
+
+#include <future>
+
+namespace coppice::coordinator {
+
+std::string_view Reply::result() const {
+  ByteReader in(message_);
+  in.varint();
+  if (wire::take<bool>(in)) return in.rest();
+  auto failure = wire::take<worker::Failure>(in);
+  throw Error(failure.code, failure.message, std::move(failure.hint));
+}
+
+Link::Link(transport::Transport& transport)
+    : transport_(&transport), receiver_([this] { receive(); }) {}
+
+Link::~Link() {
+  for (transport::Rank rank = 1; rank <= workers(); ++rank) {
+    transport_->send(rank, wire::encode(worker::Verb::stop, 0));
+  }
+  transport_->close();
+}
+
+std::uint64_t Link::begin(transport::Rank rank, worker::Verb verb,
+                          std::initializer_list<std::string_view> arguments, OnReply on_reply) {
+  std::unique_lock lock(mutex_);
+  const std::uint64_t call = ++calls_;
+  waiting_[call] = std::move(on_reply);
+  lock.unlock();
+  std::string request = wire::encode(verb, call);
+  for (const std::string_view argument : arguments) request += argument;
+  transport_->send(rank, std::move(request));
+  return call;
+}
+
+Reply Link::call(transport::Rank rank, worker::Verb verb, std::string_view arguments) {
+  const auto promise = std::make_shared<std::promise<Reply>>();
+  std::future<Reply> reply = promise->get_future();
+  begin(rank, verb, {arguments}, [promise](Reply came) { promise->set_value(std::move(came)); });
+  return reply.get();
+}
+
+void Link::cancel(transport::Rank rank, std::uint64_t call) {
+  transport_->send(rank, wire::encode(worker::Verb::cancel, call));
+}
+
+void Link::receive() {
+  while (std::optional<transport::Message> message = transport_->receive()) {
+    Reply reply(std::move(message->bytes));
+    std::unique_lock lock(mutex_);
+    const auto waiting = waiting_.extract(reply.call());
+    lock.unlock();
+    if (waiting) waiting.mapped()(std::move(reply));
+  }
+}
+
+}  // namespace coppice::coordinator

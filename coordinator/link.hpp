@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "base/wire.hpp"
+#include "transport/transport.hpp"
+#include "worker/protocol.hpp"
+
+namespace coppice::coordinator {
+
+/// A worker's answer to one call.
+class Reply {
+ public:
+  explicit Reply(std::string message) : message_(std::move(message)) {}
+
+  std::uint64_t call() const { return wire::decode<std::uint64_t>(message_); }
+  /// The encoded result. Throws the worker's error, if that is what came.
+  std::string_view result() const;
+
+ private:
+  std::string message_;
+};
+
+/// Calls on the workers of one transport, from any thread. They are told to stop when it goes.
+class Link {
+ public:
+  /// Runs on the link's own thread, and must not block.
+  using OnReply = std::function<void(Reply)>;
+
+  explicit Link(transport::Transport& transport);
+  ~Link();
+
+  int workers() const { return transport_->size() - 1; }
+
+  /// Returns the call's number. The arguments are encoded, and sent one after the other.
+  std::uint64_t begin(transport::Rank rank, worker::Verb verb,
+                      std::initializer_list<std::string_view> arguments, OnReply on_reply);
+  /// Waits for the reply.
+  Reply call(transport::Rank rank, worker::Verb verb, std::string_view arguments);
+  /// The call's `on_reply` may still run.
+  void cancel(transport::Rank rank, std::uint64_t call);
+
+ private:
+  void receive();
+
+  transport::Transport* transport_;
+  std::mutex mutex_;
+  std::uint64_t calls_ = 0;
+  std::map<std::uint64_t, OnReply> waiting_;
+  std::jthread receiver_;
+};
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "coordinator/catalog/versions.hpp"
+#include "coordinator/database.hpp"
+
+namespace coppice::coordinator {
+
+/// The coordinator's half of a load: checks and places each segment of the stream, and at its
+/// closing record commits them all. If anything fails first, they become garbage.
+LoadSummary receive_load(const std::string& collection, const ByteSource& stream, Cluster& cluster,
+                         Versions& versions);
+
+}  // namespace coppice::coordinator

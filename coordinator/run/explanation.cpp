@@ -1,0 +1,122 @@
+#include "coordinator/run/explanation.hpp"
+
+#include <fmt/core.h>
+
+#include "worker/plan/description.hpp"
+#include "worker/plan/estimates.hpp"
+
+namespace coppice::coordinator {
+namespace {
+
+using worker::OpId;
+using worker::Plan;
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string plan_class(const Plan& plan) {
+  if (plan.general) return "general";
+  const std::size_t rounds = plan.rounds().size();
+  return rounds == 0 ? "local" : fmt::format("rounds ({})", rounds);
+}
+
+std::string algorithm(const Plan& plan, const Analysis* analysis) {
+  if (std::ranges::find(plan.ops, worker::OpKind::twig, &worker::Op::kind) != plan.ops.end()) {
+    return "twigstack";
+  }
+  if (analysis != nullptr) {
+    return analysis->stages == 0 ? "steps" : "pipeline of " + counted(analysis->stages, "stage");
+  }
+  return plan.algorithm == worker::Algorithm::pipeline && plan.stops.size() > 1 ? "pipeline"
+                                                                                : "steps";
+}
+
+std::string workers(std::span<const worker::Task> tasks, const Cluster& cluster) {
+  std::map<transport::Rank, std::size_t> segments;
+  for (const worker::Task& task : tasks) segments[rank_for(task, cluster)] += task.parts.size();
+  std::string text;
+  for (const auto& [rank, count] : segments) {
+    text += fmt::format("{}{} ({})", text.empty() ? "" : ", ",
+                        rank == transport::kCoordinator ? "coordinator" : fmt::format("rank {}", rank),
+                        counted(count, "segment"));
+  }
+  return text.empty() ? "none" : text;
+}
+
+/// Draws operators under those that use them. One with several users is drawn once.
+class TreeDrawing {
+ public:
+  TreeDrawing(const Plan& plan, const storage::Summary& summary, const Analysis* analysis,
+              std::string& out)
+      : plan_(&plan),
+        estimates_(estimate(plan, summary)),
+        analysis_(analysis),
+        round_(plan.ops.size()),
+        drawn_(plan.ops.size()),
+        out_(&out) {
+    const auto rounds = plan.rounds();
+    for (std::size_t round = 0; round < rounds.size(); ++round) {
+      for (const OpId op : rounds[round]) round_[op] = round + 1;
+    }
+  }
+
+  void draw(OpId id, const std::string& indent = "") {
+    const worker::Op& op = plan_->ops[id];
+    *out_ += fmt::format("#{} {}", id, describe(op));
+    if (drawn_[id]) {
+      *out_ += op.inputs.empty() ? "\n" : ", as above\n";
+      return;
+    }
+    drawn_[id] = true;
+    if (round_[id] > 0) *out_ += fmt::format("  [round {}]", round_[id]);
+    if (is_set(op.kind) && op.kind != worker::OpKind::halo) *out_ += sizes(id);
+    *out_ += '\n';
+    for (std::size_t i = 0; i < op.inputs.size(); ++i) {
+      const bool last = i + 1 == op.inputs.size();
+      *out_ += indent + (last ? "└─ " : "├─ ");
+      draw(op.inputs[i], indent + (last ? "   " : "│  "));
+    }
+  }
+
+ private:
+  std::string sizes(OpId id) const {
+    std::string text = fmt::format("  (estimated {:.0f}", estimates_[id].nodes);
+    if (analysis_ != nullptr) {
+      const worker::Measure& measure = analysis_->measures[id];
+      text += fmt::format(", actual {}, {:.3f} ms", measure.nodes,
+                          static_cast<double>(measure.nanoseconds) / 1e6);
+    }
+    return text + ")";
+  }
+
+  const Plan* plan_;
+  std::vector<worker::Estimate> estimates_;
+  const Analysis* analysis_;
+  std::vector<std::size_t> round_;
+  std::vector<bool> drawn_;
+  std::string* out_;
+};
+
+}  // namespace
+
+std::string explanation(const QueryRun& run, const Corpus& corpus, const Cluster& cluster,
+                        const Analysis* analysis) {
+  const Plan& plan = run.plan();
+  std::string text = fmt::format("class: {}\nalgorithm: {}\nworkers: {}\n", plan_class(plan),
+                                 algorithm(plan, analysis), workers(run.tasks(), cluster));
+  if (analysis != nullptr) {
+    text += fmt::format("actual: {} in {:.3f} ms, {} shared\n", counted(analysis->items, "item"),
+                        analysis->seconds * 1e3, counted(analysis->fact_rows, "row"));
+  }
+  text += '\n';
+  TreeDrawing drawing(plan, corpus.summary, analysis, text);
+  drawing.draw(plan.result);
+  for (const OpId column : plan.columns) {
+    text += "column ";
+    drawing.draw(column);
+  }
+  return text;
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "coordinator/run/query_run.hpp"
+
+namespace coppice::coordinator {
+
+/// The text of `coppice explain`. `analysis` may be null.
+std::string explanation(const QueryRun& run, const Corpus& corpus, const Cluster& cluster,
+                        const Analysis* analysis);
+
+}  // namespace coppice::coordinator

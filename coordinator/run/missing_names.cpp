@@ -1,0 +1,63 @@
+#include "coordinator/run/missing_names.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/nearest.hpp"
+#include "worker/plan/classes.hpp"
+
+namespace coppice::coordinator {
+namespace {
+
+using storage::NodeKind;
+using Kind = xpath::NodeTest::Kind;
+
+constexpr std::size_t kMostRemarks = 5;
+
+std::string suggestion(const worker::Step& step, const storage::Summary& summary) {
+  for (const storage::ClassId id : summary.named(step.test.local)) {
+    if (summary.classes[id].kind == NodeKind::element && step.principal == NodeKind::attribute) {
+      continue;
+    }
+    const storage::NodeName& name = summary.name_of(id);
+    if (summary.classes[id].kind == NodeKind::attribute && step.principal == NodeKind::element) {
+      return fmt::format("; did you mean '@{}'?", name.qualified);
+    }
+    if (summary.classes[id].kind != step.principal) continue;
+    if (step.test.kind != Kind::expanded_name) return fmt::format("; did you mean '{}'?", name.qualified);
+    return name.uri.empty() ? fmt::format("; '{}' is in no namespace", name.qualified)
+                            : fmt::format("; '{}' is in the namespace {}, which --ns can bind",
+                                          name.qualified, name.uri);
+  }
+  std::vector<std::string> names;
+  for (const storage::NodeClass& known : summary.classes) {
+    if (known.kind == step.principal) names.push_back(summary.names[known.name].qualified);
+  }
+  const std::optional<std::string> close = nearest(xpath::to_string(step.test), names);
+  return close ? fmt::format("; did you mean '{}'?", *close) : "; `coppice paths` shows those that do";
+}
+
+}  // namespace
+
+std::vector<std::string> missing_names(const worker::Plan& plan, const storage::Summary& summary) {
+  std::vector<std::string> remarks;
+  for (const worker::Op& op : plan.ops) {
+    const worker::Step& step = op.step;
+    const Kind kind = step.test.kind;
+    const bool named =
+        kind == Kind::written_name || kind == Kind::expanded_name || kind == Kind::local_name;
+    if (!named || step.principal == NodeKind::namespace_ || step.test.prefix == "xml" ||
+        !follow_from_anywhere(summary, step).empty()) {
+      continue;
+    }
+    std::string remark = fmt::format("no {} named '{}' occurs{}",
+                                     step.principal == NodeKind::element ? "element" : "attribute",
+                                     xpath::to_string(step.test), suggestion(step, summary));
+    if (std::ranges::find(remarks, remark) == remarks.end()) remarks.push_back(std::move(remark));
+    if (remarks.size() == kMostRemarks) break;
+  }
+  return remarks;
+}
+
+}  // namespace coppice::coordinator

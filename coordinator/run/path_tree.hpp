@@ -1,0 +1,12 @@
+#pragma once
+
+#include "coordinator/catalog/corpus.hpp"
+#include "coordinator/cluster.hpp"
+#include "coordinator/database.hpp"
+
+namespace coppice::coordinator {
+
+/// Counts the corpus's paths on the workers, and merges them in the order of `Database::paths`.
+std::vector<PathCount> path_tree(const Corpus& corpus, Cluster& cluster);
+
+}  // namespace coppice::coordinator

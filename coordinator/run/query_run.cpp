@@ -1,0 +1,173 @@
+#include "coordinator/run/query_run.hpp"
+
+#include <fmt/core.h>
+
+#include "coordinator/run/missing_names.hpp"
+#include "worker/executor.hpp"
+#include "worker/output/cells.hpp"
+#include "worker/plan/planner.hpp"
+#include "xpath/parser.hpp"
+
+namespace coppice::coordinator {
+namespace {
+
+using worker::Answer;
+using worker::Format;
+using worker::Goal;
+using worker::OpId;
+using worker::TaskResult;
+
+constexpr std::string_view kOnlyColumn = "value";
+
+worker::Job plan_job(const Query& query, const Corpus& corpus) {
+  const xpath::Bindings bindings{query.namespaces, query.variables, query.strict_namespaces};
+  const xpath::Expr expr = xpath::parse(query.xpath, bindings);
+  worker::Job job;
+  job.style = {query.format, query.nul_terminated ? '\0' : '\n', query.line.value_or(0), {},
+               query.separator, query.raw_cells};
+  worker::PlanOptions options{query.algorithm, query.per_document, query.tuples,
+                              query.format == Format::count};
+  for (const Column& column : query.columns) {
+    xpath::Expr parsed = xpath::parse(column.xpath, bindings);
+    if (!job.style.is_table() && query.format != Format::json) continue;
+    job.style.columns.push_back(column.name);
+    options.columns.push_back(std::move(parsed));
+  }
+  if (job.style.is_table() && query.columns.empty()) {
+    job.style.columns.emplace_back(kOnlyColumn);
+    if (expr.type == xpath::Type::node_set && !query.tuples) options.columns.emplace_back();
+  }
+  job.plan = make_plan(expr, options, corpus.outline, corpus.summary);
+  if (query.tuples) job.style.columns = job.plan.tuple_names;
+  return job;
+}
+
+}  // namespace
+
+QueryRun::QueryRun(const Query& query, const Corpus& corpus, Cluster& cluster, Output& output)
+    : query_(&query),
+      corpus_(&corpus),
+      output_(&output),
+      scheduler_(cluster, output, query.timeout_seconds),
+      job_(plan_job(query, corpus)),
+      limit_(query.limit.value_or(worker::PageBounds::kNoLimit)) {}
+
+void QueryRun::write_answer() {
+  gather_facts();
+  if (job_.style.is_table()) {
+    std::string header;
+    write_row(job_.style, job_.style.columns, header);
+    output_->write(header);
+  }
+  write_items();
+  if (job_.style.format == Format::count) {
+    output_->write(query_->line ? fmt::format("{}\t{}\n", *query_->line, analysis_.items)
+                                : fmt::format("{}\n", analysis_.items));
+  }
+  if (found_nothing()) {
+    for (const std::string& note : missing_names(plan(), corpus_->summary)) output_->note(note);
+  }
+}
+
+Analysis QueryRun::analyze() {
+  const auto start = std::chrono::steady_clock::now();
+  job_.measured = true;
+  job_.style.format = Format::count;
+  analysis_.measures.resize(plan().ops.size());
+  gather_facts();
+  write_items();
+  analysis_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return analysis_;
+}
+
+void QueryRun::gather_facts() {
+  job_.goal = Goal::facts;
+  for (std::vector<OpId>& round : plan().rounds()) {
+    job_.round = std::move(round);
+    const bool of_corpus = std::ranges::any_of(
+        job_.round, [&](OpId op) { return plan().ops[op].scope == worker::Scope::corpus; });
+    std::vector<worker::FactRows> rows(job_.round.size());
+    run_job(of_corpus ? tasks() : corpus_->slices, [&](std::size_t, TaskResult& result) {
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        std::ranges::move(result.shared.at(i), std::back_inserter(rows[i]));
+      }
+      return true;
+    });
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      analysis_.fact_rows += rows[i].size();
+      job_.facts.push_back(merge_fact(plan(), job_.round[i], std::move(rows[i])));
+    }
+  }
+}
+
+void QueryRun::write_items() {
+  job_.goal = Goal::items;
+  if (limit_ == 0) return;
+  if (plan().answer == Answer::value) {
+    write_page(0, write_value(job_, limit_));
+  } else {
+    run_job(tasks(), [&](std::size_t task, TaskResult& result) { return write_page(task, result.page); });
+  }
+}
+
+/// Returns whether more items are wanted.
+bool QueryRun::write_page(std::size_t task, const worker::Page& page) {
+  const std::uint64_t items = std::min(page.items, limit_ - analysis_.items);
+  analysis_.items += items;
+  std::string_view bytes = page.bytes;
+  if (items < page.ends.size()) bytes = bytes.substr(0, page.ends[items - 1]);
+  std::size_t written = 0;
+  for (const worker::Splice& splice : page.splices) {
+    if (splice.offset >= bytes.size()) break;
+    output_->write(bytes.substr(written, splice.offset - written));
+    written = splice.offset;
+    write_cut_node(task, splice);
+  }
+  if (written < bytes.size()) output_->write(bytes.substr(written));
+  return analysis_.items < limit_;
+}
+
+void QueryRun::write_cut_node(std::size_t task, const worker::Splice& splice) {
+  // It ends in the first slice that does not list it as open, which may own none of its nodes.
+  const std::span<const worker::Task> all = corpus_->tasks;
+  std::size_t end = task + 1;
+  while (end < all.size() && all[end].document == all[task].document &&
+         corpus_->first_labels[end] <= splice.right + 1) {
+    ++end;
+  }
+  const worker::Job pieces{
+      .goal = Goal::pieces, .label = splice.left, .style = {job_.style.format}};
+  scheduler_.run(pieces, all.subspan(task, end - task), [&](std::size_t, TaskResult& result) {
+    output_->write(result.page.bytes);
+    return true;
+  });
+}
+
+void QueryRun::run_job(std::span<const worker::Task> tasks, const Scheduler::Consume& consume) {
+  std::vector<worker::Measure> measures(analysis_.measures.size());
+  scheduler_.run(
+      job_, tasks,
+      [&](std::size_t task, TaskResult& result) {
+        for (std::size_t op = 0; op < measures.size(); ++op) measures[op] += result.measures.at(op);
+        analysis_.stages = std::max(analysis_.stages, result.stages);
+        return consume(task, result);
+      },
+      job_.goal == Goal::items ? limit_ : worker::PageBounds::kNoLimit);
+  // Each round computes its inputs afresh, so times add up but sizes do not.
+  for (std::size_t op = 0; op < measures.size(); ++op) {
+    analysis_.measures[op].nodes = std::max(analysis_.measures[op].nodes, measures[op].nodes);
+    analysis_.measures[op].nanoseconds += measures[op].nanoseconds;
+  }
+}
+
+bool QueryRun::found_nothing() const {
+  if (limit_ == 0 || corpus_->tasks.empty()) return false;
+  if (plan().answer != Answer::value) return analysis_.items == 0;
+  return std::ranges::any_of(job_.facts, [&](const worker::Fact& fact) {
+    const worker::Op& op = plan().ops[fact.op];
+    return op.scope == worker::Scope::corpus &&
+           (fact.rows.empty() || (op.kind == worker::OpKind::count && fact.rows[0].number == 0));
+  });
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "coordinator/cluster.hpp"
+#include "coordinator/query.hpp"
+#include "worker/job.hpp"
+
+namespace coppice::coordinator {
+
+/// The rank that runs a task: its home, or the coordinator for a document in several parts.
+transport::Rank rank_for(const worker::Task& task, const Cluster& cluster);
+
+/// Runs the jobs of one query on the cluster.
+class Scheduler {
+ public:
+  /// Gets the index of a task and one of its results. Returns false to end the job.
+  using Consume = std::function<bool(std::size_t task, worker::TaskResult& result)>;
+
+  Scheduler(Cluster& cluster, Output& output, std::optional<double> timeout_seconds);
+
+  /// Passes the tasks' results to `consume` in order, a page at a time. Workers run ahead of it by
+  /// a bounded number of bytes, and stop at `most_items`. `consume` may itself call this. Throws
+  /// `cancelled` once the time is up or the client has gone; whatever ends a job cancels its work.
+  void run(const worker::Job& job, std::span<const worker::Task> tasks, const Consume& consume,
+           std::uint64_t most_items = worker::PageBounds::kNoLimit);
+
+ private:
+  class Dispatch;
+  using Clock = std::chrono::steady_clock;
+
+  void check_time() const;
+
+  Cluster* cluster_;
+  Output* output_;
+  std::optional<double> timeout_seconds_;
+  Clock::time_point start_ = Clock::now();
+};
+
+}  // namespace coppice::coordinator

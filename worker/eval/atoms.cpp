@@ -1,0 +1,121 @@
+#include "worker/eval/atoms.hpp"
+
+#include <cmath>
+#include <unordered_set>
+
+#include "base/bytes.hpp"
+#include "xpath/number.hpp"
+
+namespace coppice::worker {
+namespace {
+
+using Shape = Values::Shape;
+
+constexpr std::uint64_t kPacked = 1;
+
+std::string_view property_of(Tree& tree, NodeId node, Property property) {
+  switch (property) {
+    case Property::value: return tree.value(node);
+    case Property::name: return tree.name(node).qualified;
+    case Property::local_name: return tree.name(node).local();
+    case Property::namespace_uri: return tree.name(node).uri;
+  }
+  return {};
+}
+
+void add_item(std::string_view text, Values& values) {
+  if (values.is_text()) {
+    values.strings.push_back(text);
+  } else {
+    values.numbers.push_back(xpath::to_number(text));
+  }
+}
+
+/// Packs the numbers of uncut nodes into as few rows as their order allows.
+class NumberPacker {
+ public:
+  NumberPacker(Take take, FactRows& rows) : take_(take), rows_(&rows) {}
+
+  void add(const Place& group, const Place& node, double number) {
+    if (take_ == Take::extremes && !is_new_extreme(number)) return;
+    if (rows_->empty() || rows_->back().number != kPacked || rows_->back().group != group) {
+      rows_->push_back({group, node, kPacked});
+    }
+    put_fixed(rows_->back().text, number);
+  }
+
+ private:
+  bool is_new_extreme(double number) {
+    if (has_nan_ || (number >= least_ && number <= greatest_)) return false;
+    has_nan_ = std::isnan(number);
+    least_ = std::fmin(least_, number);
+    greatest_ = std::fmax(greatest_, number);
+    return true;
+  }
+
+  Take take_;
+  FactRows* rows_;
+  double least_ = std::nan("");
+  double greatest_ = std::nan("");
+  bool has_nan_ = false;
+};
+
+}  // namespace
+
+Shape shape_of(const Op& reading) {
+  if (reading.kind == OpKind::count) return Shape::number;
+  if (reading.take == Take::first) return Shape::string;
+  return reading.take >= Take::numbers ? Shape::numbers : Shape::strings;
+}
+
+void read_nodes(const Op& reading, Tree& tree, NodeSpan nodes, Values& values) {
+  if (reading.kind == OpKind::count) {
+    values.numbers.push_back(static_cast<double>(nodes.size()));
+  } else if (reading.take == Take::first) {
+    values.strings.push_back(nodes.empty() ? "" : property_of(tree, nodes[0], reading.property));
+  } else {
+    for (const NodeId node : nodes) add_item(tree.value(node), values);
+    values.end_row();
+  }
+}
+
+void read_fact(const Op& reading, std::span<const FactRow> rows, Values& values) {
+  if (reading.kind == OpKind::count) {
+    values.numbers.push_back(rows.empty() ? 0 : static_cast<double>(rows[0].number));
+  } else if (reading.take == Take::first) {
+    values.strings.push_back(rows.empty() ? "" : std::string_view(rows[0].text));
+  } else {
+    for (const FactRow& row : rows) {
+      if (row.number != kPacked) {
+        add_item(row.text, values);
+        continue;
+      }
+      for (ByteReader in(row.text); !in.rest().empty();) values.numbers.push_back(in.fixed<double>());
+    }
+    values.end_row();
+  }
+}
+
+void share_nodes(const Op& reading, const Slice& slice, const Place& group, NodeSpan nodes,
+                 FactRows& rows) {
+  if (reading.kind == OpKind::count) {
+    rows.push_back({group, {}, slice.owned(nodes).size()});
+    return;
+  }
+  std::unordered_set<std::string_view> seen;
+  NumberPacker packer(reading.take, rows);
+  for (const NodeId node : nodes) {
+    const bool in_pieces = reading.property == Property::value && slice.is_cut(node);
+    if (!in_pieces && !slice.owns(node)) continue;
+    std::string_view text = property_of(slice.tree(), node, reading.property);
+    if (reading.most_bytes > 0) text = text.substr(0, reading.most_bytes);
+    if (!in_pieces && reading.take >= Take::numbers) {
+      packer.add(group, slice.place(node), xpath::to_number(text));
+    } else if (in_pieces || reading.take != Take::distinct || seen.insert(text).second) {
+      rows.push_back({group, slice.place(node), 0, std::string(text)});
+    }
+    if (reading.take == Take::first) break;
+  }
+}
+
+}  // namespace coppice::worker

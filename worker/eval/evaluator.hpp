@@ -1,0 +1,123 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "worker/eval/picker.hpp"
+#include "worker/eval/query_state.hpp"
+#include "worker/joins/twig_stack.hpp"
+#include "worker/steps/hop.hpp"
+#include "worker/steps/id_index.hpp"
+
+namespace coppice::worker {
+
+/// What an operator really did, for `explain --analyze`.
+struct Measure {
+  std::uint64_t nodes = 0;        // owned ones only
+  std::uint64_t nanoseconds = 0;  // without its inputs
+
+  Measure& operator+=(const Measure& other) {
+    nodes += other.nodes;
+    nanoseconds += other.nanoseconds;
+    return *this;
+  }
+  static auto fields(auto& self) { return std::tie(self.nodes, self.nanoseconds); }
+};
+
+/// A column of contexts, in any order. Without positions, each is 1 of 1.
+struct Frame {
+  NodeSpan nodes;
+  std::span<const std::uint64_t> position;
+  std::span<const std::uint64_t> size;
+
+  Frame part(std::size_t first, std::size_t count) const;
+};
+
+/// Runs a plan's operators on one tree, each at most once and only when asked. Its parts are split
+/// by what they give: evaluate_sets.cpp, evaluate_routes.cpp, evaluate_values.cpp and
+/// evaluate_shares.cpp. It serves one thread.
+class Evaluator {
+ public:
+  /// `ordinals` names the tree's documents to take, or is empty for all. With `measures`, which has
+  /// an entry for each operator, sets add to it. The arguments must outlive the evaluator.
+  Evaluator(QueryState& query, const Slice& slice, std::span<const std::uint32_t> ordinals,
+            std::vector<Measure>* measures = nullptr);
+
+  const Slice& slice() const { return *slice_; }
+
+  const NodeSet& set(OpId id);
+  /// Takes `nodes` as the result of `id`, and forgets all that was computed from the last one.
+  void rebind(OpId id, NodeSet nodes);
+
+  /// `frame` must be a batch from `in_batches`.
+  ValuesPtr value(OpId id, const Frame& frame);
+  /// Splits `frame` so that memory stays bounded, and stops early if `visit` returns false.
+  /// `visit` gets each batch and the index of its first row.
+  void in_batches(const Frame& frame, const std::function<bool(const Frame&, std::size_t)>& visit);
+
+  /// What this task tells the others about an operator that shares.
+  FactRows share(OpId id);
+
+  /// Runs `use` on the join of a twig operator, unless a stream is empty.
+  void join_twig(OpId id, NodeId first_owned, const std::function<void(const TwigStack&)>& use);
+
+ private:
+  struct Memo {
+    std::optional<NodeSet> set;
+    std::unique_ptr<Picker> picker;
+    ValuesPtr constant;
+    NodeId constant_root = kNone;
+  };
+
+  const Op& op(OpId id) const { return query_->plan().ops[id]; }
+  const NodeSet& input(OpId id, std::size_t index) { return set(op(id).inputs[index]); }
+  Tree& tree() const { return slice_->tree(); }
+  /// Whether the operator needs its fact here: whole documents need none but the corpus's.
+  bool shares_here(OpId id) const {
+    return op(id).shares && (slice_->has_cuts() || op(id).scope == Scope::corpus);
+  }
+
+  // Sets.
+  NodeSet compute_set(OpId id);
+  NodeSet roots();
+  NodeSet step(OpId id);
+  NodeSet compare(OpId id);
+  NodeSet filter(OpId id);
+  NodeSet admit(const NodeSet& nodes, OpId id);
+  Nodes pick(OpId id, FactRows* elsewhere);
+  NodeSet picking(OpId id);
+  NodeSet image(OpId id);
+  NodeSet preimage(OpId id);
+  NodeSet twig(OpId id);
+
+  // Routes. `origin` is the frame if `from` still holds just its nodes, else null.
+  NodeLists follow(OpId id, const Frame& frame);
+  NodeLists advance(OpId id, const NodeLists& from, const Frame* origin);
+  NodeLists node_by_node(OpId id, const NodeLists& from);
+  NodeLists sideways(OpId id, const NodeLists& from);
+  NodeLists select(OpId id, const Frame& frame);
+  NodeLists lookup(OpId id, const Frame& frame);
+  NodeLists in_document(OpId id, const NodeLists& from);
+  Picker& picker(OpId id);
+
+  // Values.
+  ValuesPtr read(OpId id, const Frame& frame);
+  ValuesPtr read_sideways(OpId id, const Frame& frame);
+  ValuesPtr once(OpId id, const Frame& frame);
+
+  FactRows share_reading(OpId id);
+
+  QueryState* query_;
+  const Slice* slice_;
+  std::span<const std::uint32_t> ordinals_;
+  std::vector<Measure>* measures_;
+  std::vector<Memo> memos_;
+  std::optional<IdIndex> ids_;
+  bool by_document_ = false;  // a batch must not span documents
+  std::uint64_t listed_ = 0;  // nodes put on lists so far, which steers the size of batches
+  std::uint64_t measured_nanoseconds_ = 0;
+};
+
+}  // namespace coppice::worker

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "storage/ids.hpp"
+#include "worker/plan/plan.hpp"
+
+namespace coppice::worker {
+
+/// A node of the corpus. Places sort in document order.
+struct Place {
+  std::uint64_t document = 0;  // its order key; 0 stands for the whole corpus
+  storage::DocumentLabel label = 0;
+
+  auto operator<=>(const Place&) const = default;
+  static auto fields(auto& self) { return std::tie(self.document, self.label); }
+};
+
+/// What one task tells the others. `group` is the cut node, or the corpus, that it is about.
+///
+/// | operator       | `node`            | `number`                          | `text`              |
+/// |----------------|-------------------|-----------------------------------|---------------------|
+/// | settle, pick   | a member          |                                   |                     |
+/// | step, having   |                   | the label that reaches furthest   |                     |
+/// | filter         | the task's start  | its members; merged, all up to it |                     |
+/// | halo           | a target          | its right label * 2 + its mark    |                     |
+/// | count          |                   | the count                         |                     |
+/// | atoms          | the first it read | 1 if `text` is packed doubles     | a value, or a piece |
+struct FactRow {
+  Place group;
+  Place node;
+  std::uint64_t number = 0;
+  std::string text;
+
+  static auto fields(auto& self) { return std::tie(self.group, self.node, self.number, self.text); }
+};
+
+using FactRows = std::vector<FactRow>;
+
+/// All that the tasks told about one operator, sorted by group and node.
+struct Fact {
+  OpId op = 0;
+  FactRows rows;
+
+  std::span<const FactRow> about(const Place& group) const;
+  std::span<const FactRow> within(std::uint64_t document) const;
+
+  static auto fields(auto& self) { return std::tie(self.op, self.rows); }
+};
+
+/// The axis on which a `step` or `having` operator looks from its result to its other input.
+Axis joined_axis(const Op& op);
+
+/// The coordinator's part of a round. Pieces of one value must come in document order.
+Fact merge_fact(const Plan& plan, OpId op, FactRows rows);
+
+}  // namespace coppice::worker

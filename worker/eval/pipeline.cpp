@@ -1,0 +1,102 @@
+#include "worker/eval/pipeline.hpp"
+
+#include <deque>
+#include <thread>
+
+#include "base/bounded_queue.hpp"
+#include "base/first_failure.hpp"
+#include "worker/plan/estimates.hpp"
+
+namespace coppice::worker {
+namespace {
+
+/// Enough batches to keep every stage busy, and few enough that their fixed costs do not matter.
+constexpr std::size_t kBatches = 16;
+constexpr std::size_t kQueuedBatches = 4;
+
+/// A set on its way between two trees over the same segment.
+struct Batch {
+  Classes classes;
+  Nodes nodes;
+};
+
+using Queue = BoundedQueue<Batch>;
+
+void run_stage(Evaluator& evaluator, OpId from, OpId to, Queue& in, Queue& out) {
+  while (std::optional<Batch> batch = in.pop()) {
+    evaluator.rebind(
+        from, {evaluator.slice().tree(), std::move(batch->classes), std::move(batch->nodes)});
+    const NodeSet& result = evaluator.set(to);
+    if (!out.push({result.classes(), Nodes(result.nodes().begin(), result.nodes().end())})) return;
+  }
+}
+
+}  // namespace
+
+std::vector<OpId> cut_stages(const Plan& plan, const storage::Summary& summary, unsigned threads) {
+  if (plan.stops.size() < 2) return {};
+  const std::vector<Estimate> estimates = estimate(plan, summary);
+  // Steps that the summary answers cost nothing, so the source takes them.
+  std::size_t first = 0;
+  while (first + 2 < plan.stops.size() && estimates[plan.stops[first + 1]].whole) ++first;
+
+  std::vector<OpId> stages = {plan.stops[first]};
+  for (std::size_t i = first + 1; i + 1 < plan.stops.size() && stages.size() < threads; ++i) {
+    const auto stages_left = static_cast<double>(threads + 1 - stages.size());
+    const double fair = cost_between(estimates, stages.back(), plan.stops.back()) / stages_left;
+    const double next = cost_between(estimates, plan.stops[i], plan.stops[i + 1]);
+    if (cost_between(estimates, stages.back(), plan.stops[i]) + next / 2 >= fair) {
+      stages.push_back(plan.stops[i]);
+    }
+  }
+  stages.push_back(plan.stops.back());
+  stages.erase(std::unique(stages.begin(), stages.end()), stages.end());
+  if (stages.size() < 2) stages.clear();
+  return stages;
+}
+
+NodeSet run_pipeline(
+    Evaluator& source, std::span<const OpId> stages,
+    const std::function<void(const std::function<void(Evaluator&)>&)>& with_evaluator) {
+  const NodeSet& input = source.set(stages[0]);
+  // Even an empty input makes one batch: other slices may have found nodes that lie in this one.
+  const NodeSpan nodes = input.nodes();
+  const std::size_t size = nodes.size() / kBatches + 1;
+  std::deque<Queue> queues;
+  queues.emplace_back(kBatches + 1);
+  for (std::size_t at = 0; at == 0 || at < nodes.size(); at += size) {
+    const NodeSpan batch = nodes.subspan(at, std::min(size, nodes.size() - at));
+    queues[0].push({input.classes(), Nodes(batch.begin(), batch.end())});
+  }
+  queues[0].close();
+  for (std::size_t stage = 1; stage < stages.size(); ++stage) {
+    queues.emplace_back(stage + 1 < stages.size() ? kQueuedBatches : kBatches + 1);
+  }
+
+  FirstFailure failure;
+  const auto work = [&](std::size_t stage) {
+    failure.attempt([&] {
+      with_evaluator([&](Evaluator& evaluator) {
+        run_stage(evaluator, stages[stage - 1], stages[stage], queues[stage - 1], queues[stage]);
+      });
+    });
+    queues[stage - 1].close();
+    queues[stage].close();
+  };
+  {
+    std::vector<std::jthread> threads;
+    for (std::size_t stage = 1; stage + 1 < stages.size(); ++stage) threads.emplace_back(work, stage);
+    work(stages.size() - 1);
+  }
+  failure.rethrow();
+
+  Bitmap reached(input.tree().size());
+  Classes classes;
+  while (const std::optional<Batch> batch = queues.back().pop()) {
+    reached.add(batch->nodes);
+    classes = unite(classes, batch->classes);
+  }
+  return {input.tree(), std::move(classes), reached.members()};
+}
+
+}  // namespace coppice::worker

@@ -1,0 +1,82 @@
+#include "worker/eval/positions.hpp"
+
+namespace coppice::worker {
+namespace {
+
+struct Group {
+  NodeId head = kNone;  // the parent or the document node; none for the corpus
+  NodeId right = kNone;
+  std::uint64_t members = 0;
+};
+
+/// The groups in order of their first members, and the group of each node.
+struct Grouping {
+  std::vector<Group> groups;
+  std::vector<std::uint32_t> group_of;
+};
+
+Grouping group_nodes(const Slice& slice, NodeSpan nodes, Scope scope) {
+  Grouping grouping{{}, std::vector<std::uint32_t>(nodes.size())};
+  if (nodes.empty()) return grouping;
+  if (scope == Scope::corpus) {
+    grouping.groups.push_back({.members = nodes.size()});
+    return grouping;
+  }
+  const storage::NodeTable& table = slice.tree().nodes();
+  std::vector<Group>& groups = grouping.groups;
+  // The children of nested parents interleave, so the open groups form a stack.
+  std::vector<std::uint32_t> open;
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    while (!open.empty() && groups[open.back()].right < nodes[i]) open.pop_back();
+    const NodeId head = scope == Scope::parent ? table.parent[nodes[i]]
+                        : open.empty()         ? table.root_of(nodes[i])
+                                               : groups[open.back()].head;
+    if (open.empty() || groups[open.back()].head != head) {
+      open.push_back(static_cast<std::uint32_t>(groups.size()));
+      groups.push_back({head, table.right[head]});
+    }
+    ++groups[grouping.group_of[i] = open.back()].members;
+  }
+  return grouping;
+}
+
+std::optional<Place> shared_place(const Slice& slice, const Group& group) {
+  if (group.head == kNone) return Place{};
+  if (slice.is_cut(group.head)) return slice.place(group.head);
+  return std::nullopt;
+}
+
+}  // namespace
+
+FactRows share_tally(const Slice& slice, NodeSpan owned, Scope scope) {
+  FactRows rows;
+  for (const Group& group : group_nodes(slice, owned, scope).groups) {
+    if (const auto place = shared_place(slice, group)) {
+      rows.push_back({*place, slice.start(), group.members});
+    }
+  }
+  return rows;
+}
+
+Positions number_nodes(const Slice& slice, NodeSpan nodes, Scope scope, const Fact* tally) {
+  Positions numbered{std::vector<std::uint64_t>(nodes.size(), 1),
+                     std::vector<std::uint64_t>(nodes.size(), 1)};
+  if (scope == Scope::node) return numbered;
+  auto [groups, group_of] = group_nodes(slice, nodes, scope);
+  std::vector<std::uint64_t> passed(groups.size());
+  for (std::size_t i = 0; tally != nullptr && i < groups.size(); ++i) {
+    const auto place = shared_place(slice, groups[i]);
+    const auto rows = place ? tally->about(*place) : std::span<const FactRow>();
+    if (rows.empty()) continue;
+    const auto own = std::ranges::lower_bound(rows, slice.start(), {}, &FactRow::node);
+    passed[i] = own == rows.begin() ? 0 : (own - 1)->number;
+    groups[i].members = rows.back().number;
+  }
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    numbered.position[i] = ++passed[group_of[i]];
+    numbered.size[i] = groups[group_of[i]].members;
+  }
+  return numbered;
+}
+
+}  // namespace coppice::worker

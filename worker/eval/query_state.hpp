@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <mutex>
+#include <span>
+
+#include "base/cancellation.hpp"
+#include "worker/eval/facts.hpp"
+#include "worker/values/functions.hpp"
+
+namespace coppice::worker {
+
+/// What all the tasks of one request share. Safe for any thread.
+class QueryState {
+ public:
+  /// The arguments must outlive this.
+  QueryState(const Plan& plan, std::span<const Fact> facts, const Cancellation& cancellation)
+      : plan_(&plan), facts_(facts), cancellation_(&cancellation) {}
+
+  const Plan& plan() const { return *plan_; }
+  const Fact& fact(OpId op) const;
+  void check_cancelled() const { cancellation_->check(); }
+  Patterns& patterns() { return patterns_; }
+
+  /// The value of a `once` operator for a cut document, or with 0 for the corpus. Every slice would
+  /// compute the same, so the first to ask does it for all.
+  ValuesPtr constant(OpId op, std::uint64_t document, const std::function<ValuesPtr()>& compute);
+
+ private:
+  const Plan* plan_;
+  std::span<const Fact> facts_;
+  const Cancellation* cancellation_;
+  Patterns patterns_;
+  std::mutex mutex_;
+  std::map<std::pair<OpId, std::uint64_t>, ValuesPtr> constants_;
+};
+
+}  // namespace coppice::worker

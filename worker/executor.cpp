@@ -1,0 +1,171 @@
+#include "worker/executor.hpp"
+
+#include <atomic>
+
+#include "storage/segment/assembled_tree.hpp"
+#include "worker/eval/pipeline.hpp"
+#include "worker/plan/estimates.hpp"
+
+namespace coppice::worker {
+namespace {
+
+/// A pipeline is taken unasked only if it should save this many nanoseconds, which covers its
+/// threads and the joins that each batch repeats. docs/benchmarks.md has the measurements.
+constexpr double kWorthPipelining = 1'000'000;
+
+void write_nodes(const Plan& plan, const Style& style, Evaluator& evaluator, ItemWriter& writer) {
+  const NodeSet& result = evaluator.set(plan.result);
+  if (style.format == Format::count) return writer.count(evaluator.slice().count_owned(result));
+  NodeSpan nodes = evaluator.slice().owned(result.nodes());
+  nodes = nodes.subspan(writer.skip(nodes.size()));
+  std::vector<ValuesPtr> columns;
+  evaluator.in_batches({nodes}, [&](const Frame& batch, std::size_t) {
+    columns.clear();
+    for (const OpId column : plan.columns) columns.push_back(evaluator.value(column, batch));
+    for (std::size_t row = 0; row < batch.nodes.size(); ++row) {
+      if (!writer.node(batch.nodes[row], columns, row)) return false;
+    }
+    return true;
+  });
+}
+
+void write_tuples(const Plan& plan, const Style& style, Evaluator& evaluator, ItemWriter& writer) {
+  const NodeId first_owned = evaluator.slice().tree().spine().first_owned();
+  evaluator.join_twig(plan.result, first_owned, [&](const TwigStack& join) {
+    if (style.format == Format::count) return writer.count(join.count());
+    join.tuples([&](NodeSpan tuple) { return writer.tuple(tuple.subspan(1)); });
+  });
+}
+
+void write_values(const Plan& plan, Evaluator& evaluator, ItemWriter& writer) {
+  const NodeSpan roots = evaluator.slice().owned(evaluator.set(plan.context).nodes());
+  evaluator.in_batches({roots}, [&](const Frame& batch, std::size_t) {
+    const ValuesPtr values = evaluator.value(plan.result, batch);
+    for (std::size_t row = 0; row < batch.nodes.size(); ++row) {
+      if (!writer.value(*values, row, batch.nodes[row])) return false;
+    }
+    return true;
+  });
+}
+
+/// The estimated cost of all the stages but the dearest, which is what overlapping them saves.
+double pipeline_saving(const Plan& plan, const storage::Summary& summary,
+                       std::span<const OpId> stages) {
+  const std::vector<Estimate> estimates = estimate(plan, summary);
+  double total = 0;
+  double dearest = 0;
+  for (std::size_t stage = 1; stage < stages.size(); ++stage) {
+    const double cost = cost_between(estimates, stages[stage - 1], stages[stage]);
+    total += cost;
+    dearest = std::max(dearest, cost);
+  }
+  return total - dearest;
+}
+
+}  // namespace
+
+std::vector<TaskResult> Executor::run(const Job& job, const Assignment& assignment,
+                                      const Cancellation& cancellation) {
+  QueryState query(job.plan, job.facts, cancellation);
+  const std::vector<Task>& tasks = assignment.tasks;
+  const auto busy = static_cast<unsigned>(std::clamp<std::size_t>(tasks.size(), 1, threads_));
+  std::vector<TaskResult> results(tasks.size());
+  std::atomic<std::size_t> next = 0;
+  std::atomic<std::uint64_t> items = 0;
+  std::atomic<std::uint64_t> bytes = 0;
+  pool_->share(busy - 1, [&] {
+    while (items < assignment.most_items && bytes < assignment.most_bytes) {
+      const std::size_t index = next++;
+      if (index >= tasks.size()) return;
+      const PageBounds bounds{tasks[index].skip, assignment.most_items, assignment.most_bytes};
+      results[index] = run_task(job, query, tasks[index], bounds, threads_ / busy - 1);
+      items += results[index].page.items;
+      bytes += results[index].page.bytes.size();
+    }
+  });
+  results.resize(std::min<std::size_t>(next, tasks.size()));
+  return results;
+}
+
+TaskResult Executor::run_task(const Job& job, QueryState& query, const Task& task,
+                              const PageBounds& bounds, unsigned spare_threads) {
+  const Plan& plan = job.plan;
+  const std::unique_ptr<Tree> tree = open(task, plan.namespace_nodes);
+  const Slice slice(*tree, task.document, task.open_rights);
+  TaskResult result;
+  if (job.measured) result.measures.resize(plan.ops.size());
+  Evaluator evaluator(query, slice, task.ordinals, job.measured ? &result.measures : nullptr);
+  run_pipelines(job, query, task, evaluator, spare_threads, result);
+  ItemWriter writer(job.style, slice, bounds);
+  switch (job.goal) {
+    case Goal::facts:
+      for (const OpId op : job.round) result.shared.push_back(evaluator.share(op));
+      break;
+    case Goal::paths: result.paths = count_paths(slice, evaluator.set(plan.context).nodes()); break;
+    case Goal::pieces:
+      if (const NodeId node = slice.node_at(job.label); node != kNone) writer.piece(node);
+      break;
+    case Goal::items:
+      if (plan.answer == Answer::nodes) write_nodes(plan, job.style, evaluator, writer);
+      if (plan.answer == Answer::tuples) write_tuples(plan, job.style, evaluator, writer);
+      if (plan.answer == Answer::value_per_document) write_values(plan, evaluator, writer);
+  }
+  result.page = writer.take();
+  return result;
+}
+
+/// Computes the plan's main path as a pipeline, if that is asked for or pays, and leaves its result
+/// in `evaluator`.
+void Executor::run_pipelines(const Job& job, QueryState& query, const Task& task,
+                             Evaluator& evaluator, unsigned spare_threads, TaskResult& result) {
+  const Plan& plan = job.plan;
+  const bool forced = plan.algorithm == Algorithm::pipeline;
+  if (!forced && (plan.algorithm != Algorithm::automatic || spare_threads == 0)) return;
+  if (plan.stops.empty()) return;
+  const auto reads_path = [&](OpId op) { return plan.ops[op].inputs[0] == plan.stops.back(); };
+  const bool needed = job.goal == Goal::items ||
+                      (job.goal == Goal::facts && std::ranges::any_of(job.round, reads_path));
+  if (!needed) return;
+  const storage::Summary& summary = evaluator.slice().tree().summary();
+  const std::vector<OpId> stages = cut_stages(plan, summary, std::max(spare_threads + 1, 2U));
+  if (stages.empty() || (!forced && pipeline_saving(plan, summary, stages) < kWorthPipelining)) {
+    return;
+  }
+
+  std::mutex measures_mutex;
+  NodeSet nodes = run_pipeline(evaluator, stages, [&](const auto& run_stage) {
+    const std::unique_ptr<Tree> tree = open(task, plan.namespace_nodes);
+    const Slice slice(*tree, task.document, task.open_rights);
+    std::vector<Measure> measures(result.measures.size());
+    Evaluator own(query, slice, task.ordinals, job.measured ? &measures : nullptr);
+    run_stage(own);
+    const std::lock_guard lock(measures_mutex);
+    for (std::size_t op = 0; op < measures.size(); ++op) result.measures[op] += measures[op];
+  });
+  evaluator.rebind(stages.back(), std::move(nodes));
+  result.stages = static_cast<std::uint32_t>(stages.size() - 1);
+}
+
+Page write_value(const Job& job, std::uint64_t most_items) {
+  const Cancellation never;
+  QueryState query(job.plan, job.facts, never);
+  storage::Cache no_cache(0);
+  storage::AssembledTree nothing(no_cache, {}, 0, {}, false);
+  const Slice slice(nothing, 0, {});
+  Evaluator evaluator(query, slice, {});
+  ItemWriter writer(job.style, slice, {.items = most_items});
+  writer.value(*evaluator.value(job.plan.result, {}), 0, std::nullopt);
+  return writer.take();
+}
+
+std::unique_ptr<Tree> Executor::open(const Task& task, bool namespace_nodes) {
+  const auto open_part = [this, &task](std::size_t part) {
+    const Home& home = task.parts[part];
+    return std::make_unique<storage::SegmentTree>(cache_, find_store_(home.store), home.segment);
+  };
+  if (task.parts.size() == 1 && !namespace_nodes) return open_part(0);
+  return std::make_unique<storage::AssembledTree>(cache_, task.parts[0].segment, task.parts.size(),
+                                                  open_part, namespace_nodes);
+}
+
+}  // namespace coppice::worker

@@ -1,0 +1,82 @@
+#pragma once
+
+// A query's work as the coordinator hands it out. Workers keep nothing between requests: each
+// carries its plan and the facts of the rounds before, so any request can be repeated anywhere.
+
+#include <cstdint>
+#include <tuple>
+#include <vector>
+
+#include "worker/eval/evaluator.hpp"
+#include "worker/output/item_writer.hpp"
+#include "worker/output/path_census.hpp"
+
+namespace coppice::worker {
+
+enum class Goal : std::uint8_t {
+  facts,   // what the tasks share about the operators of `round`
+  items,   // a page of the answer
+  pieces,  // the text of the cut node at `label`
+  paths,   // the census of paths
+};
+
+/// What is the same for every task.
+struct Job {
+  Goal goal = Goal::items;
+  Plan plan;
+  std::vector<Fact> facts;
+  std::vector<OpId> round;
+  storage::DocumentLabel label = 0;
+  Style style;
+  bool measured = false;
+
+  static auto fields(auto& self) {
+    return std::tie(self.goal, self.plan, self.facts, self.round, self.label, self.style,
+                    self.measured);
+  }
+};
+
+struct Home {
+  storage::StoreId store{};
+  storage::SegmentId segment{};
+
+  static auto fields(auto& self) { return std::tie(self.store, self.segment); }
+};
+
+/// Documents that are neighbours in the corpus's order and lie in one segment, or one slice, or
+/// all the slices of a document.
+struct Task {
+  std::vector<Home> parts;
+  std::uint64_t document = 0;           // the order key of the first
+  std::vector<std::uint32_t> ordinals;  // empty for all that the segment holds
+  std::vector<storage::DocumentLabel> open_rights;
+  std::uint64_t skip = 0;  // items already sent
+
+  static auto fields(auto& self) {
+    return std::tie(self.parts, self.document, self.ordinals, self.open_rights, self.skip);
+  }
+};
+
+/// Tasks are begun in order until their pages reach either bound, so a worker never waits for a
+/// slow client: the coordinator asks for the rest when it has room.
+struct Assignment {
+  std::vector<Task> tasks;
+  std::uint64_t most_items = PageBounds::kNoLimit;
+  std::uint64_t most_bytes = PageBounds::kNoLimit;
+
+  static auto fields(auto& self) { return std::tie(self.tasks, self.most_items, self.most_bytes); }
+};
+
+struct TaskResult {
+  std::vector<FactRows> shared;  // for each operator of the round
+  Page page;
+  std::vector<CountedPath> paths;
+  std::vector<Measure> measures;  // for each operator of the plan
+  std::uint32_t stages = 0;       // of the pipeline, if one ran
+
+  static auto fields(auto& self) {
+    return std::tie(self.shared, self.page, self.paths, self.measures, self.stages);
+  }
+};
+
+}  // namespace coppice::worker

@@ -1,0 +1,59 @@
+#include "worker/output/cells.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "base/escaping.hpp"
+
+namespace coppice::worker {
+namespace {
+
+constexpr std::string_view kBlanks = " \t\r\n";
+
+/// Spreadsheets skip leading blanks, and then run whatever starts like a formula and is no number.
+bool is_formula(std::string_view cell) {
+  const std::size_t start = cell.find_first_not_of(kBlanks);
+  if (start == std::string_view::npos) return false;
+  const char first = cell[start];
+  if (first != '+' && first != '-') return first == '=' || first == '@';
+  const std::string_view digits = cell.substr(start + 1, cell.find_last_not_of(kBlanks) - start);
+  if (digits.find_first_of("0123456789.") != 0) return true;
+  double ignored = 0;
+  const char* end = digits.data() + digits.size();
+  return std::from_chars(digits.data(), end, ignored).ptr != end;
+}
+
+}  // namespace
+
+void write_row(const Style& style, std::span<const std::string> cells, std::string& out) {
+  const char delimiter = style.format == Format::tsv ? '\t' : ',';
+  for (const std::string& cell : cells) {
+    if (&cell != cells.data()) out.push_back(delimiter);
+    const std::size_t special =
+        delimiter == ',' ? find_special<'"', ','>(cell, 0) : find_special<'"'>(cell, 0);
+    // A lone empty cell is quoted, since readers skip blank lines.
+    const bool quoted = special < cell.size() || (cell.empty() && cells.size() == 1);
+    if (quoted) out.push_back('"');
+    if (!style.raw_cells && is_formula(cell)) out.push_back('\'');
+    append_escaped<'"'>(out, cell,
+                        [&](char character) { out.append(character == '"' ? 2 : 1, character); });
+    if (quoted) out.push_back('"');
+  }
+  out.push_back('\n');
+}
+
+void append_json_text(std::string& out, std::string_view text) {
+  append_escaped<'"', '\\'>(out, text, [&](char character) {
+    switch (character) {
+      case '"': out += "\\\""; break;
+      case '\\': out += "\\\\"; break;
+      case '\n': out += "\\n"; break;
+      case '\r': out += "\\r"; break;
+      case '\t': out += "\\t"; break;
+      default: out += fmt::format("\\u{:04x}", int{character});
+    }
+  });
+}
+
+}  // namespace coppice::worker

@@ -1,0 +1,185 @@
+#include "worker/output/item_writer.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "worker/output/cells.hpp"
+#include "worker/output/xml_writer.hpp"
+#include "xpath/number.hpp"
+
+namespace coppice::worker {
+namespace {
+
+using Shape = Values::Shape;
+
+/// By `NodeKind`.
+constexpr std::array<std::string_view, 8> kTypeNames = {
+    "document", "element", "text", "comment", "pi", "attribute", "namespace", "namespace"};
+
+std::string plain_scalar(const Values& values, std::size_t row) {
+  if (values.shape == Shape::boolean) return values.boolean(row) ? "true" : "false";
+  return xpath::format_number(values.number(row));
+}
+
+}  // namespace
+
+std::uint64_t ItemWriter::skip(std::uint64_t count) {
+  const std::uint64_t skipped = std::min(count, bounds_.skip);
+  bounds_.skip -= skipped;
+  return skipped;
+}
+
+template <typename Write>
+bool ItemWriter::item(Write write) {
+  if (skip(1) == 1) return true;
+  page_.more = page_.items >= bounds_.items || page_.bytes.size() >= bounds_.bytes;
+  if (page_.more) return false;
+  ++page_.items;
+  if (style_->format == Format::count) return true;
+  cells_.clear();
+  write();
+  if (style_->is_table()) {
+    write_row(*style_, cells_, page_.bytes);
+  } else if (style_->format == Format::json) {
+    page_.bytes += "}\n";
+  } else {
+    page_.bytes.push_back(style_->terminator);
+  }
+  if (bounds_.items != PageBounds::kNoLimit) page_.ends.push_back(page_.bytes.size());
+  return true;
+}
+
+bool ItemWriter::node(NodeId node, std::span<const ValuesPtr> columns, std::size_t row) {
+  return item([&] {
+    if (style_->is_table()) {
+      for (const ValuesPtr& column : columns) cells_.push_back(cell(column, row));
+      return;
+    }
+    if (style_->format != Format::json) return content(node);
+    begin_json(node);
+    json_node(node);
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      page_.bytes += i == 0 ? ",\"columns\":{" : ",";
+      json_string(style_->columns[i]);
+      page_.bytes.push_back(':');
+      if (columns[i]->is_text()) {
+        json_string(cell(columns[i], row));
+      } else {
+        json_scalar(*columns[i], row);
+      }
+    }
+    if (!columns.empty()) page_.bytes.push_back('}');
+  });
+}
+
+bool ItemWriter::tuple(NodeSpan nodes) {
+  return item([&] {
+    if (style_->format == Format::json) begin_json(nodes[0]);
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (style_->is_table()) {
+        cells_.emplace_back(slice_->tree().value(nodes[i]));
+      } else if (style_->format == Format::json) {
+        page_.bytes += i == 0 ? "\"tuple\":[{" : ",{";
+        json_node(nodes[i]);
+        page_.bytes += i + 1 == nodes.size() ? "}]" : "}";
+      } else {
+        if (i > 0) page_.bytes.push_back('\t');
+        content(nodes[i]);
+      }
+    }
+  });
+}
+
+bool ItemWriter::value(const Values& values, std::size_t row, std::optional<NodeId> root) {
+  const auto write = [&](std::string_view text) {
+    return item([&] {
+      if (style_->is_table()) {
+        cells_.emplace_back(text);
+      } else if (style_->format != Format::json) {
+        page_.bytes += text;
+      } else if (values.is_text()) {
+        begin_json(root);
+        page_.bytes += R"("type":"string","value":)";
+        json_string(text);
+      } else {
+        begin_json(root);
+        page_.bytes += values.shape == Shape::boolean ? R"("type":"boolean","value":)"
+                                                      : R"("type":"number","value":)";
+        json_scalar(values, row);
+      }
+    });
+  };
+  if (!values.is_text()) return write(plain_scalar(values, row));
+  return std::ranges::all_of(values.string_list(row), write);
+}
+
+void ItemWriter::piece(NodeId cut_node) {
+  Tree& tree = slice_->tree();
+  if (style_->format == Format::json) {
+    append_json_text(page_.bytes, tree.value(cut_node));
+  } else if (style_->format == Format::xml && has_children(tree.nodes().kind[cut_node])) {
+    write_xml(*slice_, cut_node, page_.bytes);
+  } else {
+    page_.bytes += tree.value(cut_node);
+  }
+}
+
+void ItemWriter::content(NodeId node) {
+  if (slice_->is_cut(node)) {
+    page_.splices.push_back({page_.bytes.size(), slice_->label(node), slice_->right_label(node)});
+  } else {
+    piece(node);
+  }
+}
+
+void ItemWriter::begin_json(std::optional<NodeId> node) {
+  page_.bytes.push_back('{');
+  if (style_->line != 0) page_.bytes += "\"query\":" + std::to_string(style_->line) + ",";
+  if (!node) return;
+  Tree& tree = slice_->tree();
+  page_.bytes += "\"doc\":";
+  json_string(tree.document_name(tree.nodes().tree_of(*node)));
+  page_.bytes.push_back(',');
+}
+
+void ItemWriter::json_node(NodeId node) {
+  Tree& tree = slice_->tree();
+  page_.bytes += R"("type":")";
+  page_.bytes += kTypeNames.at(static_cast<std::size_t>(tree.nodes().kind[node]));
+  page_.bytes += "\",";
+  if (const std::string& name = tree.name(node).qualified; !name.empty()) {
+    page_.bytes += "\"name\":";
+    json_string(name);
+    page_.bytes.push_back(',');
+  }
+  page_.bytes += R"("value":")";
+  content(node);
+  page_.bytes.push_back('"');
+}
+
+void ItemWriter::json_string(std::string_view text) {
+  page_.bytes.push_back('"');
+  append_json_text(page_.bytes, text);
+  page_.bytes.push_back('"');
+}
+
+void ItemWriter::json_scalar(const Values& values, std::size_t row) {
+  if (std::isfinite(values.number(row))) {
+    page_.bytes += plain_scalar(values, row);
+  } else {
+    json_string(plain_scalar(values, row));
+  }
+}
+
+std::string ItemWriter::cell(const ValuesPtr& values, std::size_t row) const {
+  if (!values->is_text()) return plain_scalar(*values, row);
+  std::string joined;
+  const auto matches = values->string_list(row);
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    if (i > 0) joined += style_->separator;
+    joined += matches[i];
+  }
+  return joined;
+}
+
+}  // namespace coppice::worker

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "worker/output/format.hpp"
+
+namespace coppice::worker {
+
+/// How items are written.
+struct Style {
+  Format format = Format::xml;
+  char terminator = '\n';  // of xml and text items
+  std::uint64_t line = 0;  // tags JSON items, unless 0
+  std::vector<std::string> columns;
+  std::string separator;   // between several matches in one cell
+  bool raw_cells = false;  // leave text that a spreadsheet would run as a formula
+
+  bool is_table() const { return format == Format::csv || format == Format::tsv; }
+
+  static auto fields(auto& self) {
+    return std::tie(self.format, self.terminator, self.line, self.columns, self.separator,
+                    self.raw_cells);
+  }
+};
+
+}  // namespace coppice::worker

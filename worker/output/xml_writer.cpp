@@ -1,0 +1,100 @@
+#include "worker/output/xml_writer.hpp"
+
+#include "storage/segment/scope.hpp"
+#include "xml/escape.hpp"
+
+namespace coppice::worker {
+namespace {
+
+using storage::NodeKind;
+
+class XmlWriter {
+ public:
+  XmlWriter(const Slice& slice, std::string& out)
+      : slice_(&slice),
+        tree_(&slice.tree()),
+        table_(&tree_->nodes()),
+        summary_(&tree_->summary()),
+        out_(&out) {}
+
+  void write(NodeId top) {
+    const NodeId outside = table_->parent[top];
+    NodeId open = outside;
+    for (NodeId node = top; node <= table_->right[top];) {
+      for (; open != table_->parent[node]; open = table_->parent[open]) end_tag(open);
+      if (!has_children(table_->kind[node])) {
+        leaf(node++);
+        continue;
+      }
+      const NodeId content = table_->content_of(node);
+      const bool empty = content > table_->right[node] && !slice_->is_cut(node);
+      if (table_->kind[node] == NodeKind::element && slice_->owns(node)) {
+        start_tag(node, content, node == top);
+        if (empty) out_->push_back('/');
+        out_->push_back('>');
+      }
+      if (!empty) open = node;
+      node = content;
+    }
+    for (; open != outside; open = table_->parent[open]) end_tag(open);
+  }
+
+ private:
+  const std::string& name(NodeId node) const {
+    return summary_->name_of(table_->node_class[node]).qualified;
+  }
+
+  void start_tag(NodeId element, NodeId content, bool outermost) {
+    out_->push_back('<');
+    out_->append(name(element));
+    if (outermost) {
+      for (const NodeId declaration : declarations_in_scope(*tree_, element)) {
+        if (declaration < element) attached(declaration);
+      }
+    }
+    for (NodeId node = element + 1; node < content; ++node) {
+      if (table_->kind[node] != NodeKind::namespace_) attached(node);
+    }
+  }
+
+  void attached(NodeId node) {
+    out_->push_back(' ');
+    if (table_->kind[node] == NodeKind::declaration) {
+      out_->append(name(node).empty() ? "xmlns" : "xmlns:");
+    }
+    out_->append(name(node)).append("=\"");
+    xml::append_attribute_value(*out_, tree_->value(node));
+    out_->push_back('"');
+  }
+
+  void end_tag(NodeId node) {
+    if (table_->kind[node] != NodeKind::element || slice_->goes_on(node)) return;
+    out_->append("</").append(name(node)).push_back('>');
+  }
+
+  void leaf(NodeId node) {
+    const std::string_view value = tree_->value(node);
+    if (table_->kind[node] == NodeKind::text) {
+      xml::append_text(*out_, value);
+    } else if (table_->kind[node] == NodeKind::comment) {
+      out_->append("<!--").append(value).append("-->");
+    } else {
+      out_->append("<?").append(name(node)).append(value.empty() ? "" : " ");
+      out_->append(value).append("?>");
+    }
+  }
+
+  const Slice* slice_;
+  Tree* tree_;
+  const storage::NodeTable* table_;
+  const storage::Summary* summary_;
+  std::string* out_;
+};
+
+}  // namespace
+
+void write_xml(const Slice& slice, NodeId node, std::string& out) {
+  XmlWriter(slice, out).write(node);
+}
+
+}  // namespace coppice::worker

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "worker/eval/slice.hpp"
+
+namespace coppice::worker {
+
+/// Appends an element or a document as XML; for a cut node, the part that lies in this slice. The
+/// outermost element declares every namespace in scope, since text may use a prefix too.
+void write_xml(const Slice& slice, NodeId node, std::string& out);
+
+}  // namespace coppice::worker

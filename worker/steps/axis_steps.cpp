@@ -1,0 +1,69 @@
+#include "worker/steps/axis_steps.hpp"
+
+namespace coppice::worker {
+namespace {
+
+using storage::ClassId;
+using storage::Summary;
+
+/// Below this share of its classes' nodes, a context is worth a join that spares later work.
+constexpr std::size_t kSparse = 8;
+
+/// Whether the summary proves that each node of `keep`, whose classes are all related to
+/// `other`'s, has a node of the whole set `other` on `axis`.
+bool all_have(const Summary& summary, const Classes& keep, Axis axis, const Classes& other) {
+  if (axis == Axis::self) return true;
+  if (!summary.by_path || goes_sideways(axis)) return false;
+  if (goes_up(axis)) return true;
+  Classes covered;
+  for (const ClassId id : other) {
+    const ClassId parent = summary.paths.parent[id];
+    if (id != 0 && summary.classes[id].parents == summary.classes[parent].count) {
+      covered.push_back(parent);
+    }
+  }
+  sort_unique(covered);
+  return std::ranges::includes(covered, keep);
+}
+
+NodeSet join(const NodeSet& keep, Axis axis, const NodeSet& other) {
+  Tree& tree = keep.tree();
+  Classes classes = related(tree.summary(), keep.classes(), axis, other.classes());
+  if (classes.empty() ||
+      (other.whole() && all_have(tree.summary(), classes, axis, other.classes()))) {
+    return keep.within(std::move(classes));
+  }
+  const NodeSet able = keep.whole() ? keep.within(classes) : keep;
+  return {tree, std::move(classes), semi_join(tree.nodes(), able.nodes(), axis, other.nodes())};
+}
+
+}  // namespace
+
+NodeSet take_step(const NodeSet& from, const Step& step) {
+  const Summary& summary = from.tree().summary();
+  NodeSet all(from.tree(), follow(summary, from.classes(), step));
+  if (all.empty() || (from.whole() && follows_whole(summary, step))) return all;
+  if (step.axis == Axis::ancestor_or_self) {
+    return unite(join(all, Axis::self, from), join(all, Axis::descendant, from));
+  }
+  if (step.axis == Axis::descendant_or_self) {
+    return unite(join(all, Axis::self, from), join(all.detached(), Axis::ancestor, from));
+  }
+  return having(all, inverse(step.axis), from);
+}
+
+NodeSet candidates(const NodeSet& from, const Step& step) {
+  const Summary& summary = from.tree().summary();
+  if (from.size() * kSparse < summary.count(from.classes())) return take_step(from, step);
+  return {from.tree(), follow(summary, from.classes(), step)};
+}
+
+NodeSet having(const NodeSet& keep, Axis axis, const NodeSet& other) {
+  if (among_siblings(axis)) return join(keep.detached(), axis, other.detached());
+  if (axis == Axis::descendant_or_self) {
+    return unite(join(keep, Axis::self, other), join(keep, Axis::descendant, other.detached()));
+  }
+  return join(keep, axis, other);
+}
+
+}  // namespace coppice::worker

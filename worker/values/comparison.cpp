@@ -1,0 +1,93 @@
+#include "worker/values/comparison.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "worker/plan/shapes.hpp"
+
+namespace coppice::worker {
+namespace {
+
+using Shape = Values::Shape;
+using xpath::Operator;
+
+/// How a comparison on numbers, or on strings, gets at its operands.
+struct AsNumbers {
+  using Item = double;
+  static ValuesPtr convert(const ValuesPtr& values) { return items_as_numbers(values); }
+  static auto list(const Values& values, std::size_t row) { return values.number_list(row); }
+  static auto& flag(const Values& values) { return values.numbers_digested; }
+  static auto& digest(const Values& values) { return values.number_digest; }
+};
+struct AsStrings {
+  using Item = std::string_view;
+  static ValuesPtr convert(const ValuesPtr& values) { return values; }
+  static auto list(const Values& values, std::size_t row) { return values.string_list(row); }
+  static auto& flag(const Values& values) { return values.strings_digested; }
+  static auto& digest(const Values& values) { return values.string_digest; }
+};
+
+template <typename T>
+void fill(Digest<T>& digest, std::span<const T> items) {
+  digest.sorted.assign(items.begin(), items.end());
+  if constexpr (std::is_floating_point_v<T>) {
+    digest.has_nan = std::erase_if(digest.sorted, [](T item) { return std::isnan(item); }) > 0;
+  }
+  std::ranges::sort(digest.sorted);
+}
+
+/// Whether `item` stands in `comparison` to any item of the digest.
+template <typename T>
+bool holds_for_any(const T& item, Operator comparison, const Digest<T>& digest) {
+  if (comparison == Operator::not_equal && digest.has_nan) return true;
+  if (digest.sorted.empty()) return false;
+  if (comparison == Operator::equal) {
+    const auto found = std::ranges::lower_bound(digest.sorted, item);
+    return found != digest.sorted.end() && *found == item;
+  }
+  return holds(item, comparison, digest.sorted.front()) ||
+         holds(item, comparison, digest.sorted.back());
+}
+
+template <typename As>
+ValuesPtr compare_as(const ValuesPtr& left, Operator comparison, const ValuesPtr& right) {
+  const std::array operands = {left, right};
+  const auto result = make_values(Shape::boolean, {left, right});
+  const bool fixed = right->constant && right->is_list();
+  if (fixed) {
+    std::call_once(As::flag(*right),
+                   [&] { fill(As::digest(*right), As::list(*As::convert(right), 0)); });
+  }
+  const ValuesPtr items = As::convert(left);
+  const ValuesPtr others = fixed ? right : As::convert(right);
+  Digest<typename As::Item> of_row;
+  for (std::size_t row = 0, rows = rows_of(operands); row < rows; ++row) {
+    const bool single = !fixed && others->list_size(row) == 1;
+    if (!fixed && !single) fill(of_row, As::list(*others, row));
+    const bool any = std::ranges::any_of(As::list(*items, row), [&](const auto& item) {
+      return single ? holds(item, comparison, As::list(*others, row)[0])
+                    : holds_for_any(item, comparison, fixed ? As::digest(*right) : of_row);
+    });
+    result->numbers.push_back(any ? 1 : 0);
+  }
+  return result;
+}
+
+}  // namespace
+
+ValuesPtr compare(ValuesPtr left, Operator comparison, ValuesPtr right) {
+  const bool equality = comparison == Operator::equal || comparison == Operator::not_equal;
+  if (left->shape == Shape::boolean || right->shape == Shape::boolean) {
+    if (equality || left->is_list()) left = as_booleans(left);
+    if (equality || right->is_list()) right = as_booleans(right);
+  }
+  if (left->constant && left->is_list() && !right->constant) {
+    std::swap(left, right);
+    comparison = mirrored(comparison);
+  }
+  return equality && left->is_text() && right->is_text()
+             ? compare_as<AsStrings>(left, comparison, right)
+             : compare_as<AsNumbers>(left, comparison, right);
+}
+
+}  // namespace coppice::worker

@@ -1,0 +1,35 @@
+#include "xml/escape.hpp"
+
+#include "base/escaping.hpp"
+
+namespace coppice::xml {
+namespace {
+
+void append_reference(std::string& out, char character) {
+  switch (character) {
+    case '&': out += "&amp;"; break;
+    case '<': out += "&lt;"; break;
+    case '>': out += "&gt;"; break;
+    case '"': out += "&quot;"; break;
+    default: out.append("&#").append(std::to_string(int{character})).push_back(';');
+  }
+}
+
+}  // namespace
+
+void append_text(std::string& out, std::string_view text) {
+  append_escaped<'&', '<', '>'>(out, text, [&](char character) {
+    if (character == '\n' || character == '\t') {
+      out.push_back(character);
+    } else {
+      append_reference(out, character);
+    }
+  });
+}
+
+void append_attribute_value(std::string& out, std::string_view text) {
+  append_escaped<'&', '<', '>', '"'>(out, text,
+                                     [&](char character) { append_reference(out, character); });
+}
+
+}  // namespace coppice::xml
