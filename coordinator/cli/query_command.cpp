@@ -61,7 +61,7 @@ Column parse_column(const std::string& text) {
   const bool named = !name.empty() && name.size() < text.size() && !name.starts_with('.') &&
                      !name.ends_with(' ') && name.find("::") == std::string::npos &&
                      name.find_first_of("[(@/'\"<>!*|$+") == std::string::npos;
-  const Column column = named ? Column{name, text.substr(name.size() + 1)} : Column{text, text};
+  Column column = named ? Column{name, text.substr(name.size() + 1)} : Column{text, text};
   if (column.xpath.empty()) {
     throw Error(ErrorCode::usage, fmt::format("--column '{}' has no expression", text));
   }
