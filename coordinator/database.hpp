@@ -20,6 +20,9 @@ struct WorkerStatus {
   unsigned threads = 0;
   std::uint64_t segments = 0;
   std::uint64_t stored_bytes = 0;
+  std::uint64_t copies = 0;  // of other workers' streams
+  std::uint64_t copied_bytes = 0;
+  double cpu_seconds = 0;  // of its process, since the start
 };
 
 struct Status {
@@ -28,6 +31,49 @@ struct Status {
   std::uint64_t source_bytes = 0;
   std::uint64_t stored_bytes = 0;
   std::vector<WorkerStatus> workers;
+  double coordinator_cpu_seconds = 0;
+};
+
+/// A query of the workload, with the statistics of Machdi, Amagasa and Kitagawa.
+struct WorkloadEntry {
+  std::string query;
+  std::uint64_t occurrences = 0;
+  double alpha = 0;  // its share of all occurrences
+  double beta = 0;   // nodes in path solutions, for each input node
+  double gamma = 0;  // nodes in the answer, for each input node
+};
+
+enum class Strategy : std::uint8_t { gmx, doc, dclus };
+/// How the distance between two clusters is taken.
+enum class Linkage : std::uint8_t { single, complete, average };
+
+struct RebalanceOptions {
+  Strategy strategy = Strategy::gmx;
+  Linkage linkage = Linkage::average;
+  bool dry_run = false;
+};
+
+/// What a change of placement did, or would do.
+struct PlacementReport {
+  struct Worker {
+    int rank = 0;
+    double load_before = 0;  // its share of the estimated work, from 0 to 1
+    double load_after = 0;
+    std::uint64_t bytes_before = 0;  // stored, with copies
+    std::uint64_t bytes_after = 0;
+  };
+  std::vector<Worker> workers;
+  double imbalance_before = 0;  // of the loads, by Eq. 5
+  double imbalance_after = 0;
+  std::uint64_t moved_segments = 0;
+  std::uint64_t moved_bytes = 0;
+  std::uint64_t copies = 0;
+  std::uint64_t copied_bytes = 0;
+  std::uint64_t split_queries = 0;  // that run path by path somewhere
+  // The measured rates of Eq. 1, in stream nodes a second.
+  double read_rate = 0;
+  double join_rate = 0;
+  double send_rate = 0;
 };
 
 struct CollectionStatus {
@@ -85,6 +131,17 @@ class Database {
   /// In pre-order, attributes first, and otherwise by first occurrence.
   std::vector<PathCount> paths(const Collection& collection);
   Status status();
+
+  /// Counts each query once more in the workload. Adds none if one does not parse.
+  void add_workload(const std::vector<std::string>& queries);
+  void clear_workload();
+  /// The added queries and those that have been asked, most frequent first.
+  std::vector<WorkloadEntry> workload();
+  /// Moves and copies data while queries go on, and commits once.
+  PlacementReport rebalance(const RebalanceOptions& options);
+  /// After a start with another number of workers: evens out their bytes with few moves, and gives
+  /// up the stores beyond one for each.
+  PlacementReport fit_to_workers();
 
  private:
   struct Parts;

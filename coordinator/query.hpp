@@ -17,6 +17,9 @@ struct Column {
   std::string xpath;  // relative to the item
 };
 
+/// Whether a busy worker ships windows of its streams to idle ones.
+enum class Shipping : std::uint8_t { automatic, on, off };
+
 /// A query and all that shapes its answer.
 struct Query {
   std::string xpath;
@@ -27,6 +30,8 @@ struct Query {
   bool per_document = false;
   bool tuples = false;
   worker::Algorithm algorithm = worker::Algorithm::automatic;
+  Shipping shipping = Shipping::automatic;
+  std::uint32_t window_size = 1000;  // nodes of the largest stream; at least 1
   std::optional<std::uint64_t> limit;
   std::optional<double> timeout_seconds;
 

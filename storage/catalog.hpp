@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -44,11 +45,40 @@ struct DocumentRecord {
   }
 };
 
+/// Some of a segment's blocks, kept on another store under an id of their own. It is disposable.
+struct CopyRecord {
+  SegmentId id{};
+  SegmentId original{};
+  StoreId store{};
+  std::uint64_t stored_bytes = 0;
+};
+
+/// Where one query of the workload runs for one segment, if not simply at its home.
+struct RouteRecord {
+  std::string query;
+  SegmentId segment{};
+  /// Each is the segment or a copy of it: one for the whole query, or one for each of its paths.
+  std::vector<SegmentId> sites;
+};
+
+/// What GMX adds to the homes.
+struct Layout {
+  std::vector<CopyRecord> copies;   // by id
+  std::vector<RouteRecord> routes;  // in the order given
+};
+
+struct WorkloadRecord {
+  std::string query;
+  std::uint64_t occurrences = 0;
+};
+
 struct CatalogContents {
   std::uint64_t version = 0;
   std::vector<StoreId> stores;            // ascending
   std::vector<SegmentRecord> segments;    // by id
   std::vector<DocumentRecord> documents;  // by order
+  Layout layout;
+  std::vector<WorkloadRecord> workload;  // in the order given
 };
 
 /// Drops apply before additions, so a document moves by being dropped and added with its order.
@@ -58,6 +88,10 @@ struct CatalogChange {
   std::vector<StoreId> added_stores;
   std::vector<SegmentRecord> added_segments;
   std::vector<DocumentRecord> added_documents;
+  std::vector<StoreId> dropped_stores;
+  // Each of these, if present, replaces the old one whole.
+  std::optional<Layout> layout;
+  std::optional<std::vector<WorkloadRecord>> workload;
 };
 
 /// The durable record of what the database holds. The coordinator is its only user, from one
