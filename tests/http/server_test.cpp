@@ -103,7 +103,7 @@ TEST_F(ServerTest, BodiesOfEverySizeShareOneConnection) {
     const std::string body = pattern(size);
     EXPECT_TRUE(client.call({"POST", {"/"}, body}) == body) << size;
     const auto stream = [&](const BodySink& send) {
-      for (std::size_t at = 0; at < size; at += 9973) send(std::string_view(body).substr(at, 9973));
+      for (std::size_t at = 0; at < size; at += 9973) send(std::string_view{body}.substr(at, 9973));
     };
     EXPECT_TRUE(client.call({.method = "POST", .target = {"/"}, .stream = stream}) == body) << size;
   }
