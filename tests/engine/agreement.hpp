@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+
+#include "tests/engine/subject.hpp"
+
+namespace coppice::engine_test {
+
+inline constexpr std::array kAlgorithms = {worker::Algorithm::automatic, worker::Algorithm::steps,
+                                    worker::Algorithm::twigstack, worker::Algorithm::pipeline};
+
+/// A query with the bindings that the oracle's generator assumes.
+coordinator::Query query_of(const std::string& xpath, const std::string& collection);
+
+/// How the subject's answer, in the query's format, differs from `expected`; empty if it does not.
+std::string difference(Subject& subject, coordinator::Query query,
+                       std::span<const oracle::Item> expected);
+
+/// Likewise for the full matches of a twig, as JSON or counted.
+std::string tuple_difference(Subject& subject, coordinator::Query query,
+                             std::span<const std::vector<oracle::Item>> expected);
+
+}  // namespace coppice::engine_test

@@ -1,0 +1,153 @@
+// Random documents and queries against libxml2, under every worker count, cut and algorithm. A
+// longer run sets COPPICE_CORPORA, and another one COPPICE_SEED.
+
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+
+#include "tests/engine/agreement.hpp"
+#include "tests/oracle/generator.hpp"
+#include "tests/oracle/oracle.hpp"
+#include "tests/oracle/shrink.hpp"
+
+namespace coppice::engine_test {
+namespace {
+
+using coordinator::Query;
+using oracle::Dice;
+using oracle::Language;
+using oracle::Oracle;
+using worker::Format;
+
+constexpr std::array kWorkers = {1, 3, 4};
+constexpr std::array<std::uint64_t, 4> kSegmentBytes = {0, 64, 200, 700};
+constexpr std::array kFormats = {Format::json, Format::xml, Format::text, Format::count};
+constexpr int kQueriesPerCorpus = 60;
+
+std::uint64_t setting(const char* name, std::uint64_t fallback) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? fallback : std::stoull(text);
+}
+
+/// One seeded corpus, stored under each cut.
+class Trial {
+ public:
+  explicit Trial(std::uint64_t seed)
+      : dice(seed),
+        documents(oracle::random_documents(dice, seed % 2 == 0 ? 1 : 2 + dice.below(3))),
+        oracle(documents),
+        subject(&Subject::with_workers(kWorkers.at(seed % kWorkers.size()))),
+        mixed_(dice.percent(40)) {
+    for (const std::uint64_t bytes : kSegmentBytes) {
+      subject->load(std::to_string(bytes), documents, {bytes, mixed_});
+    }
+  }
+
+  /// Returns the number of answers compared.
+  int check(const std::string& xpath) {
+    const bool per_document = dice.percent(15);
+    std::vector<oracle::Item> expected;
+    try {
+      expected = oracle.evaluate(xpath, oracle::query_bindings(), per_document);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::limit) throw;
+      return 0;
+    }
+    int compared = 0;
+    for (const std::uint64_t bytes : kSegmentBytes) {
+      for (const worker::Algorithm algorithm : kAlgorithms) {
+        Query query = query_of(xpath, std::to_string(bytes));
+        query.per_document = per_document;
+        query.algorithm = algorithm;
+        query.format = kFormats.at(dice.below(kFormats.size()));
+        if (dice.percent(10)) query.limit = dice.below(4);
+        ++compared;
+        if (!difference(*subject, query, expected).empty()) {
+          report(query, bytes);
+          return compared;
+        }
+      }
+    }
+    return compared;
+  }
+
+  Dice dice;
+  std::vector<oracle::Document> documents;
+  Oracle oracle;
+  Subject* subject;
+
+ private:
+  void report(Query query, std::uint64_t bytes) {
+    query.collection = "shrinking";
+    const auto differs = [&](const oracle::Case& example) {
+      query.xpath = example.query;
+      try {
+        const auto expected = Oracle(example.documents)
+                                  .evaluate(example.query, oracle::query_bindings(), query.per_document);
+        subject->load(*query.collection, example.documents, {bytes, mixed_});
+        return difference(*subject, query, expected);
+      } catch (const Error&) {
+        return std::string();
+      }
+    };
+    const oracle::Case small =
+        oracle::shrink({documents, query.xpath}, oracle::query_bindings(),
+                       [&](const oracle::Case& example) { return !differs(example).empty(); });
+    ADD_FAILURE() << small
+                  << fmt::format("\ncut {}, mixed {}, algorithm {}, per document {}\n", bytes, mixed_,
+                                 static_cast<int>(query.algorithm), query.per_document)
+                  << differs(small);
+  }
+
+  bool mixed_;
+};
+
+template <typename Check>
+void for_each_trial(std::uint64_t usual_corpora, Check check) {
+  const std::uint64_t first = setting("COPPICE_SEED", 0);
+  std::uint64_t compared = 0;
+  for (std::uint64_t seed = first; seed < first + setting("COPPICE_CORPORA", usual_corpora); ++seed) {
+    SCOPED_TRACE(fmt::format("seed {}", seed));
+    Trial trial(seed);
+    for (int i = 0; i < kQueriesPerCorpus && !testing::Test::HasFailure(); ++i) {
+      compared += check(trial);
+    }
+    if (testing::Test::HasFailure()) break;
+  }
+  fmt::print("{} answers compared\n", compared);
+  EXPECT_GT(compared, 0);
+}
+
+TEST(Random, TwigsAgreeWithLibxml2) {
+  for_each_trial(6, [](Trial& trial) {
+    return trial.check(random_query(trial.dice, Language::twigs, trial.oracle));
+  });
+}
+
+TEST(Random, TheWholeLanguageAgreesWithLibxml2) {
+  for_each_trial(18, [](Trial& trial) {
+    return trial.check(random_query(trial.dice, Language::whole, trial.oracle));
+  });
+}
+
+TEST(Random, TuplesAgreeWithBruteForce) {
+  for_each_trial(6, [](Trial& trial) {
+    const oracle::Twig twig = random_twig(trial.dice, trial.oracle);
+    const auto expected = trial.oracle.full_matches(twig);
+    int compared = 0;
+    for (const std::uint64_t bytes : kSegmentBytes) {
+      for (const Format format : {Format::json, Format::count}) {
+        Query query = query_of(twig.query, std::to_string(bytes));
+        query.format = format;
+        EXPECT_EQ(tuple_difference(*trial.subject, query, expected), "")
+            << (oracle::Case{trial.documents, twig.query}) << "\ncut " << bytes;
+        ++compared;
+      }
+    }
+    return compared;
+  });
+}
+
+}  // namespace
+}  // namespace coppice::engine_test

@@ -1,0 +1,75 @@
+#include "tests/engine/subject.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "cluster-config/database_folder.hpp"
+#include "coordinator/load/load_stream.hpp"
+#include "storage/segment/builder.hpp"
+#include "storage/segment/encoder.hpp"
+#include "xml/reader.hpp"
+
+namespace coppice::engine_test {
+namespace {
+
+using coordinator::load_record;
+using coordinator::LoadRecord;
+
+struct Collected final : coordinator::Output {
+  void write(std::string_view bytes) override { text += bytes; }
+  void note(std::string_view /*text*/) override {}
+  bool abandoned() override { return false; }
+
+  std::string text;
+};
+
+}  // namespace
+
+Subject::Subject(int workers, int threads)
+    : database_([this] { return cluster_config::DatabaseFolder::open(scratch_.path()).connect(); }) {
+  scratch_.output(
+      {"start", "--workers", std::to_string(workers), "--threads", std::to_string(threads)});
+}
+
+Subject& Subject::with_workers(int workers) {
+  static std::map<int, Subject> running;
+  return running.try_emplace(workers, workers, workers == 1 ? 3 : 1).first->second;
+}
+
+void Subject::load(const std::string& collection, std::span<const oracle::Document> documents,
+                   Cut cut) {
+  database_.load(collection, [&](const coordinator::http::BodySink& send) {
+    std::uint64_t segments = 0;
+    storage::BlockPacker packer;
+    storage::Builder builder(
+        {cut.segment_bytes}, [&] { return storage::SegmentId{++segments}; },
+        [&](const storage::Draft& draft) {
+          const bool by_name = cut.mixed_summaries && static_cast<std::uint64_t>(draft.id) % 2 == 1;
+          send(load_record(LoadRecord::segment,
+                           encode_segment(draft, packer, by_name ? 0 : storage::kMostPaths),
+                           draft.source_bytes));
+        });
+    send(coordinator::kLoadStreamHeader);
+    xml::Reader reader({});
+    for (const oracle::Document& document : documents) {
+      reader.read_text(document.name, document.xml, builder);
+    }
+    // With one origin, each load replaces the whole of the last.
+    send(load_record(LoadRecord::documents, builder.finish()));
+    send(load_record(LoadRecord::commit));
+  });
+}
+
+std::string Subject::answer(const coordinator::Query& query) {
+  Collected output;
+  database_.query(query, output);
+  return std::move(output.text);
+}
+
+std::string Subject::explanation(const coordinator::Query& query, bool analyze) {
+  Collected output;
+  database_.explain(query, analyze, output);
+  return std::move(output.text);
+}
+
+}  // namespace coppice::engine_test

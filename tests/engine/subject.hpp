@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+#include "coordinator/http/remote_database.hpp"
+#include "tests/end_to_end/scratch_database.hpp"
+#include "tests/oracle/case.hpp"
+
+namespace coppice::engine_test {
+
+/// How documents are stored.
+struct Cut {
+  std::uint64_t segment_bytes = 0;
+  /// Every second segment keeps a stream for each name, as deeply recursive data does.
+  bool mixed_summaries = false;
+};
+
+/// A real cluster, on PostgreSQL and MPI, spoken to through its API.
+class Subject {
+ public:
+  explicit Subject(int workers, int threads = 1);
+
+  /// Shared by all tests, since a start takes seconds.
+  static Subject& with_workers(int workers);
+
+  /// Makes `documents` the whole of `collection`.
+  void load(const std::string& collection, std::span<const oracle::Document> documents, Cut cut);
+  std::string answer(const coordinator::Query& query);
+  std::string explanation(const coordinator::Query& query, bool analyze = false);
+
+  const end_to_end::ScratchDatabase& scratch() const { return scratch_; }
+  coordinator::http::RemoteDatabase& database() { return database_; }
+
+ private:
+  end_to_end::ScratchDatabase scratch_;
+  coordinator::http::RemoteDatabase database_;
+};
+
+}  // namespace coppice::engine_test

@@ -1,0 +1,1 @@
+coppice_test(storage_test coppice_storage coppice_xml)
