@@ -5,6 +5,14 @@
 -- entry. The coordinator keeps names unique and references whole: foreign keys would cost a
 -- trigger call for every row of a load.
 
+-- Names the database. Its stores have a table of this shape too, so that each is known for what it
+-- is, whatever a cluster file takes it for.
+CREATE TABLE label (
+  database text    NOT NULL,  -- one row
+  store    integer NOT NULL   -- 0 is the catalog
+);
+INSERT INTO label VALUES (gen_random_uuid(), 0);
+
 CREATE TABLE catalog_version (
   version bigint NOT NULL  -- one row; each commit adds 1
 );
@@ -40,4 +48,26 @@ CREATE TABLE document_parts (
   first_label bigint   NOT NULL,
   open_rights bigint[] NOT NULL,  -- of the spine nodes open at the slice's end, outermost first
   PRIMARY KEY (document, number)
+);
+
+-- Some of a segment's blocks, kept on another store under an id of their own.
+CREATE TABLE copies (
+  id           bigint  PRIMARY KEY,
+  original     bigint  NOT NULL,  -- segments.id
+  store        integer NOT NULL,
+  stored_bytes bigint  NOT NULL
+);
+
+-- Where a query of the workload runs for a segment, if not simply at its home.
+CREATE TABLE routes (
+  number  bigint   NOT NULL,  -- from 0, in the coordinator's order
+  query   bytea    NOT NULL,
+  segment bigint   NOT NULL,
+  sites   bigint[] NOT NULL   -- the segment or copies of it: one, or one for each query path
+);
+
+CREATE TABLE workload (
+  number      bigint NOT NULL,  -- from 0, in the coordinator's order
+  query       bytea  NOT NULL,
+  occurrences bigint NOT NULL
 );

@@ -66,6 +66,34 @@ void read_parts(Connection& connection, std::vector<DocumentRecord>& documents) 
   }
 }
 
+Layout read_layout(Connection& connection) {
+  Layout layout;
+  const Rows copies = connection.query("SELECT id, original, store, stored_bytes FROM copies");
+  for (int row = 0; row < copies.size(); ++row) {
+    layout.copies.push_back({.id = copies.number<SegmentId>(row, 0),
+                             .original = copies.number<SegmentId>(row, 1),
+                             .store = copies.number<StoreId>(row, 2),
+                             .stored_bytes = copies.number<std::uint64_t>(row, 3)});
+  }
+  std::ranges::sort(layout.copies, {}, &CopyRecord::id);
+  const Rows routes = connection.query("SELECT query, segment, sites FROM routes ORDER BY number");
+  for (int row = 0; row < routes.size(); ++row) {
+    layout.routes.push_back({.query = std::string(routes.bytes(row, 0)),
+                             .segment = routes.number<SegmentId>(row, 1),
+                             .sites = decode_array<SegmentId>(routes.bytes(row, 2))});
+  }
+  return layout;
+}
+
+std::vector<WorkloadRecord> read_workload(Connection& connection) {
+  const Rows rows = connection.query("SELECT query, occurrences FROM workload ORDER BY number");
+  std::vector<WorkloadRecord> workload(rows.size());
+  for (int row = 0; row < rows.size(); ++row) {
+    workload[row] = {std::string(rows.bytes(row, 0)), rows.number<std::uint64_t>(row, 1)};
+  }
+  return workload;
+}
+
 void drop(Connection& connection, const CatalogChange& change) {
   if (!change.dropped_documents.empty()) {
     const std::string orders = encode_array<std::uint64_t>(change.dropped_documents);
@@ -75,6 +103,10 @@ void drop(Connection& connection, const CatalogChange& change) {
   if (!change.dropped_segments.empty()) {
     connection.query("DELETE FROM segments WHERE id = ANY($1)",
                      {encode_array<SegmentId>(change.dropped_segments)});
+  }
+  if (!change.dropped_stores.empty()) {
+    connection.query("DELETE FROM stores WHERE id = ANY($1)",
+                     {encode_array<StoreId>(change.dropped_stores)});
   }
 }
 
@@ -110,6 +142,33 @@ void add_parts(Connection& connection, const std::vector<DocumentRecord>& docume
   copy.finish();
 }
 
+void replace_layout(Connection& connection, const Layout& layout) {
+  connection.execute("DELETE FROM copies; DELETE FROM routes");
+  Copy copies(connection, "copies (id, original, store, stored_bytes)");
+  for (const CopyRecord& copy : layout.copies) {
+    copies.add_row(
+        {encode(copy.id), encode(copy.original), encode(copy.store), encode(copy.stored_bytes)});
+  }
+  copies.finish();
+  Copy routes(connection, "routes (number, query, segment, sites)");
+  std::uint64_t number = 0;
+  for (const RouteRecord& route : layout.routes) {
+    routes.add_row({encode(number++), route.query, encode(route.segment),
+                    encode_array<SegmentId>(route.sites)});
+  }
+  routes.finish();
+}
+
+void replace_workload(Connection& connection, const std::vector<WorkloadRecord>& workload) {
+  connection.execute("DELETE FROM workload");
+  Copy copy(connection, "workload (number, query, occurrences)");
+  std::uint64_t number = 0;
+  for (const WorkloadRecord& entry : workload) {
+    copy.add_row({encode(number++), entry.query, encode(entry.occurrences)});
+  }
+  copy.finish();
+}
+
 class PostgresCatalog final : public Catalog {
  public:
   explicit PostgresCatalog(const Endpoint& server)
@@ -125,6 +184,8 @@ class PostgresCatalog final : public Catalog {
       contents.segments = read_segments(connection);
       contents.documents = read_documents(connection);
       read_parts(connection, contents.documents);
+      contents.layout = read_layout(connection);
+      contents.workload = read_workload(connection);
       connection.execute("COMMIT");
     });
     return contents;
@@ -143,6 +204,8 @@ class PostgresCatalog final : public Catalog {
       add_segments(connection, change.added_segments);
       add_documents(connection, change.added_documents);
       add_parts(connection, change.added_documents);
+      if (change.layout) replace_layout(connection, *change.layout);
+      if (change.workload) replace_workload(connection, *change.workload);
       connection.execute("COMMIT");
     });
     return version;
