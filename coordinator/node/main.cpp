@@ -6,6 +6,7 @@
 #include <array>
 #include <future>
 
+#include "base/allocator.hpp"
 #include "coordinator/cli/command.hpp"
 #include "coordinator/cli/database_access.hpp"
 #include "coordinator/cli/resource_options.hpp"
@@ -39,6 +40,7 @@ std::string help() {
 
 /// Sets what every later thread inherits, so it must come before the first.
 void prepare_for_threads() {
+  reuse_freed_memory();
   storage::postgres::clear_environment();
   std::signal(SIGPIPE, SIG_IGN);
   const sigset_t signals = stop_signals();

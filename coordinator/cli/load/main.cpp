@@ -7,6 +7,7 @@
 #include <chrono>
 #include <random>
 
+#include "base/allocator.hpp"
 #include "coordinator/cli/command.hpp"
 #include "coordinator/cli/database_access.hpp"
 #include "coordinator/cli/load/progress_bar.hpp"
@@ -123,5 +124,6 @@ Command load_command() {
 
 int main(int argc, char** argv) {
   namespace cli = coppice::coordinator::cli;
+  coppice::reuse_freed_memory();
   return cli::execute(cli::load_command(), {argv + 1, argv + argc});
 }

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <malloc.h>
+
+namespace coppice {
+
+/// Makes the allocator reuse freed memory instead of handing it back at once. Columns and messages
+/// of a few megabytes come and go all the time, and faulting fresh pages in costs more than filling
+/// them. Call it first in `main`.
+inline void reuse_freed_memory() {
+  ::mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  ::mallopt(M_TRIM_THRESHOLD, 64 << 20);
+}
+
+}  // namespace coppice
