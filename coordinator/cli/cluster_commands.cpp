@@ -67,14 +67,19 @@ ExitStatus status(const Arguments& arguments, Console& console) {
     console.write(http::encode(status));
     return ExitStatus::success;
   }
-  console.write(fmt::format("database   {}\ndocuments  {}\nsource     {}\nstored     {}\n\n",
-                            folder.path().native(), status.documents,
-                            format_size(status.source_bytes), format_size(status.stored_bytes)));
-  constexpr std::string_view kRow = "{:>6} {:>8} {:>8} {:>9} {:>11}  {}\n";
-  console.write(fmt::format(kRow, "worker", "pid", "threads", "segments", "stored", "host"));
+  console.write(fmt::format(
+      "database   {}\ndocuments  {}\nsource     {}\nstored     {}\ncpu        {:.2f} s at the "
+      "coordinator\n\n",
+      folder.path().native(), status.documents, format_size(status.source_bytes),
+      format_size(status.stored_bytes), status.coordinator_cpu_seconds));
+  constexpr std::string_view kRow = "{:>6} {:>8} {:>8} {:>9} {:>11} {:>7} {:>11} {:>10}  {}\n";
+  console.write(fmt::format(kRow, "worker", "pid", "threads", "segments", "stored", "copies",
+                            "copied", "cpu", "host"));
   for (const WorkerStatus& worker : status.workers) {
     console.write(fmt::format(kRow, worker.rank, worker.pid, worker.threads, worker.segments,
-                              format_size(worker.stored_bytes), worker.host));
+                              format_size(worker.stored_bytes), worker.copies,
+                              format_size(worker.copied_bytes),
+                              fmt::format("{:.2f} s", worker.cpu_seconds), worker.host));
   }
   return ExitStatus::success;
 }

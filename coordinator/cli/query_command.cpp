@@ -33,6 +33,8 @@ std::vector<Option> query_options(std::initializer_list<Option> more) {
       {.name = "var", .value = "NAME=VALUE", .help = "bind $NAME; repeats", .repeats = true},
       {"per-doc", "", "evaluate once for each document"},
       {"algorithm", "NAME", "auto (the default), twigstack, steps or pipeline"},
+      {"ship", "auto|on|off", "send windows of streams to idle workers (default: auto)"},
+      {"window-size", "N", "nodes of the largest stream in a window (default: 1000)"},
       {"tuples", "", "every full match of a twig, a column per query node"}};
   options.insert(options.end(), more);
   return options;
@@ -96,8 +98,10 @@ Query read_query(const Arguments& arguments) {
               .tuples = arguments.has("tuples"),
               .algorithm = static_cast<worker::Algorithm>(
                   arguments.choice("algorithm", http::kAlgorithmNames)),
+              .shipping = static_cast<Shipping>(arguments.choice("ship", http::kShippingNames)),
               .limit = arguments.number("limit", 0),
               .timeout_seconds = arguments.seconds("timeout")};
+  query.window_size = arguments.number("window-size", 1, UINT32_MAX).value_or(query.window_size);
   if (!arguments.operands().empty()) {
     query.xpath = require_utf8(arguments.operands().front(), "the query");
   }

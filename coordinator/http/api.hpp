@@ -24,6 +24,12 @@ constexpr std::array<std::string_view, 6> kFormatNames = {"xml",   "text", "json
 /// In the order of `worker::Algorithm`.
 constexpr std::array<std::string_view, 4> kAlgorithmNames = {"auto", "twigstack", "steps",
                                                              "pipeline"};
+/// In the order of `Shipping`.
+constexpr std::array<std::string_view, 3> kShippingNames = {"auto", "on", "off"};
+/// In the order of `Strategy`.
+constexpr std::array<std::string_view, 3> kStrategyNames = {"gmx", "doc", "dclus"};
+/// In the order of `Linkage`.
+constexpr std::array<std::string_view, 3> kLinkageNames = {"single", "complete", "average"};
 
 struct RemoveRequest {
   std::optional<std::string> collection;
@@ -45,6 +51,17 @@ struct CollectionList {
 struct PathList {
   std::vector<PathCount> paths;
 };
+
+struct WorkloadRequest {
+  std::vector<std::string> queries;
+};
+
+struct WorkloadList {
+  std::vector<WorkloadEntry> workload;
+};
+
+/// The answer to a request that has nothing to report.
+struct Done {};
 
 /// Throws `usage` unless a new collection may be called `name`.
 void check_collection_name(std::string_view name);

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <concepts>
+#include <limits>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "base/error.hpp"
 #include "base/nearest.hpp"
@@ -50,6 +52,8 @@ void members(Is<Query> auto& query, auto& member) {
   member("per_document", query.per_document);
   member("tuples", query.tuples);
   member("algorithm", query.algorithm);
+  member("shipping", query.shipping);
+  member("window_size", query.window_size);
   member("limit", query.limit);
   member("timeout_seconds", query.timeout_seconds);
   member("format", query.format);
@@ -63,7 +67,16 @@ void members(Is<RemoveRequest> auto& request, auto& member) {
   member("collection", request.collection);
   member("names", request.names);
 }
+void members(Is<WorkloadRequest> auto& request, auto& member) {
+  member("queries", request.queries);
+}
+void members(Is<RebalanceOptions> auto& options, auto& member) {
+  member("strategy", options.strategy);
+  member("linkage", options.linkage);
+  member("dry_run", options.dry_run);
+}
 
+void members(Is<Done> auto& /*done*/, auto& /*member*/) {}
 void members(Is<Removed> auto& removed, auto& member) { member("removed", removed.documents); }
 void members(Is<DocumentList> auto& list, auto& member) { member("names", list.names); }
 void members(Is<CollectionList> auto& list, auto& member) {
@@ -77,6 +90,9 @@ void members(Is<WorkerStatus> auto& worker, auto& member) {
   member("threads", worker.threads);
   member("segments", worker.segments);
   member("stored_bytes", worker.stored_bytes);
+  member("copies", worker.copies);
+  member("copied_bytes", worker.copied_bytes);
+  member("cpu_seconds", worker.cpu_seconds);
 }
 void members(Is<Status> auto& status, auto& member) {
   member("version", status.version);
@@ -84,6 +100,7 @@ void members(Is<Status> auto& status, auto& member) {
   member("source_bytes", status.source_bytes);
   member("stored_bytes", status.stored_bytes);
   member("workers", status.workers);
+  member("coordinator_cpu_seconds", status.coordinator_cpu_seconds);
 }
 void members(Is<CollectionStatus> auto& collection, auto& member) {
   member("name", collection.name);
@@ -103,9 +120,38 @@ void members(Is<LoadSummary> auto& summary, auto& member) {
   member("source_bytes", summary.source_bytes);
   member("stored_bytes", summary.stored_bytes);
 }
+void members(Is<WorkloadEntry> auto& entry, auto& member) {
+  member("query", entry.query);
+  member("occurrences", entry.occurrences);
+  member("alpha", entry.alpha);
+  member("beta", entry.beta);
+  member("gamma", entry.gamma);
+}
+void members(Is<WorkloadList> auto& list, auto& member) { member("workload", list.workload); }
+void members(Is<PlacementReport::Worker> auto& worker, auto& member) {
+  member("rank", worker.rank);
+  member("load_before", worker.load_before);
+  member("load_after", worker.load_after);
+  member("bytes_before", worker.bytes_before);
+  member("bytes_after", worker.bytes_after);
+}
+void members(Is<PlacementReport> auto& report, auto& member) {
+  member("workers", report.workers);
+  member("imbalance_before", report.imbalance_before);
+  member("imbalance_after", report.imbalance_after);
+  member("moved_segments", report.moved_segments);
+  member("moved_bytes", report.moved_bytes);
+  member("copies", report.copies);
+  member("copied_bytes", report.copied_bytes);
+  member("split_queries", report.split_queries);
+  member("read_rate", report.read_rate);
+  member("join_rate", report.join_rate);
+  member("send_rate", report.send_rate);
+}
 
 template <typename T>
-constexpr bool kIsRequest = Is<T, Query> || Is<T, Column> || Is<T, RemoveRequest>;
+constexpr bool kIsRequest = Is<T, Query> || Is<T, Column> || Is<T, RemoveRequest> ||
+                            Is<T, WorkloadRequest> || Is<T, RebalanceOptions>;
 template <typename T>
 concept Optional = requires(T value) { value.has_value(); };
 template <typename T>
@@ -115,6 +161,9 @@ concept List = std::same_as<T, std::vector<typename T::value_type>>;
 
 const auto& names_of(worker::Format /*any*/) { return kFormatNames; }
 const auto& names_of(worker::Algorithm /*any*/) { return kAlgorithmNames; }
+const auto& names_of(Shipping /*any*/) { return kShippingNames; }
+const auto& names_of(Strategy /*any*/) { return kStrategyNames; }
+const auto& names_of(Linkage /*any*/) { return kLinkageNames; }
 
 template <typename T>
 Json to_json(const T& value) {
@@ -157,6 +206,22 @@ void reject_unknown_keys(const Json& object, const T& value) {
   }
 }
 
+void require(const Json& object, const char* key) { expect(object.contains(key), key, "given"); }
+
+// What a request needs beyond the types of its members.
+void check(const Json& object, Query& query) {
+  require(object, "xpath");
+  expect(query.window_size > 0, "window_size", "1 or more");
+  if (query.timeout_seconds) {
+    expect(*query.timeout_seconds > 0, "timeout_seconds", "a number above 0");
+    query.timeout_seconds = std::min(*query.timeout_seconds, kMostSeconds);
+  }
+}
+void check(const Json& object, Column& /*column*/) { require(object, "xpath"); }
+void check(const Json& object, RemoveRequest& /*request*/) { require(object, "names"); }
+void check(const Json& object, WorkloadRequest& /*request*/) { require(object, "queries"); }
+void check(const Json& /*object*/, RebalanceOptions& /*options*/) {}
+
 template <typename T>
 void from_object(const Json& object, T& value) {
   std::size_t keys_read = 0;
@@ -169,8 +234,7 @@ void from_object(const Json& object, T& value) {
   members(value, read);
   if constexpr (kIsRequest<T>) {
     if (keys_read < object.size()) reject_unknown_keys(object, value);
-    constexpr const char* kRequired = Is<T, RemoveRequest> ? "names" : "xpath";
-    expect(object.contains(kRequired), kRequired, "given");
+    check(object, value);
   }
 }
 
@@ -181,10 +245,12 @@ void from_json(const Json& json, std::string_view key, T& value) {
     json.get_to(value);
   } else if constexpr (std::is_integral_v<T>) {
     expect(json.is_number_unsigned(), key, "a whole number, 0 or more");
+    expect(std::in_range<T>(json.get<std::uint64_t>()), key, "a smaller number");
     json.get_to(value);
   } else if constexpr (Is<T, double>) {
-    expect(json.is_number() && json.get<double>() > 0, key, "a number above 0");
-    value = std::min(json.get<double>(), kMostSeconds);
+    // JSON writes what is not finite as null.
+    expect(json.is_number() || json.is_null(), key, "a number");
+    value = json.is_null() ? std::numeric_limits<double>::quiet_NaN() : json.get<double>();
   } else if constexpr (Is<T, std::string>) {
     expect(json.is_string(), key, "a string");
     json.get_to(value);
@@ -255,6 +321,12 @@ template std::string encode(const CollectionStatus&);
 template std::string encode(const PathList&);
 template std::string encode(const Status&);
 template std::string encode(const LoadSummary&);
+template std::string encode(const WorkloadRequest&);
+template std::string encode(const WorkloadEntry&);
+template std::string encode(const WorkloadList&);
+template std::string encode(const RebalanceOptions&);
+template std::string encode(const PlacementReport&);
+template std::string encode(const Done&);
 
 template Query decode(std::string_view);
 template RemoveRequest decode(std::string_view);
@@ -264,6 +336,10 @@ template CollectionList decode(std::string_view);
 template PathList decode(std::string_view);
 template Status decode(std::string_view);
 template LoadSummary decode(std::string_view);
+template WorkloadRequest decode(std::string_view);
+template WorkloadList decode(std::string_view);
+template RebalanceOptions decode(std::string_view);
+template PlacementReport decode(std::string_view);
 
 std::string json_string(std::string_view text) { return dump(Json(text)); }
 

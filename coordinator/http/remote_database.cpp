@@ -64,4 +64,22 @@ std::vector<PathCount> RemoteDatabase::paths(const Collection& collection) {
 
 Status RemoteDatabase::status() { return decode<Status>(client_.call({"GET", {"/v1/status"}})); }
 
+void RemoteDatabase::add_workload(const std::vector<std::string>& queries) {
+  client_.call({"POST", {"/v1/workload"}, encode(WorkloadRequest{queries})});
+}
+
+void RemoteDatabase::clear_workload() { client_.call({"DELETE", {"/v1/workload"}}); }
+
+std::vector<WorkloadEntry> RemoteDatabase::workload() {
+  return decode<WorkloadList>(client_.call({"GET", {"/v1/workload"}})).workload;
+}
+
+PlacementReport RemoteDatabase::rebalance(const RebalanceOptions& options) {
+  return decode<PlacementReport>(client_.call({"POST", {"/v1/rebalance"}, encode(options)}));
+}
+
+PlacementReport RemoteDatabase::fit_to_workers() {
+  return decode<PlacementReport>(client_.call({"POST", {"/v1/fit"}}));
+}
+
 }  // namespace coppice::coordinator::http

@@ -30,6 +30,12 @@ class RemoteDatabase {
   std::vector<PathCount> paths(const Collection& collection);
   Status status();
 
+  void add_workload(const std::vector<std::string>& queries);
+  void clear_workload();
+  std::vector<WorkloadEntry> workload();
+  PlacementReport rebalance(const RebalanceOptions& options);
+  PlacementReport fit_to_workers();
+
  private:
   Client client_;
 };

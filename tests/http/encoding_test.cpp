@@ -29,14 +29,24 @@ TEST(JsonCodec, ReadsAndWritesEveryKeyOfAQuery) {
   const std::string text =
       R"({"algorithm":"steps","collection":"c","columns":[{"name":"n","xpath":"@x"}],)"
       R"("format":"tsv","limit":3,"line":7,"namespaces":{"p":"urn:p"},"nul_terminated":true,)"
-      R"("per_document":true,"raw_cells":true,"separator":";","strict_namespaces":true,)"
-      R"("timeout_seconds":1.5,"tuples":true,"variables":{"v":"é"},"xpath":"//a"})"
+      R"("per_document":true,"raw_cells":true,"separator":";","shipping":"off",)"
+      R"("strict_namespaces":true,)"
+      R"("timeout_seconds":1.5,"tuples":true,"variables":{"v":"é"},)"
+      R"("window_size":9,"xpath":"//a"})"
       "\n";
   const auto query = decode<Query>(text);
   EXPECT_EQ(query.algorithm, worker::Algorithm::steps);
   EXPECT_EQ(query.format, worker::Format::tsv);
   EXPECT_EQ(encode(query), text);
   EXPECT_EQ(encode(decode<Query>(R"({"xpath":"","limit":null})")), encode(Query{}));
+}
+
+TEST(JsonCodec, EveryKeyOfARebalanceIsOptional) {
+  const std::string text = "{\"dry_run\":true,\"linkage\":\"single\",\"strategy\":\"dclus\"}\n";
+  EXPECT_EQ(encode(RebalanceOptions{Strategy::dclus, Linkage::single, true}), text);
+  EXPECT_EQ(encode(decode<RebalanceOptions>(text)), text);
+  EXPECT_EQ(encode(decode<RebalanceOptions>("{}")), encode(RebalanceOptions{}));
+  EXPECT_THROW(decode<RebalanceOptions>(R"({"dryrun":true})"), Error);
 }
 
 TEST(JsonCodec, NamesTheFaultInARequest) {
@@ -49,6 +59,8 @@ TEST(JsonCodec, NamesTheFaultInARequest) {
       {R"({"xpath":"/","limt":1})", "unknown key 'limt'"},
       {R"({"xpath":"/","limit":-1})", "'limit' must be a whole number"},
       {R"({"xpath":"/","timeout_seconds":0})", "'timeout_seconds' must be a number above 0"},
+      {R"({"xpath":"/","window_size":0})", "'window_size' must be 1 or more"},
+      {R"({"xpath":"/","window_size":4294967297})", "'window_size' must be a smaller number"},
       {R"({"xpath":"/","format":"yaml"})", "'format' must be one of xml, text"},
       {R"({"xpath":"/","columns":[{"xpath":".","width":3}]})", "unknown key 'width'"}};
   for (const auto& test : cases) {
