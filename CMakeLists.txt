@@ -17,7 +17,7 @@ option(COPPICE_TESTS "Build the tests" ON)
 include(cmake/targets.cmake)
 
 # In the order of the include rule: a folder may use only those before it.
-foreach(folder base xml xpath cluster-config sql storage transport worker coordinator)
+foreach(folder base xml xpath cluster-config sql storage partition transport worker coordinator)
   add_subdirectory(${folder})
 endforeach()
 

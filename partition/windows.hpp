@@ -56,13 +56,13 @@ class Windows {
   NodeCounts count_nodes() const;
 
  private:
-  /// A stream, and how its nodes nest. Both columns are empty if none do.
+  /// A stream, and how its nodes nest. Both columns are empty if none do, and for a twig's leaf.
   struct Nesting {
     LabelStream labels;
     std::vector<std::uint32_t> enclosing;  // the nearest ancestor in the stream
     std::vector<std::uint32_t> outermost;  // the furthest, or the node itself
 
-    explicit Nesting(const LabelStream& stream);
+    void link();
     std::uint32_t first_from(std::uint64_t label) const;
     Substream ancestors(std::uint32_t low, std::uint32_t high) const;
     std::uint32_t reach(const Substream& nodes) const;

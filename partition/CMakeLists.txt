@@ -1,0 +1,1 @@
+coppice_library(coppice_partition SOURCES *.cpp)

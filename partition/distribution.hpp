@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "partition/index_range.hpp"
+#include "partition/segment.hpp"
+
+namespace coppice::partition {
+
+/// The paper's partition: a subgrid, and its cost.
+struct Part {
+  struct Column {
+    std::uint32_t query = 0;
+    std::uint32_t cells = 0;
+  };
+
+  IndexRange rows;  // of a dendrogram's order
+  double cost = 0;
+  std::vector<Column> columns;  // the queries that have a cell here
+  std::optional<std::uint32_t> path;
+  std::size_t refinement = 0;  // the first that may still apply
+};
+
+struct Refinement {
+  /// The part's pieces, or none if this method cannot divide it.
+  std::function<std::vector<Part>(const Part&)> split;
+  /// The pieces cost more than the whole, so they are kept only if sharing them out helps.
+  bool adds_work = false;
+};
+
+/// Round robin and the two heuristic rules of section 3.4.
+class Distribution {
+ public:
+  /// A worker pays `request_costs[query]` once for each query among its parts' columns.
+  Distribution(std::uint32_t workers, std::vector<double> request_costs);
+
+  /// Deals the parts out, then moves and refines them until the variance is under the epsilon
+  /// that `tolerance` implies or no rule applies. A worker exhausts each of `refinements` before
+  /// it tries the next.
+  void run(std::vector<Part> parts, std::span<const Refinement> refinements, double tolerance);
+
+  std::span<const Part> parts_of(WorkerId worker) const { return workers_[worker].parts; }
+
+ private:
+  struct Worker {
+    std::vector<Part> parts;
+    std::vector<std::uint32_t> uses;  // for each query, the parts that have it
+    double load = 0;
+    bool settled = false;  // no rule applies until it is given something
+  };
+
+  double load_with(const Worker& worker, const Part& part) const;
+  double load_without(const Worker& worker, const Part& part) const;
+  void give(Worker& worker, Part part);
+  Part take(Worker& worker, std::size_t index);
+
+  Worker& lightest();
+  bool redistribute(Worker& from, Worker& to);
+  bool redistribute_anywhere(Worker& from, double mean);
+  bool refine(Worker& worker, const Refinement& method, std::size_t level, double least_cost);
+  bool scatter(std::vector<Part> pieces, double ceiling);
+  bool relieve(Worker& worker, std::span<const Refinement> refinements, double mean, double slack);
+
+  std::vector<Worker> workers_;
+  std::vector<double> request_costs_;
+};
+
+}  // namespace coppice::partition

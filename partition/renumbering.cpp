@@ -1,0 +1,103 @@
+#include "partition/renumbering.hpp"
+
+#include <limits>
+#include <vector>
+
+namespace coppice::partition {
+namespace {
+
+using Matrix = std::vector<std::vector<std::int64_t>>;
+
+/// The Hungarian method: matches rows with columns at the least total cost, adding one row at a
+/// time along a shortest augmenting path.
+class Matching {
+ public:
+  explicit Matching(const Matrix& costs)
+      : costs_(costs),
+        size_(costs.size()),
+        row_prices_(size_),
+        column_prices_(size_ + 1),
+        row_of_(size_ + 1, kNoWorker) {
+    for (WorkerId row = 0; row < size_; ++row) add(row);
+  }
+
+  WorkerId row_of(WorkerId column) const { return row_of_[column]; }
+
+ private:
+  static constexpr std::int64_t kFar = std::numeric_limits<std::int64_t>::max();
+
+  struct Search {
+    std::vector<std::int64_t> distances;
+    std::vector<WorkerId> before;
+    std::vector<bool> reached;
+  };
+
+  void add(WorkerId row) {
+    Search search{std::vector(size_, kFar), std::vector<WorkerId>(size_),
+                  std::vector<bool>(size_ + 1)};
+    // The path starts at a spare column, which holds the new row.
+    WorkerId column = size_;
+    row_of_[column] = row;
+    while (row_of_[column] != kNoWorker) column = advance(search, column);
+    for (; column != size_; column = search.before[column]) {
+      row_of_[column] = row_of_[search.before[column]];
+    }
+  }
+
+  /// Reaches `column`, and returns the nearest one not yet reached, a free one if there is a tie.
+  WorkerId advance(Search& search, WorkerId column) {
+    search.reached[column] = true;
+    const WorkerId row = row_of_[column];
+    const auto rank = [&](WorkerId of) {
+      return std::pair(search.distances[of], row_of_[of] != kNoWorker);
+    };
+    WorkerId nearest = kNoWorker;
+    for (WorkerId next = 0; next < size_; ++next) {
+      if (search.reached[next]) continue;
+      const std::int64_t reduced = costs_[row][next] - row_prices_[row] - column_prices_[next];
+      if (reduced < search.distances[next]) {
+        search.distances[next] = reduced;
+        search.before[next] = column;
+      }
+      if (nearest == kNoWorker || rank(next) < rank(nearest)) nearest = next;
+    }
+    const std::int64_t step = search.distances[nearest];
+    for (WorkerId other = 0; other <= size_; ++other) {
+      if (search.reached[other]) {
+        row_prices_[row_of_[other]] += step;
+        column_prices_[other] -= step;
+      } else {
+        search.distances[other] -= step;
+      }
+    }
+    return nearest;
+  }
+
+  const Matrix& costs_;
+  WorkerId size_;
+  std::vector<std::int64_t> row_prices_;
+  std::vector<std::int64_t> column_prices_;
+  std::vector<WorkerId> row_of_;
+};
+
+}  // namespace
+
+void renumber_workers(Placement& placement, std::span<const Segment> segments,
+                      std::uint32_t workers) {
+  Matrix costs(workers, std::vector<std::int64_t>(workers));
+  for (std::size_t index = 0; index < segments.size(); ++index) {
+    const Segment& segment = segments[index];
+    if (segment.home < workers && placement.homes[index] != kNoWorker) {
+      costs[segment.home][placement.homes[index]] -= static_cast<std::int64_t>(segment.bytes);
+    }
+  }
+  const Matching matching(costs);
+  for (WorkerId& home : placement.homes) {
+    if (home != kNoWorker) home = matching.row_of(home);
+  }
+  for (AwayCell& cell : placement.away) {
+    for (WorkerId& worker : cell.workers) worker = matching.row_of(worker);
+  }
+}
+
+}  // namespace coppice::partition

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "partition/placement.hpp"
+
+namespace coppice::partition {
+
+/// Permutes the workers of a placement so that as many bytes as can be stay at their present home.
+/// Segments whose new home is `kNoWorker` keep that.
+void renumber_workers(Placement& placement, std::span<const Segment> segments,
+                      std::uint32_t workers);
+
+}  // namespace coppice::partition

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "partition/clustering.hpp"
+#include "partition/distribution.hpp"
+#include "partition/grid.hpp"
+
+namespace coppice::partition {
+
+/// The partitioning methods of section 3.3, over the segments that have a cell. A part's columns
+/// are in the order of the query tree, and those that are not portable are never parted.
+class Subgrids {
+ public:
+  /// Clusters the segments and the queries. The grid must outlive this.
+  Subgrids(const Grid& grid, Linkage linkage);
+
+  std::uint32_t segment_at(std::uint32_t row) const { return segments_.order[row]; }
+
+  std::vector<Part> document_clusters(std::size_t count) const;
+  // Each gives no pieces if it does not apply, and takes only parts that those before it cannot
+  // divide.
+  std::vector<Part> split_by_documents(const Part& part) const;
+  std::vector<Part> split_by_queries(const Part& part) const;
+  std::vector<Part> split_by_paths(const Part& part) const;
+
+ private:
+  Part part_of(IndexRange rows) const;
+
+  const Grid& grid_;
+  Dendrogram segments_;
+  Dendrogram queries_;
+  std::vector<std::uint32_t> positions_;  // of each query in `queries_.order`
+};
+
+}  // namespace coppice::partition
