@@ -1,0 +1,1 @@
+coppice_test(partition_test coppice_partition)
