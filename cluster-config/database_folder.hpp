@@ -24,6 +24,10 @@ class DatabaseFolder {
   /// Absolute.
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path settings() const;
+  /// A copy of the cluster file that the database last started with, if any.
+  std::filesystem::path cluster_file() const { return path_ / "cluster.toml"; }
+  /// Holds the id of the database, which its catalog must bear too.
+  std::filesystem::path identity() const { return path_ / "identity"; }
   std::filesystem::path postgres() const { return path_ / "postgres"; }
   std::filesystem::path log() const { return path_ / "cluster.log"; }
   std::filesystem::path lock() const { return path_ / "cluster.lock"; }

@@ -79,9 +79,31 @@ bool settle(const DatabaseFolder& folder) {
   return false;
 }
 
-Command command_for(const DatabaseFolder& folder, const LaunchOptions& options) {
+Command command_for(const DatabaseFolder& folder, const std::optional<ClusterFile>& cluster,
+                    const LaunchOptions& options) {
+  if (cluster) {
+    check_hosts(*cluster, options);
+    return mpirun_command(folder, *cluster, options);
+  }
   const Resources resources = resolve(remember_settings(folder, options.settings));
   return mpirun_command(folder, resources.workers, options);
+}
+
+/// `mpirun` waits for ever for a host that cannot connect back to it. Rank 0 takes the database's
+/// lock once every rank has joined.
+void await_ranks(const DatabaseFolder& folder, const Process& mpirun,
+                 std::chrono::seconds patience) {
+  if (wait_until([&] { return DatabaseLock::holder(folder) || !mpirun.running(); }, patience))
+    return;
+  const std::string cause = first_lines(folder.log(), 8);
+  // Each proxy ends its ranks when `mpirun` is gone.
+  see_off({mpirun}, 0ms);
+  wait_for_exit(mpirun.pid);
+  throw Error(ErrorCode::unavailable,
+              "the ranks did not all join within " + std::to_string(patience.count()) + " s" +
+                  (cause.empty() ? "" : ":" + cause),
+              "Check that every host can reach this one at the 'address' of launcher, and each "
+              "other, through any firewall.");
 }
 
 FileDescriptor open_fresh_log(const DatabaseFolder& folder) {
@@ -97,11 +119,13 @@ bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options) {
   const FileDescriptor turn = take_turn(folder);
   if (settle(folder)) return false;
 
-  Command command = command_for(folder, options);
+  const std::optional<ClusterFile> cluster = ClusterFile::of(folder, options.cluster_file);
+  Command command = command_for(folder, cluster, options);
   const FileDescriptor log = open_fresh_log(folder);
   command.output = log.get();
   const pid_t pid = spawn(command);
   const std::optional<Process> mpirun = Process::find(pid);
+  if (cluster && mpirun) await_ranks(folder, *mpirun, cluster->launcher.timeout);
   const auto ended = [&] { return !mpirun || !mpirun->running(); };
   if (!wait_until([&] { return folder.connect() || ended(); }, kStartPatience)) {
     throw not_answering(folder);
@@ -117,7 +141,8 @@ bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options) {
 void run_cluster_in_foreground(const DatabaseFolder& folder, const LaunchOptions& options) {
   const FileDescriptor turn = take_turn(folder);
   if (settle(folder)) throw already_running(folder);
-  const Command command = command_for(folder, options);
+  const Command command =
+      command_for(folder, ClusterFile::of(folder, options.cluster_file), options);
   // `mpirun` would pass its input to rank 0, which reads none.
   ::dup2(open_file("/dev/null", O_RDONLY).get(), STDIN_FILENO);
   replace_process(command);

@@ -11,12 +11,14 @@
 namespace coppice::cluster_config {
 
 struct LaunchOptions {
-  /// Remembered if, and only if, this call launches the cluster. Ranks read them from the folder.
+  /// Remembered if, and only if, this call launches the cluster. Rank 0 reads them from the folder.
   Settings settings;
   /// They follow `coppice-node --db DIR`.
   std::vector<std::string> node_arguments;
   /// By default, the `coppice-node` beside the running program.
   std::filesystem::path node_program;
+  /// In place of the one that the database remembers. Rank 0 remembers it once it is up.
+  std::filesystem::path cluster_file;
 };
 
 /// Returns once the API's socket accepts connections: true if this call launched the cluster, false

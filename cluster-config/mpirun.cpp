@@ -1,33 +1,50 @@
 #include "cluster-config/mpirun.hpp"
 
+#include <fmt/format.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <csignal>
+#include <future>
+#include <set>
 #include <string_view>
 
 #include "base/error.hpp"
+#include "base/small_file.hpp"
+#include "base/wait_until.hpp"
+#include "cluster-config/process.hpp"
 
 namespace coppice::cluster_config {
 namespace {
 
 namespace fs = std::filesystem;
+using Kind = Launcher::Kind;
+using Words = std::vector<std::string>;
 
 /// Plain `mpirun` is Open MPI's wherever that is installed too.
 constexpr const char* kMpirun = "/usr/bin/mpirun.mpich";
+constexpr const char* kSsh = "/usr/bin/ssh";
+/// Works where the host's own name does not resolve.
+constexpr const char* kThisHost = "127.0.0.1";
 
 /// The caller's settings for other MPI jobs and other PostgreSQL servers.
 constexpr std::array<std::string_view, 5> kForeignPrefixes{"HYDRA_", "MPIEXEC_", "PMI_", "UCX_",
                                                            "PG"};
 
-std::vector<std::string> environment() {
-  std::vector<std::string> variables = current_environment();
-  std::erase_if(variables, [](const std::string& variable) {
-    return std::ranges::any_of(
-        kForeignPrefixes, [&](std::string_view prefix) { return variable.starts_with(prefix); });
-  });
+Words environment(const Launcher& launcher) {
+  std::map<std::string, std::string> chosen = launcher.environment;
   // With any other transport, UCX listens on every network interface.
-  variables.emplace_back("UCX_TLS=self,sm");
+  if (launcher.kind == Kind::fork) chosen.emplace("UCX_TLS", "self,sm");
+  Words variables = current_environment();
+  std::erase_if(variables, [&](const std::string& variable) {
+    return chosen.contains(variable.substr(0, variable.find('='))) ||
+           std::ranges::any_of(kForeignPrefixes, [&](std::string_view prefix) {
+             return variable.starts_with(prefix);
+           });
+  });
+  for (const auto& [name, value] : chosen) variables.push_back(fmt::format("{}={}", name, value));
   return variables;
 }
 
@@ -37,25 +54,105 @@ fs::path executable(const fs::path& program, const std::string& hint) {
   return fs::absolute(program);
 }
 
+fs::path node_program(const Launcher& launcher, const LaunchOptions& options) {
+  if (!launcher.node.empty()) return executable(launcher.node, "Correct 'node' of launcher.");
+  return executable(options.node_program.empty()
+                        ? fs::read_symlink("/proc/self/exe").replace_filename("coppice-node")
+                        : options.node_program,
+                    "Keep coppice and coppice-node in one folder.");
+}
+
+/// The options that say where the ranks run.
+Words placement(const ClusterFile& cluster) {
+  const Launcher& launcher = cluster.launcher;
+  // Naming the launcher and the host keeps the ranks here even inside a batch scheduler's job.
+  if (launcher.kind == Kind::fork) {
+    return {"-launcher", "fork", "-rmk", "user", "-hosts", kThisHost, "-localhost", kThisHost};
+  }
+  Words words{"-launcher", "slurm", "-rmk", "slurm", "-ppn", "1"};
+  if (launcher.kind == Kind::ssh) {
+    std::string hosts = kThisHost;
+    for (const WorkerEntry& worker : cluster.workers) {
+      hosts += ',' + (worker.host.empty() ? kThisHost : worker.host);
+    }
+    words = {"-launcher", "ssh", "-rmk", "user", "-hosts", hosts};
+  }
+  if (!launcher.program.empty()) words.insert(words.end(), {"-launcher-exec", launcher.program});
+  if (!launcher.address.empty()) words.insert(words.end(), {"-localhost", launcher.address});
+  // By default, all of the caller's environment would cross the network.
+  Words names;
+  for (const auto& [name, value] : launcher.environment) names.push_back(name);
+  if (names.empty()) {
+    words.emplace_back("-genvnone");
+  } else {
+    words.insert(words.end(), {"-genvlist", fmt::format("{}", fmt::join(names, ","))});
+  }
+  return words;
+}
+
+std::string quoted_for_shell(std::string_view word) {
+  std::string quoted = "'";
+  for (const char letter : word) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return quoted + '\'';
+}
+
+void check_host(const WorkerEntry& worker, const Launcher& launcher, const fs::path& node) {
+  const FileDescriptor log(::memfd_create("ssh", MFD_CLOEXEC));
+  if (!log) throw errno_error("cannot make a file in memory");
+  const pid_t pid =
+      spawn({.program = executable(launcher.program.empty() ? kSsh : launcher.program,
+                                   "Install openssh-client, or correct 'program' of launcher."),
+             .arguments = {"-x", worker.host, quoted_for_shell(node.native()), "--version"},
+             .environment = environment(launcher),
+             .output = log.get(),
+             .orphan_signal = SIGKILL});
+  const bool ended = wait_until([&] { return !Process::find(pid); }, launcher.timeout);
+  if (!ended) ::kill(pid, SIGKILL);
+  if (wait_for_exit(pid) == 0) return;
+  throw Error(ErrorCode::unavailable,
+              fmt::format("{}: cannot run {} there:{}", worker.store.place, node.native(),
+                          ended ? first_lines(path_through(log.get()), 4)
+                                : fmt::format(" no answer in {} s", launcher.timeout.count())),
+              fmt::format("Check that `ssh {}` works without a prompt, and that Coppice is "
+                          "installed there at the same path.",
+                          worker.host));
+}
+
 }  // namespace
 
 Command mpirun_command(const DatabaseFolder& folder, unsigned workers,
                        const LaunchOptions& options) {
-  const fs::path node =
-      executable(options.node_program.empty()
-                     ? fs::read_symlink("/proc/self/exe").replace_filename("coppice-node")
-                     : options.node_program,
-                 "Keep coppice and coppice-node in one folder.");
-  // Naming the launcher and the host keeps the ranks here even inside a batch scheduler's job, and
-  // works where the host's own name does not resolve.
-  std::vector<std::string> arguments{
-      "-launcher",  "fork",      "-rmk",       "user", "-hosts", "127.0.0.1",
-      "-localhost", "127.0.0.1", "-wdir",      "/",    "-n",     std::to_string(workers + 1),
-      node,         "--db",      folder.path()};
-  arguments.insert(arguments.end(), options.node_arguments.begin(), options.node_arguments.end());
+  return mpirun_command(folder, ClusterFile{.workers = std::vector<WorkerEntry>(workers)}, options);
+}
+
+Command mpirun_command(const DatabaseFolder& folder, const ClusterFile& cluster,
+                       const LaunchOptions& options) {
+  Words words = placement(cluster);
+  words.insert(words.end(), {"-wdir", "/", "-n", std::to_string(cluster.workers.size() + 1),
+                             node_program(cluster.launcher, options), "--db", folder.path()});
+  if (!options.cluster_file.empty()) {
+    words.insert(words.end(), {"--config", fs::canonical(options.cluster_file)});
+  }
+  words.insert(words.end(), options.node_arguments.begin(), options.node_arguments.end());
   return {.program = executable(kMpirun, "Install the package mpich."),
-          .arguments = arguments,
-          .environment = environment()};
+          .arguments = words,
+          .environment = environment(cluster.launcher)};
+}
+
+void check_hosts(const ClusterFile& cluster, const LaunchOptions& options) {
+  // `mpirun` forks for these, so they need no ssh server.
+  std::array<char, 256> own_name{};
+  ::gethostname(own_name.data(), own_name.size() - 1);
+  std::set<std::string> seen{"", "localhost", kThisHost, own_name.data(), cluster.launcher.address};
+
+  const fs::path node = node_program(cluster.launcher, options);
+  std::vector<std::future<void>> checks;
+  for (const WorkerEntry& worker : cluster.workers) {
+    if (!seen.insert(worker.host).second) continue;
+    checks.push_back(
+        std::async(std::launch::async, [&] { check_host(worker, cluster.launcher, node); }));
+  }
+  for (std::future<void>& check : checks) check.get();
 }
 
 }  // namespace coppice::cluster_config

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/subprocess.hpp"
+#include "cluster-config/cluster_file.hpp"
 #include "cluster-config/launch.hpp"
 
 namespace coppice::cluster_config {
@@ -8,5 +9,12 @@ namespace coppice::cluster_config {
 /// The command that runs a coordinator and `workers` workers, all on this host.
 Command mpirun_command(const DatabaseFolder& folder, unsigned workers,
                        const LaunchOptions& options);
+/// The command that runs a coordinator on this host, and the file's workers in the file's order.
+Command mpirun_command(const DatabaseFolder& folder, const ClusterFile& cluster,
+                       const LaunchOptions& options);
+
+/// Runs `coppice-node --version` on each host that ssh is to reach, and throws an error that names
+/// the first where that fails. Left to find out, `mpirun` would not say which, or would wait.
+void check_hosts(const ClusterFile& cluster, const LaunchOptions& options);
 
 }  // namespace coppice::cluster_config

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 #include <sched.h>
-#include <toml++/toml.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,6 +11,7 @@
 
 #include "base/error.hpp"
 #include "base/small_file.hpp"
+#include "cluster-config/toml_text.hpp"
 
 namespace coppice::cluster_config {
 namespace {
@@ -28,14 +28,7 @@ std::uint64_t checked(std::uint64_t value, std::uint64_t most, const std::string
 toml::table parse(const std::filesystem::path& file) {
   const std::optional<std::string> text = read_small_file(file);
   if (!text) throw errno_error("cannot read " + file.string());
-  try {
-    return toml::parse(*text);
-  } catch (const toml::parse_error& error) {
-    const toml::source_position at = error.source().begin;
-    throw Error(ErrorCode::usage,
-                fmt::format("{}:{}:{}: {}", file.string(), at.line, at.column, error.description()),
-                "Correct the file, or empty it to get the defaults.");
-  }
+  return parse_toml(*text, file, "Correct the file, or empty it to get the defaults.");
 }
 
 std::string to_toml(const Settings& settings) {

@@ -9,6 +9,7 @@ namespace coppice::cluster_config {
 
 constexpr unsigned kMaxWorkers = 128;
 constexpr unsigned kMaxThreads = 1024;
+constexpr std::uint64_t kMinMemory = 1024;
 
 /// What the user has chosen for a database. The rest follows the machine at each start.
 struct Settings {

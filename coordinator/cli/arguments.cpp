@@ -9,6 +9,7 @@
 #include <charconv>
 
 #include "base/nearest.hpp"
+#include "base/size.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/http/api.hpp"
 #include "coordinator/http/json_codec.hpp"

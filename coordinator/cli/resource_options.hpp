@@ -15,7 +15,8 @@ inline cluster_config::Settings with_resource_options(cluster_config::Settings s
   if (const auto threads = arguments.number("threads", 1, cluster_config::kMaxThreads)) {
     settings.threads = static_cast<unsigned>(*threads);
   }
-  if (const auto memory = arguments.size("memory", 1024)) settings.memory = memory;
+  if (const auto memory = arguments.size("memory", cluster_config::kMinMemory))
+    settings.memory = memory;
   return settings;
 }
 

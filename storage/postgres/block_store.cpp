@@ -11,6 +11,11 @@ namespace coppice::storage::postgres {
 namespace {
 
 constexpr std::size_t kConnections = 4;
+constexpr std::string_view kPrivatePrefix = "coppice_store_";
+
+std::string private_name(StoreId store) {
+  return fmt::format("{}{}", kPrivatePrefix, static_cast<std::uint32_t>(store));
+}
 
 /// Plain VACUUM makes dead space reusable, but shortens a file only at its end. A rewrite frees all
 /// of it, at the price of copying what is alive while readers wait, so it is kept for when that is
@@ -28,7 +33,7 @@ class PostgresStore final : public BlockStore {
  public:
   PostgresStore(const Endpoint& server, StoreId store)
       : number_(static_cast<std::uint32_t>(store)),
-        pool_(server, fmt::format("coppice_store_{}", number_), sql::store_migrations(),
+        pool_(server, server.database_or(private_name(store)), sql::store_migrations(),
               kConnections) {}
 
   std::vector<std::string> read(SegmentId segment, std::uint32_t first,
@@ -95,6 +100,21 @@ class PostgresStore final : public BlockStore {
 
 std::unique_ptr<BlockStore> open_store(const Endpoint& server, StoreId store) {
   return std::make_unique<PostgresStore>(server, store);
+}
+
+std::vector<StoreId> private_stores(const Endpoint& server) {
+  const Rows rows = Connection(server, "postgres")
+                        .query(
+                            "SELECT substr(datname, length($1) + 1)::integer FROM pg_database"
+                            " WHERE datname ~ ('^' || $1 || '[0-9]{1,9}$') ORDER BY 1",
+                            {kPrivatePrefix});
+  std::vector<StoreId> stores(rows.size());
+  for (int row = 0; row < rows.size(); ++row) stores[row] = rows.number<StoreId>(row, 0);
+  return stores;
+}
+
+void drop_private_store(const Endpoint& server, StoreId store) {
+  Connection(server, "postgres").execute("DROP DATABASE " + private_name(store) + " WITH (FORCE)");
 }
 
 }  // namespace coppice::storage::postgres

@@ -9,14 +9,6 @@ namespace {
 
 // Rows are sorted here, since PostgreSQL would order our unsigned keys as signed ones.
 
-std::vector<StoreId> read_stores(Connection& connection) {
-  const Rows rows = connection.query("SELECT id FROM stores");
-  std::vector<StoreId> stores(rows.size());
-  for (int row = 0; row < rows.size(); ++row) stores[row] = rows.number<StoreId>(row, 0);
-  std::ranges::sort(stores);
-  return stores;
-}
-
 std::vector<SegmentRecord> read_segments(Connection& connection) {
   const Rows rows =
       connection.query("SELECT id, homes, stored_bytes, source_bytes, directory FROM segments");
@@ -172,7 +164,7 @@ void replace_workload(Connection& connection, const std::vector<WorkloadRecord>&
 class PostgresCatalog final : public Catalog {
  public:
   explicit PostgresCatalog(const Endpoint& server)
-      : pool_(server, "coppice_catalog", sql::catalog_migrations(), 1) {}
+      : pool_(server, server.database_or(kPrivateCatalog), sql::catalog_migrations(), 1) {}
 
   CatalogContents read() override {
     CatalogContents contents;
@@ -216,6 +208,14 @@ class PostgresCatalog final : public Catalog {
 };
 
 }  // namespace
+
+std::vector<StoreId> read_stores(Connection& connection) {
+  const Rows rows = connection.query("SELECT id FROM stores");
+  std::vector<StoreId> stores(rows.size());
+  for (int row = 0; row < rows.size(); ++row) stores[row] = rows.number<StoreId>(row, 0);
+  std::ranges::sort(stores);
+  return stores;
+}
 
 std::unique_ptr<Catalog> open_catalog(const Endpoint& server) {
   return std::make_unique<PostgresCatalog>(server);

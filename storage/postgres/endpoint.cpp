@@ -1,14 +1,32 @@
 #include "storage/postgres/endpoint.hpp"
 
 #include <fcntl.h>
+#include <libpq-fe.h>
 
 #include <cstdlib>
+#include <string_view>
 
+#include "base/error.hpp"
 #include "base/small_file.hpp"
 #include "base/subprocess.hpp"
 #include "storage/postgres/private_server.hpp"
 
 namespace coppice::storage::postgres {
+namespace {
+
+Error malformed(const std::string& cause) {
+  return {ErrorCode::usage, "'postgres' " + cause,
+          "Write \"host=NAME dbname=NAME user=NAME\", or \"postgresql://USER@HOST/DBNAME\" with "
+          "special characters percent-encoded."};
+}
+
+/// An unescaped @ or / in a URI's password spills it into the parts that messages quote.
+bool may_hold_password(std::string_view keyword, std::string_view value) {
+  return (keyword == "host" || keyword == "port" || keyword == "dbname") &&
+         value.find('@') != std::string_view::npos;
+}
+
+}  // namespace
 
 Endpoint Endpoint::of_private_server(const std::filesystem::path& folder) {
   Endpoint endpoint;
@@ -18,6 +36,29 @@ Endpoint Endpoint::of_private_server(const std::filesystem::path& folder) {
   endpoint.parameters_ = {{"host", path_through(endpoint.socket_folder_->get())},
                           {"port", PrivateServer::kPort},
                           {"user", PrivateServer::kRole}};
+  return endpoint;
+}
+
+Endpoint Endpoint::of_connection_string(const std::string& text) {
+  // libpq's own complaint would quote the text.
+  const std::unique_ptr<PQconninfoOption, void (*)(PQconninfoOption*)> options(
+      PQconninfoParse(text.c_str(), nullptr), PQconninfoFree);
+  if (!options) throw malformed("is not a connection string that libpq accepts");
+  const bool uri = text.starts_with("postgres://") || text.starts_with("postgresql://");
+
+  Endpoint endpoint;
+  // Of two values for one keyword, libpq takes the later.
+  endpoint.parameters_ = {{"connect_timeout", "10"}, {"application_name", "coppice"}};
+  for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
+    if (option->val == nullptr) continue;
+    if (uri && may_hold_password(option->keyword, option->val)) throw malformed("has a stray @");
+    if (std::string_view(option->keyword) == "dbname") {
+      endpoint.database_ = option->val;
+    } else {
+      endpoint.parameters_.emplace_back(option->keyword, option->val);
+    }
+  }
+  if (endpoint.database_.empty()) throw malformed("names no database");
   return endpoint;
 }
 

@@ -7,9 +7,11 @@
 
 namespace coppice::storage::postgres {
 
-/// Connects to the database `name`, which must be a plain SQL identifier. Creates it if it is
-/// missing, and applies the migrations that it lacks, all or none. Throws `unsupported` if its
-/// schema is newer than the last of them.
+/// Connects to the database `name`, and creates it if it is missing.
+Connection connect_or_create(const Endpoint& server, const std::string& name);
+
+/// Does the same, and applies the migrations that the database lacks, all or none. Throws
+/// `unsupported` if its schema is newer than the last of them.
 Connection open_database(const Endpoint& server, const std::string& name,
                          sql::Migrations migrations);
 

@@ -1,0 +1,25 @@
+#include "cluster-config/toml_text.hpp"
+
+#include <fmt/core.h>
+
+#include "base/error.hpp"
+
+namespace coppice::cluster_config {
+
+toml::table parse_toml(std::string_view text, const std::string& file, const std::string& hint) {
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error& error) {
+    std::string_view cause = error.description();
+    cause = cause.substr(0, cause.find(", saw"));
+    if (cause.find("redefine") == std::string_view::npos &&
+        cause.find("expected") == std::string_view::npos) {
+      cause = cause.substr(0, cause.find(" '"));
+    }
+    const toml::source_position at = error.source().begin;
+    throw Error(ErrorCode::usage, fmt::format("{}:{}:{}: {}", file, at.line, at.column, cause),
+                hint);
+  }
+}
+
+}  // namespace coppice::cluster_config
