@@ -18,6 +18,9 @@ namespace coppice::wire {
 template <typename T>
 concept Whole = std::is_integral_v<T> || std::is_enum_v<T>;
 
+/// Labels travel in bulk, so these are copied as they lie in memory.
+using Column = std::vector<std::uint32_t>;
+
 template <typename T>
 concept Record = requires(T& value) { T::fields(value); };
 
@@ -31,6 +34,8 @@ void put(std::string& out, const T& value) {
     put_string(out, value);
   } else if constexpr (Record<T>) {
     std::apply([&](const auto&... field) { (put(out, field), ...); }, T::fields(value));
+  } else if constexpr (std::is_same_v<T, Column>) {
+    put_string(out, {reinterpret_cast<const char*>(value.data()), value.size() * sizeof value[0]});
   } else {
     put_varint(out, value.size());
     for (const auto& item : value) put(out, item);
@@ -47,6 +52,10 @@ void get(ByteReader& in, T& value) {
     value = in.string();
   } else if constexpr (Record<T>) {
     std::apply([&](auto&... field) { (get(in, field), ...); }, T::fields(value));
+  } else if constexpr (std::is_same_v<T, Column>) {
+    const std::string_view bytes = in.string();
+    value.resize(bytes.size() / sizeof value[0]);
+    bytes.copy(reinterpret_cast<char*>(value.data()), value.size() * sizeof value[0]);
   } else {
     value.resize(in.count());
     for (auto& item : value) get(in, item);

@@ -59,7 +59,8 @@ void Cluster::open(const std::vector<StoreId>& stores, std::uint64_t cache_bytes
     for (std::size_t i = 0; i < dealt[rank - 1].size(); ++i) {
       const StoreId id = dealt[rank - 1][i];
       ranks_[id] = rank;
-      stores_[id] = std::make_unique<RemoteStore>(workers_, rank, id, std::move(greeting.segments[i]));
+      stores_[id] =
+          std::make_unique<RemoteStore>(workers_, rank, id, std::move(greeting.segments[i]));
     }
   }
   open_own_worker(stores, cache_bytes);
@@ -72,7 +73,8 @@ void Cluster::open_own_worker(const std::vector<StoreId>& stores, std::uint64_t 
       }};
   own_transport_ = transport::connect_in_process(2);
   own_link_ = std::make_unique<Link>(*own_transport_[transport::kCoordinator]);
-  own_worker_ = std::jthread([this, options] { worker::serve(*own_transport_[kOwnWorker], options); });
+  own_worker_ =
+      std::jthread([this, options] { worker::serve(*own_transport_[kOwnWorker], options); });
   own_link_->call(kOwnWorker, Verb::open, wire::encode(stores)).result();
 }
 
@@ -81,6 +83,14 @@ std::uint64_t Cluster::evaluate(Rank rank, std::string_view job, std::string_vie
   const bool own = rank == transport::kCoordinator;
   return (own ? *own_link_ : workers_)
       .begin(own ? kOwnWorker : rank, Verb::evaluate, {job, assignment}, std::move(on_reply));
+}
+
+std::vector<double> Cluster::add_loads(std::span<const double> loads, double sign) {
+  const std::lock_guard lock(loads_mutex_);
+  loads_.resize(workers());
+  for (std::size_t worker = 0; worker < loads.size(); ++worker)
+    loads_[worker] += sign * loads[worker];
+  return loads_;
 }
 
 void Cluster::cancel(Rank rank, std::uint64_t call) {

@@ -30,6 +30,13 @@ class Cluster {
   std::uint64_t evaluate(transport::Rank rank, std::string_view job, std::string_view assignment,
                          Link::OnReply on_reply);
   void cancel(transport::Rank rank, std::uint64_t call);
+  /// Any other request to a worker. Waits for the reply.
+  Reply call(transport::Rank rank, worker::Verb verb, std::string_view arguments = {}) {
+    return workers_.call(rank, verb, arguments);
+  }
+
+  /// Adds `sign` times a job's load to each worker's, and returns the sums over all running jobs.
+  std::vector<double> add_loads(std::span<const double> loads, double sign);
 
  private:
   void open_own_worker(const std::vector<storage::StoreId>& stores, std::uint64_t cache_bytes);
@@ -38,6 +45,9 @@ class Cluster {
   std::vector<worker::Greeting> greetings_;
   std::map<storage::StoreId, transport::Rank> ranks_;
   std::map<storage::StoreId, std::unique_ptr<storage::BlockStore>> stores_;
+
+  std::mutex loads_mutex_;
+  std::vector<double> loads_;
 
   // These end in reverse order: the link stops the worker, which may still be reading from others.
   std::vector<std::unique_ptr<transport::Transport>> own_transport_;

@@ -2,15 +2,21 @@
 
 #include "coordinator/catalog/repack.hpp"
 #include "coordinator/load/load_session.hpp"
+#include "coordinator/placement/rebalance.hpp"
+#include "coordinator/placement/workload.hpp"
+#include "coordinator/placement/workload_profile.hpp"
 #include "coordinator/run/explanation.hpp"
 #include "coordinator/run/path_tree.hpp"
+#include "xpath/parser.hpp"
 
 namespace coppice::coordinator {
 
 struct Database::Parts {
   Parts(transport::Transport& transport, std::unique_ptr<storage::Catalog> catalog,
         std::uint64_t cache_bytes)
-      : cluster(transport), versions(std::move(catalog), cluster, cache_bytes) {}
+      : cluster(transport),
+        versions(std::move(catalog), cluster, cache_bytes),
+        workload(versions) {}
 
   /// Removes the documents that `choose` returns, and gives their space back before it returns.
   template <typename Choose>
@@ -28,7 +34,16 @@ struct Database::Parts {
 
   Cluster cluster;
   Versions versions;
+  Workload workload;
 };
+
+namespace {
+
+const Routes* routes_for(const Query& query, const Snapshot& snapshot) {
+  return is_plain(query) && query.columns.empty() ? snapshot.routes(query.xpath) : nullptr;
+}
+
+}  // namespace
 
 Database::Database(transport::Transport& transport, std::unique_ptr<storage::Catalog> catalog,
                    std::uint64_t cache_bytes)
@@ -38,15 +53,18 @@ Database::~Database() = default;
 
 void Database::query(const Query& query, Output& output) {
   const SnapshotPtr snapshot = parts_->versions.current();
-  QueryRun(query, snapshot->corpus(query.collection), parts_->cluster, output).write_answer();
+  QueryRun(query, snapshot->corpus(query.collection), routes_for(query, *snapshot), parts_->cluster,
+           output)
+      .write_answer();
+  if (is_plain(query)) parts_->workload.observe(query.xpath);
 }
 
 void Database::explain(const Query& query, bool analyze, Output& output) {
   const SnapshotPtr snapshot = parts_->versions.current();
-  const Corpus& corpus = snapshot->corpus(query.collection);
-  QueryRun run(query, corpus, parts_->cluster, output);
+  QueryRun run(query, snapshot->corpus(query.collection), routes_for(query, *snapshot),
+               parts_->cluster, output);
   const Analysis analysis = analyze ? run.analyze() : Analysis();
-  output.write(explanation(run, corpus, parts_->cluster, analyze ? &analysis : nullptr));
+  output.write(explanation(run, parts_->cluster, analyze ? &analysis : nullptr));
 }
 
 LoadSummary Database::load(const std::string& collection, const ByteSource& stream) {
@@ -57,18 +75,20 @@ LoadSummary Database::load(const std::string& collection, const ByteSource& stre
 
 std::uint64_t Database::remove(const Collection& collection,
                                const std::vector<std::string>& names) {
-  return parts_->remove([&](const Snapshot& snapshot) { return snapshot.named(collection, names); });
+  return parts_->remove(
+      [&](const Snapshot& snapshot) { return snapshot.named(collection, names); });
 }
 
 std::uint64_t Database::remove_collection(const std::string& collection) {
-  return parts_->remove([&](const Snapshot& snapshot) { return snapshot.documents_in(collection); });
+  return parts_->remove(
+      [&](const Snapshot& snapshot) { return snapshot.documents_in(collection); });
 }
 
 void Database::get(const Collection& collection, const std::string& name, Output& output) {
   const SnapshotPtr snapshot = parts_->versions.current();
   const Corpus corpus(snapshot->named(collection, {&name, 1}), snapshot->segments());
   const Query root{.xpath = "/"};
-  QueryRun(root, corpus, parts_->cluster, output).write_answer();
+  QueryRun(root, corpus, nullptr, parts_->cluster, output).write_answer();
 }
 
 std::vector<std::string> Database::list(const Collection& collection) {
@@ -100,7 +120,7 @@ std::vector<PathCount> Database::paths(const Collection& collection) {
 
 Status Database::status() {
   const SnapshotPtr snapshot = parts_->versions.current();
-  const Cluster& cluster = parts_->cluster;
+  Cluster& cluster = parts_->cluster;
   Status status{snapshot->version(), snapshot->documents().size()};
   for (const DocumentPtr& document : snapshot->documents()) {
     status.source_bytes += document->source_bytes;
@@ -108,6 +128,8 @@ Status Database::status() {
   for (int rank = 1; rank <= cluster.workers(); ++rank) {
     const worker::Greeting& greeting = cluster.greeting(rank);
     status.workers.push_back({rank, greeting.pid, greeting.host, greeting.threads});
+    status.workers.back().cpu_seconds =
+        wire::decode<double>(cluster.call(rank, worker::Verb::usage).result());
   }
   for (const auto& [id, segment] : snapshot->segments()) {
     for (const storage::StoreId home : segment->homes) {
@@ -117,7 +139,39 @@ Status Database::status() {
       status.stored_bytes += segment->stored_bytes;
     }
   }
+  for (const storage::CopyRecord& copy : snapshot->layout().layout.copies) {
+    WorkerStatus& worker = status.workers[cluster.rank_of(copy.store) - 1];
+    ++worker.copies;
+    worker.copied_bytes += copy.stored_bytes;
+  }
+  status.coordinator_cpu_seconds = cpu_seconds(CLOCK_PROCESS_CPUTIME_ID);
   return status;
+}
+
+void Database::add_workload(const std::vector<std::string>& queries) {
+  for (const std::string& query : queries) xpath::parse(query);
+  parts_->workload.add(queries);
+}
+
+void Database::clear_workload() { parts_->workload.clear(); }
+
+std::vector<WorkloadEntry> Database::workload() {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  std::vector<WorkloadEntry> entries;
+  for (QueryProfile& profile :
+       profile_workload(parts_->workload.records(), *snapshot, parts_->cluster)) {
+    entries.push_back(std::move(profile.entry));
+  }
+  return entries;
+}
+
+PlacementReport Database::rebalance(const RebalanceOptions& options) {
+  return coordinator::rebalance(options, parts_->workload.records(), parts_->cluster,
+                                parts_->versions);
+}
+
+PlacementReport Database::fit_to_workers() {
+  return coordinator::fit_to_workers(parts_->cluster, parts_->versions);
 }
 
 }  // namespace coppice::coordinator

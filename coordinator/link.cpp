@@ -4,14 +4,6 @@
 
 namespace coppice::coordinator {
 
-std::string_view Reply::result() const {
-  ByteReader in(message_);
-  in.varint();
-  if (wire::take<bool>(in)) return in.rest();
-  auto failure = wire::take<worker::Failure>(in);
-  throw Error(failure.code, failure.message, std::move(failure.hint));
-}
-
 Link::Link(transport::Transport& transport)
     : transport_(&transport), receiver_([this] { receive(); }) {}
 

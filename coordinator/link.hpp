@@ -18,9 +18,9 @@ class Reply {
  public:
   explicit Reply(std::string message) : message_(std::move(message)) {}
 
-  std::uint64_t call() const { return wire::decode<std::uint64_t>(message_); }
+  std::uint64_t call() const { return worker::call_of(message_); }
   /// The encoded result. Throws the worker's error, if that is what came.
-  std::string_view result() const;
+  std::string_view result() const { return worker::result_of(message_); }
 
  private:
   std::string message_;

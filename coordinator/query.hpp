@@ -9,6 +9,7 @@
 
 #include "worker/output/format.hpp"
 #include "worker/plan/algorithm.hpp"
+#include "worker/plan/shipping.hpp"
 
 namespace coppice::coordinator {
 
@@ -17,8 +18,7 @@ struct Column {
   std::string xpath;  // relative to the item
 };
 
-/// Whether a busy worker ships windows of its streams to idle ones.
-enum class Shipping : std::uint8_t { automatic, on, off };
+using worker::Shipping;
 
 /// A query and all that shapes its answer.
 struct Query {
@@ -54,6 +54,14 @@ class Output {
   virtual void note(std::string_view text) = 0;
   /// Polled while a query waits for workers: true once nobody wants the answer.
   virtual bool abandoned() = 0;
+};
+
+/// For work that is run only for what it measures.
+class NoOutput final : public Output {
+ public:
+  void write(std::string_view /*bytes*/) override {}
+  void note(std::string_view /*text*/) override {}
+  bool abandoned() override { return false; }
 };
 
 }  // namespace coppice::coordinator

@@ -1,4 +1,4 @@
 coppice_library(coppice_worker
-  SOURCES *.cpp plan/*.cpp joins/*.cpp steps/*.cpp values/*.cpp eval/*.cpp output/*.cpp
+  SOURCES *.cpp plan/*.cpp joins/*.cpp steps/*.cpp values/*.cpp eval/*.cpp output/*.cpp shipping/*.cpp
   PUBLIC coppice_storage coppice_xpath
-  PRIVATE coppice_xml)
+  PRIVATE coppice_partition coppice_xml)

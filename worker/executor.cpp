@@ -2,8 +2,11 @@
 
 #include <atomic>
 
+#include "base/stopwatch.hpp"
 #include "storage/segment/assembled_tree.hpp"
 #include "worker/eval/pipeline.hpp"
+#include "worker/joins/path_split.hpp"
+#include "worker/joins/twig_stack.hpp"
 #include "worker/plan/estimates.hpp"
 
 namespace coppice::worker {
@@ -31,7 +34,9 @@ void write_nodes(const Plan& plan, const Style& style, Evaluator& evaluator, Ite
 
 void write_tuples(const Plan& plan, const Style& style, Evaluator& evaluator, ItemWriter& writer) {
   const NodeId first_owned = evaluator.slice().tree().spine().first_owned();
-  evaluator.join_twig(plan.result, first_owned, [&](const TwigStack& join) {
+  const Op& twig = plan.ops[plan.result];
+  evaluator.with_streams(twig.inputs, [&](std::span<const storage::Stream> streams) {
+    const TwigStack join(twig.twig, streams, first_owned);
     if (style.format == Format::count) return writer.count(join.count());
     join.tuples([&](NodeSpan tuple) { return writer.tuple(tuple.subspan(1)); });
   });
@@ -46,6 +51,17 @@ void write_values(const Plan& plan, Evaluator& evaluator, ItemWriter& writer) {
     }
     return true;
   });
+}
+
+std::vector<Labels> path_solutions(const Op& twig, std::size_t index, Evaluator& evaluator) {
+  const TwigPath path = paths_of(twig.twig).at(index);
+  std::vector<OpId> sets;
+  for (const std::uint32_t node : path) sets.push_back(twig.inputs[node]);
+  std::vector<Labels> solutions;
+  evaluator.with_streams(sets, [&](std::span<const storage::Stream> streams) {
+    solutions = solve_path(twig.twig, path, streams);
+  });
+  return solutions;
 }
 
 /// The estimated cost of all the stages but the dearest, which is what overlapping them saves.
@@ -90,12 +106,19 @@ std::vector<TaskResult> Executor::run(const Job& job, const Assignment& assignme
 TaskResult Executor::run_task(const Job& job, QueryState& query, const Task& task,
                               const PageBounds& bounds, unsigned spare_threads) {
   const Plan& plan = job.plan;
+  const double cpu_before = job.measured ? cpu_seconds(CLOCK_THREAD_CPUTIME_ID) : 0;
   const std::unique_ptr<Tree> tree = open(task, plan.namespace_nodes);
   const Slice slice(*tree, task.document, task.open_rights);
   TaskResult result;
   if (job.measured) result.measures.resize(plan.ops.size());
   Evaluator evaluator(query, slice, task.ordinals, job.measured ? &result.measures : nullptr);
-  run_pipelines(job, query, task, evaluator, spare_threads, result);
+  TwigJoiner joiner(job.shipment, *peers_, job.measured);
+  evaluator.join_through(joiner);
+  if (task.matched) {
+    evaluator.rebind(plan.main_set(), NodeSet::of(*tree, task.matches));
+  } else {
+    run_pipelines(job, query, task, evaluator, spare_threads, result);
+  }
   ItemWriter writer(job.style, slice, bounds);
   switch (job.goal) {
     case Goal::facts:
@@ -105,12 +128,22 @@ TaskResult Executor::run_task(const Job& job, QueryState& query, const Task& tas
     case Goal::pieces:
       if (const NodeId node = slice.node_at(job.label); node != kNone) writer.piece(node);
       break;
+    case Goal::matches: {
+      const NodeSpan matches = evaluator.set(plan.main_set()).nodes();
+      result.matches.assign(matches.begin(), matches.end());
+      break;
+    }
+    case Goal::solutions:
+      result.solutions = path_solutions(plan.ops[plan.main_set()], task.path, evaluator);
+      break;
     case Goal::items:
       if (plan.answer == Answer::nodes) write_nodes(plan, job.style, evaluator, writer);
       if (plan.answer == Answer::tuples) write_tuples(plan, job.style, evaluator, writer);
       if (plan.answer == Answer::value_per_document) write_values(plan, evaluator, writer);
   }
   result.page = writer.take();
+  result.twigs = joiner.counts();
+  if (job.measured) result.cpu_seconds = cpu_seconds(CLOCK_THREAD_CPUTIME_ID) - cpu_before;
   return result;
 }
 
@@ -123,7 +156,7 @@ void Executor::run_pipelines(const Job& job, QueryState& query, const Task& task
   if (!forced && (plan.algorithm != Algorithm::automatic || spare_threads == 0)) return;
   if (plan.stops.empty()) return;
   const auto reads_path = [&](OpId op) { return plan.ops[op].inputs[0] == plan.stops.back(); };
-  const bool needed = job.goal == Goal::items ||
+  const bool needed = job.goal == Goal::items || job.goal == Goal::matches ||
                       (job.goal == Goal::facts && std::ranges::any_of(job.round, reads_path));
   if (!needed) return;
   const storage::Summary& summary = evaluator.slice().tree().summary();

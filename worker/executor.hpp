@@ -16,8 +16,13 @@ class Executor {
   using FindStore = std::function<storage::BlockSource&(storage::StoreId)>;
 
   /// Tasks are shared out over `pool`, which must outlive every call.
-  Executor(std::uint64_t cache_bytes, FindStore find_store, ThreadPool& pool, unsigned threads)
-      : cache_(cache_bytes), find_store_(std::move(find_store)), pool_(&pool), threads_(threads) {}
+  Executor(std::uint64_t cache_bytes, FindStore find_store, ThreadPool& pool, unsigned threads,
+           Peers& peers)
+      : cache_(cache_bytes),
+        find_store_(std::move(find_store)),
+        pool_(&pool),
+        threads_(threads),
+        peers_(&peers) {}
 
   /// The results of a prefix of the tasks: at least one, and all unless a bound was reached.
   std::vector<TaskResult> run(const Job& job, const Assignment& assignment,
@@ -34,6 +39,7 @@ class Executor {
   FindStore find_store_;
   ThreadPool* pool_;
   unsigned threads_;
+  Peers* peers_;
 };
 
 /// The answer of a plan that gives one value. It needs the job's facts, and no data.

@@ -14,10 +14,12 @@
 namespace coppice::worker {
 
 enum class Goal : std::uint8_t {
-  facts,   // what the tasks share about the operators of `round`
-  items,   // a page of the answer
-  pieces,  // the text of the cut node at `label`
-  paths,   // the census of paths
+  facts,      // what the tasks share about the operators of `round`
+  items,      // a page of the answer
+  pieces,     // the text of the cut node at `label`
+  paths,      // the census of paths
+  matches,    // the nodes of the plan's main set, for their home to write
+  solutions,  // the solutions of one path of the main set, which is a twig
 };
 
 /// What is the same for every task.
@@ -28,11 +30,12 @@ struct Job {
   std::vector<OpId> round;
   storage::DocumentLabel label = 0;
   Style style;
+  Shipment shipment;
   bool measured = false;
 
   static auto fields(auto& self) {
     return std::tie(self.goal, self.plan, self.facts, self.round, self.label, self.style,
-                    self.measured);
+                    self.shipment, self.measured);
   }
 };
 
@@ -51,9 +54,14 @@ struct Task {
   std::vector<std::uint32_t> ordinals;  // empty for all that the segment holds
   std::vector<storage::DocumentLabel> open_rights;
   std::uint64_t skip = 0;  // items already sent
+  std::uint32_t path = 0;  // for the goal `solutions`
+  /// The main set was computed elsewhere, and is `matches`.
+  bool matched = false;
+  Nodes matches;
 
   static auto fields(auto& self) {
-    return std::tie(self.parts, self.document, self.ordinals, self.open_rights, self.skip);
+    return std::tie(self.parts, self.document, self.ordinals, self.open_rights, self.skip,
+                    self.path, self.matched, self.matches);
   }
 };
 
@@ -73,9 +81,14 @@ struct TaskResult {
   std::vector<CountedPath> paths;
   std::vector<Measure> measures;  // for each operator of the plan
   std::uint32_t stages = 0;       // of the pipeline, if one ran
+  Nodes matches;
+  std::vector<Labels> solutions;
+  TwigCounts twigs;
+  double cpu_seconds = 0;  // if measured
 
   static auto fields(auto& self) {
-    return std::tie(self.shared, self.page, self.paths, self.measures, self.stages);
+    return std::tie(self.shared, self.page, self.paths, self.measures, self.stages, self.matches,
+                    self.solutions, self.twigs, self.cpu_seconds);
   }
 };
 

@@ -1,8 +1,7 @@
 #pragma once
 
-// The messages between the coordinator and a worker. A request is a `Verb`, a call number and the
-// arguments below. Its reply is the call number, whether it succeeded, and the result or a
-// `Failure`. All ranks run one program, so the encoding has no version.
+// The messages between ranks. Each is a `Verb`, a call number, and the arguments below. All ranks
+// run one program, so the encoding has no version.
 
 #include <cstdint>
 #include <string>
@@ -20,6 +19,10 @@ enum class Verb : std::uint8_t {
   erase,     // (store, segment ids) -> nothing
   read,      // (store, segment id, first block, count) -> blocks
   evaluate,  // (Job, Assignment) -> task results
+  join,      // (ShippedJoin) -> nodes; the one request that workers send each other
+  usage,     // () -> CPU seconds
+  result,    // the reply to a request
+  failure,   // or this: (Failure)
   cancel,    // gives up the evaluation with this call number; no reply of its own
   stop,      // no reply
 };
@@ -42,5 +45,9 @@ struct Failure {
 
   static auto fields(auto& self) { return std::tie(self.code, self.message, self.hint); }
 };
+
+std::uint64_t call_of(std::string_view message);
+/// The encoded result in a reply. Throws the failure, if that is what it holds.
+std::string_view result_of(std::string_view reply);
 
 }  // namespace coppice::worker

@@ -6,6 +6,7 @@
 #include <climits>
 #include <map>
 
+#include "base/stopwatch.hpp"
 #include "base/wire.hpp"
 #include "worker/executor.hpp"
 #include "worker/protocol.hpp"
@@ -24,63 +25,77 @@ class Worker {
   Worker(transport::Transport& transport, const WorkerOptions& options)
       : transport_(&transport),
         options_(&options),
+        peers_(transport),
         executor_(
             options.cache_bytes, [this](StoreId id) -> auto& { return store(id); }, evaluating_,
-            options.threads),
+            options.threads, peers_),
         storing_(kStorageThreads),
+        helping_(options.threads),
         evaluating_(options.threads) {}
 
   void serve() {
     while (std::optional<transport::Message> message = transport_->receive()) {
-      if (!dispatch(std::move(message->bytes))) break;
+      if (!dispatch(std::move(*message))) break;
     }
+    peers_.close();
     const std::lock_guard lock(mutex_);
     for (const auto& [call, cancellation] : running_) cancellation->request();
   }
 
  private:
-  bool dispatch(std::string request) {
-    ByteReader in(request);
-    const auto verb = wire::take<Verb>(in);
-    const auto call = wire::take<std::uint64_t>(in);
+  using Call = std::pair<transport::Rank, std::uint64_t>;
+
+  bool dispatch(transport::Message message) {
+    const auto verb = wire::decode<Verb>(message.bytes);
+    const Call call{message.from, call_of(message.bytes)};
     if (verb == Verb::stop) return false;
-    const std::lock_guard lock(mutex_);
+    if (verb == Verb::result || verb == Verb::failure) {
+      peers_.deliver(call.second, std::move(message.bytes));
+      return true;
+    }
+    std::unique_lock lock(mutex_);
     if (verb == Verb::cancel) {
       if (const auto found = running_.find(call); found != running_.end()) found->second->request();
       return true;
     }
     const Cancellation* cancellation = (running_[call] = std::make_unique<Cancellation>()).get();
-    const std::size_t header = request.size() - in.rest().size();
-    ThreadPool& pool = verb == Verb::evaluate ? evaluating_ : storing_;
-    pool.submit([=, this, request = std::move(request)] {
-      answer(verb, call, std::string_view(request).substr(header), *cancellation);
-    });
+    lock.unlock();
+    ThreadPool& pool = verb == Verb::evaluate                      ? evaluating_
+                       : verb == Verb::join || verb == Verb::usage ? helping_
+                                                                   : storing_;
+    pool.submit(
+        [=, this, request = std::move(message.bytes)] { answer(call, request, *cancellation); });
     return true;
   }
 
-  void answer(Verb verb, std::uint64_t call, std::string_view arguments,
-              const Cancellation& cancellation) {
-    std::string reply = wire::encode(call, true);
+  void answer(Call call, std::string_view request, const Cancellation& cancellation) {
+    std::string reply = wire::encode(Verb::result, call.second);
     try {
-      ByteReader in(arguments);
+      ByteReader in(request);
+      const auto verb = wire::take<Verb>(in);
+      in.varint();
       perform(verb, in, cancellation, reply);
     } catch (const std::exception& exception) {
       const Error error = as_error(exception);
-      reply = wire::encode(call, false, Failure{error.code(), error.what(), error.hint()});
+      reply = wire::encode(Verb::failure, call.second,
+                           Failure{error.code(), error.what(), error.hint()});
     }
-    transport_->send(transport::kCoordinator, std::move(reply));
+    transport_->send(call.first, std::move(reply));
     const std::lock_guard lock(mutex_);
     running_.erase(call);
   }
 
   void perform(Verb verb, ByteReader& in, const Cancellation& cancellation, std::string& reply) {
     if (verb == Verb::open) return wire::put(reply, open(wire::take<std::vector<StoreId>>(in)));
+    if (verb == Verb::usage) return wire::put(reply, cpu_seconds(CLOCK_PROCESS_CPUTIME_ID));
+    if (verb == Verb::join) return wire::put(reply, wire::take<ShippedJoin>(in).run());
     if (verb == Verb::evaluate) {
       const auto job = wire::take<Job>(in);
       return wire::put(reply, executor_.run(job, wire::take<Assignment>(in), cancellation));
     }
     storage::BlockStore& named = store(wire::take<StoreId>(in));
-    if (verb == Verb::write) return named.write(wire::take<std::vector<storage::StoredSegment>>(in));
+    if (verb == Verb::write)
+      return named.write(wire::take<std::vector<storage::StoredSegment>>(in));
     if (verb == Verb::erase) return named.erase(wire::take<std::vector<SegmentId>>(in));
     const auto segment = wire::take<SegmentId>(in);
     const auto first = wire::take<std::uint32_t>(in);
@@ -104,10 +119,12 @@ class Worker {
   const WorkerOptions* options_;
   std::map<StoreId, std::unique_ptr<storage::BlockStore>> stores_;  // fixed by the first request
   std::mutex mutex_;
-  std::map<std::uint64_t, std::unique_ptr<Cancellation>> running_;
+  std::map<Call, std::unique_ptr<Cancellation>> running_;
+  Peers peers_;
   Executor executor_;
   // Last, so that their jobs end while all the rest still stands.
   ThreadPool storing_;
+  ThreadPool helping_;  // apart, since an evaluation may be waiting for the peer that asks
   ThreadPool evaluating_;
 };
 

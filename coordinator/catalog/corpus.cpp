@@ -11,28 +11,33 @@ using storage::PathId;
 /// Adds up the summaries of segments.
 class SummarySum {
  public:
-  void add(const storage::Directory& directory) {
+  /// Returns the segment's paths, each with its count.
+  std::vector<std::pair<PathId, std::uint32_t>> add(const storage::Directory& directory) {
+    std::vector<std::pair<PathId, std::uint32_t>> held;
     const storage::Summary& summary = directory.summary;
     by_path_ = by_path_ && summary.by_path;
     std::vector<PathId> merged(summary.classes.size(), 0);
     for (ClassId id = 0; id < merged.size(); ++id) {
       if (id > 0) {
-        merged[id] = paths_.child(summary.by_path ? merged[summary.paths.parent[id]] : 0, summary, id);
+        merged[id] =
+            paths_.child(summary.by_path ? merged[summary.paths.parent[id]] : 0, summary, id);
       }
       counts_.resize(paths_.size());
       parents_.resize(paths_.size());
       counts_[merged[id]] += summary.classes[id].count;
       parents_[merged[id]] += summary.classes[id].parents;
+      held.emplace_back(merged[id], summary.classes[id].count);
     }
     for (const ClassId id : directory.spine.inherited_classes) {
       std::uint64_t& count = counts_[merged[id]];
       count -= count > 1 ? 1 : 0;
     }
+    return held;
   }
 
-  storage::Summary sum() const {
-    std::vector<ClassId> class_of;
-    storage::Summary summary = paths_.summarise(counts_, by_path_ ? storage::kMostPaths : 0, class_of);
+  storage::Summary sum(std::vector<ClassId>& class_of) const {
+    storage::Summary summary =
+        paths_.summarise(counts_, by_path_ ? storage::kMostPaths : 0, class_of);
     for (PathId path = 0; path < paths_.size(); ++path) {
       summary.classes[class_of[path]].parents += parents_[path];
     }
@@ -51,12 +56,13 @@ class SummarySum {
 Corpus::Corpus(std::span<const DocumentPtr> documents, const Segments& segments) {
   SummarySum sum;
   std::map<storage::SegmentId, std::uint32_t> documents_in;
+  std::map<storage::SegmentId, std::vector<std::pair<PathId, std::uint32_t>>> paths_in;
   const auto home_of = [&](storage::SegmentId id) {
     const storage::SegmentRecord& segment = *segments.at(id);
     if (!documents_in.contains(id)) {
       const storage::Directory directory = storage::read_directory(segment.directory);
       documents_in[id] = directory.documents();
-      sum.add(directory);
+      paths_in[id] = sum.add(directory);
       outline.add(directory);
     }
     return worker::Home{segment.homes.at(0), id};
@@ -68,8 +74,7 @@ Corpus::Corpus(std::span<const DocumentPtr> documents, const Segments& segments)
       worker::Task& whole = whole_tasks.emplace_back(worker::Task{.document = document->order});
       for (const storage::DocumentPart& part : document->parts) {
         whole.parts.push_back(home_of(part.segment));
-        slices.push_back({{whole.parts.back()}, document->order, {}, part.open_rights});
-        tasks.push_back(slices.back());
+        tasks.push_back({{whole.parts.back()}, document->order, {}, part.open_rights});
         first_labels.push_back(part.first_label);
       }
       continue;
@@ -85,7 +90,15 @@ Corpus::Corpus(std::span<const DocumentPtr> documents, const Segments& segments)
       if (task->ordinals.size() == documents_in[first.segment]) task->ordinals = {};
     }
   }
-  summary = sum.sum();
+
+  std::vector<ClassId> class_of;
+  summary = sum.sum(class_of);
+  holders.resize(summary.classes.size());
+  for (std::uint32_t task = 0; task < tasks.size(); ++task) {
+    for (const auto& [path, nodes] : paths_in[tasks[task].parts[0].segment]) {
+      holders[class_of[path]].push_back({task, nodes});
+    }
+  }
 }
 
 }  // namespace coppice::coordinator

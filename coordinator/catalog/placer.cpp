@@ -28,8 +28,14 @@ Placer::~Placer() {
 }
 
 storage::SegmentId Placer::add(std::vector<std::string> blocks, std::uint64_t source_bytes) {
-  auto& [store, lane] = *std::ranges::min_element(
+  const auto emptiest = std::ranges::min_element(
       lanes_, {}, [](const auto& candidate) { return candidate.second.stored_bytes; });
+  return add_to(emptiest->first, std::move(blocks), source_bytes);
+}
+
+storage::SegmentId Placer::add_to(storage::StoreId store, std::vector<std::string> blocks,
+                                  std::uint64_t source_bytes) {
+  Lane& lane = lanes_.at(store);
   std::uint64_t bytes = 0;
   for (const std::string& block : blocks) bytes += block.size();
   const storage::SegmentId id = versions_->new_segment_id();

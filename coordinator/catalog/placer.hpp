@@ -17,6 +17,9 @@ class Placer {
 
   /// `blocks` must be a well-formed segment. It may wait for an earlier batch, and throw its error.
   storage::SegmentId add(std::vector<std::string> blocks, std::uint64_t source_bytes);
+  /// Likewise, on one of the open stores.
+  storage::SegmentId add_to(storage::StoreId store, std::vector<std::string> blocks,
+                            std::uint64_t source_bytes);
   /// Returns once every segment is durable.
   std::vector<SegmentPtr> finish();
 

@@ -70,7 +70,8 @@ Revision repacked(const Snapshot& snapshot, Cluster& cluster, Versions& versions
 
 void repack(Cluster& cluster, Versions& versions) {
   try {
-    versions.commit([&](const Snapshot& snapshot) { return repacked(snapshot, cluster, versions); });
+    versions.commit(
+        [&](const Snapshot& snapshot) { return repacked(snapshot, cluster, versions); });
   } catch (const Error& error) {
     fmt::print(stderr, "segments were not repacked: {}\n", error.what());
   }

@@ -22,6 +22,25 @@ Error not_found(std::string_view what, const std::string& name, std::span<const 
 
 }  // namespace
 
+Snapshot::Snapshot(std::uint64_t version, Segments segments, std::vector<DocumentPtr> documents,
+                   LeasedLayout layout)
+    : version_(version),
+      segments_(std::move(segments)),
+      documents_(std::move(documents)),
+      layout_(std::move(layout)) {
+  for (const storage::RouteRecord& route : layout_.layout.routes) {
+    for (const storage::SegmentId site : route.sites) {
+      const Segments& holding = site == route.segment ? segments_ : layout_.copies;
+      routes_[route.query][route.segment].push_back({holding.at(site)->homes.at(0), site});
+    }
+  }
+}
+
+const Routes* Snapshot::routes(const std::string& query) const {
+  const auto found = routes_.find(query);
+  return found == routes_.end() ? nullptr : &found->second;
+}
+
 std::vector<DocumentPtr> Snapshot::documents_in(const Collection& collection) const {
   if (!collection) return documents_;
   std::vector<DocumentPtr> found;

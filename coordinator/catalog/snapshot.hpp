@@ -8,17 +8,26 @@
 
 namespace coppice::coordinator {
 
+/// GMX's copies and routes, with a record to lease for each copy.
+struct LeasedLayout {
+  storage::Layout layout;
+  Segments copies;
+};
+
 /// One version of the catalog, in memory. It never changes, and holding it leases its segments.
 /// An absent collection means all of them, and an unknown one throws `not_found`.
 class Snapshot {
  public:
   using Collection = std::optional<std::string>;
 
-  Snapshot(std::uint64_t version, Segments segments, std::vector<DocumentPtr> documents)
-      : version_(version), segments_(std::move(segments)), documents_(std::move(documents)) {}
+  Snapshot(std::uint64_t version, Segments segments, std::vector<DocumentPtr> documents,
+           LeasedLayout layout);
 
   std::uint64_t version() const { return version_; }
   const Segments& segments() const { return segments_; }
+  const LeasedLayout& layout() const { return layout_; }
+  /// Null if the query runs on homes alone.
+  const Routes* routes(const std::string& query) const;
   /// By order.
   const std::vector<DocumentPtr>& documents() const { return documents_; }
   std::vector<DocumentPtr> documents_in(const Collection& collection) const;
@@ -34,6 +43,8 @@ class Snapshot {
   std::uint64_t version_;
   Segments segments_;
   std::vector<DocumentPtr> documents_;
+  LeasedLayout layout_;
+  std::map<std::string, Routes> routes_;
   mutable std::mutex mutex_;
   mutable std::map<Collection, Corpus> corpora_;
 };

@@ -27,6 +27,23 @@ std::vector<DocumentPtr> documents_after(const Snapshot& before, Revision& revis
   return documents;
 }
 
+/// Returns whether anything went.
+bool drop_orphans(LeasedLayout& leased, const Segments& segments) {
+  const std::size_t routes = std::erase_if(
+      leased.layout.routes, [&](const auto& route) { return !segments.contains(route.segment); });
+  const std::size_t copies =
+      std::erase_if(leased.layout.copies, [&](const storage::CopyRecord& copy) {
+        return !segments.contains(copy.original) && leased.copies.erase(copy.id) > 0;
+      });
+  return routes + copies > 0;
+}
+
+/// Running queries hold their leases on the records that are already in memory.
+SegmentPtr known_or_new(const Segments* known, storage::SegmentRecord record) {
+  if (known != nullptr && known->contains(record.id)) return known->at(record.id);
+  return std::make_shared<const storage::SegmentRecord>(std::move(record));
+}
+
 }  // namespace
 
 Versions::Versions(std::unique_ptr<storage::Catalog> catalog, Cluster& cluster,
@@ -42,15 +59,16 @@ Versions::Versions(std::unique_ptr<storage::Catalog> catalog, Cluster& cluster,
   cluster.open(stores, cache_bytes);
   if (!growth.added_stores.empty()) contents.version = catalog_->commit(growth);
   open_stores_.assign(stores.begin(), stores.begin() + cluster.workers());
-  if (!contents.segments.empty()) {
-    last_segment_ = static_cast<std::uint64_t>(contents.segments.back().id);
-  }
+  spare_stores_.assign(stores.begin() + cluster.workers(), stores.end());
+  stored_workload_ = std::move(contents.workload);
   adopt(std::move(contents));
   find_garbage(cluster, stores);
 }
 
 void Versions::find_garbage(Cluster& cluster, const std::vector<StoreId>& stores) {
-  const Segments& named = current_->segments();
+  Segments named = current_->segments();
+  named.insert(current_->layout().copies.begin(), current_->layout().copies.end());
+  if (!named.empty()) last_segment_ = static_cast<std::uint64_t>(named.rbegin()->first);
   for (const StoreId store : stores) {
     for (const SegmentId id : cluster.store(store).segments()) {
       last_segment_ = std::max(last_segment_.load(), static_cast<std::uint64_t>(id));
@@ -73,20 +91,22 @@ void Versions::publish(SnapshotPtr snapshot) {
 }
 
 void Versions::adopt(storage::CatalogContents contents) {
-  const Segments known = current_ ? current_->segments() : Segments();
   Segments segments;
   for (storage::SegmentRecord& segment : contents.segments) {
-    // Running queries hold their leases on the records that are already in memory.
     SegmentPtr& record = segments[segment.id];
-    const auto found = known.find(segment.id);
-    record = found != known.end() ? found->second
-                                  : std::make_shared<const storage::SegmentRecord>(std::move(segment));
+    record = known_or_new(current_ ? &current_->segments() : nullptr, std::move(segment));
+  }
+  LeasedLayout layout{std::move(contents.layout)};
+  for (const storage::CopyRecord& copy : layout.layout.copies) {
+    layout.copies[copy.id] = known_or_new(current_ ? &current_->layout().copies : nullptr,
+                                          {copy.id, {copy.store}, copy.stored_bytes});
   }
   std::vector<DocumentPtr> documents;
   for (DocumentRecord& document : contents.documents) {
     documents.push_back(std::make_shared<const DocumentRecord>(std::move(document)));
   }
-  publish(std::make_shared<const Snapshot>(contents.version, std::move(segments), std::move(documents)));
+  publish(std::make_shared<const Snapshot>(contents.version, std::move(segments),
+                                           std::move(documents), std::move(layout)));
 }
 
 void Versions::commit(const std::function<Revision(const Snapshot&)>& revise) {
@@ -95,8 +115,12 @@ void Versions::commit(const std::function<Revision(const Snapshot&)>& revise) {
   in_doubt_ = false;
   const SnapshotPtr before = current();
   Revision revision = revise(*before);
-  if (revision.dropped.empty() && revision.added.empty() && revision.stored.empty()) return;
-  storage::CatalogChange change;
+  storage::CatalogChange change{.workload = std::move(revision.workload)};
+  if (revision.drop_spare_stores) change.dropped_stores = spare_stores_;
+  if (revision.dropped.empty() && revision.added.empty() && revision.stored.empty() &&
+      !revision.layout && !change.workload && change.dropped_stores.empty()) {
+    return;
+  }
   std::vector<DocumentPtr> documents = documents_after(*before, revision, change);
 
   Segments unnamed = before->segments();
@@ -113,10 +137,17 @@ void Versions::commit(const std::function<Revision(const Snapshot&)>& revise) {
   for (const auto& [id, segment] : unnamed) {
     if (before->segments().contains(id)) change.dropped_segments.push_back(id);
   }
+  LeasedLayout layout = revision.layout.value_or(before->layout());
+  if (drop_orphans(layout, segments) || revision.layout) change.layout = layout.layout;
+  for (const auto& copy : before->layout().copies) {
+    if (!layout.copies.contains(copy.first)) unnamed.insert(copy);
+  }
 
   in_doubt_ = true;
   const std::uint64_t version = catalog_->commit(change);
-  publish(std::make_shared<const Snapshot>(version, std::move(segments), std::move(documents)));
+  publish(std::make_shared<const Snapshot>(version, std::move(segments), std::move(documents),
+                                           std::move(layout)));
+  if (revision.drop_spare_stores) spare_stores_.clear();
   in_doubt_ = false;
   for (const auto& [id, segment] : unnamed) collector_.retire(segment);
 }

@@ -15,6 +15,11 @@ struct Revision {
   /// A document with order 0 is put after all the others.
   std::vector<storage::DocumentRecord> added;
   std::vector<SegmentPtr> stored;  // already durable in their homes
+  /// If absent, the layout only loses what belongs to dropped segments.
+  std::optional<LeasedLayout> layout;
+  std::optional<std::vector<storage::WorkloadRecord>> workload;
+  /// Gives up the stores that are not open for new segments. They must be left empty.
+  bool drop_spare_stores = false;
 };
 
 /// The catalog's current version, and the one way to make the next. Safe for any thread.
@@ -29,6 +34,8 @@ class Versions {
 
   /// One store for each worker: where new segments go.
   const std::vector<storage::StoreId>& open_stores() const { return open_stores_; }
+  /// As it was stored when the cluster started.
+  const std::vector<storage::WorkloadRecord>& stored_workload() const { return stored_workload_; }
   storage::SegmentId new_segment_id() { return storage::SegmentId{++last_segment_}; }
   Collector& collector() { return collector_; }
 
@@ -39,6 +46,8 @@ class Versions {
 
   std::unique_ptr<storage::Catalog> catalog_;
   std::vector<storage::StoreId> open_stores_;
+  std::vector<storage::StoreId> spare_stores_;
+  std::vector<storage::WorkloadRecord> stored_workload_;
   std::atomic<std::uint64_t> last_segment_ = 0;
   std::mutex writing_;
   bool in_doubt_ = false;  // a commit failed, and may yet have happened

@@ -65,8 +65,9 @@ class LoadSession {
     for (const std::string& block : segment.blocks) storage::verify_block(block);
     const storage::Directory directory = storage::read_directory(segment.blocks[0]);
     ByteReader::require(directory.blocks() == segment.blocks.size());
-    placed_[segment.id] = {placer_.add(std::move(segment.blocks), in.varint()), directory.documents(),
-                           directory.spine.first_label, directory.spine.open.size()};
+    placed_[segment.id] = {placer_.add(std::move(segment.blocks), in.varint()),
+                           directory.documents(), directory.spine.first_label,
+                           directory.spine.open.size()};
   }
 
   void add_document(DocumentRecord& document) {

@@ -41,7 +41,9 @@ class LoadPipeline {
  public:
   LoadPipeline(std::span<const xml::Input> inputs, const LoaderOptions& options,
                const std::function<void(std::uint64_t)>& progress)
-      : options_(&options), progress_(&progress), shares_(share_out(inputs, options.segment_bytes)) {}
+      : options_(&options),
+        progress_(&progress),
+        shares_(share_out(inputs, options.segment_bytes)) {}
 
   xml::ReadTally run(const std::function<void(std::string_view)>& send) {
     const unsigned cores = std::clamp(std::thread::hardware_concurrency(), 1U, kMostThreads);

@@ -32,25 +32,53 @@ std::string algorithm(const Plan& plan, const Analysis* analysis) {
                                                                                 : "steps";
 }
 
-std::string workers(std::span<const worker::Task> tasks, const Cluster& cluster) {
-  std::map<transport::Rank, std::size_t> segments;
-  for (const worker::Task& task : tasks) segments[rank_for(task, cluster)] += task.parts.size();
+/// Where the last and main job of the query goes.
+std::string workers(const QueryRun& run, const Cluster& cluster) {
+  worker::Job job{.style = {worker::Format::count}};
+  const std::vector<std::vector<OpId>> rounds = run.plan().rounds();
+  if (run.plan().answer == worker::Answer::value) {
+    job.goal = worker::Goal::facts;
+    if (!rounds.empty()) job.round = rounds.back();
+  }
+  const Routed routed = run.router().route(job);
+  std::map<transport::Rank, std::map<std::string_view, std::size_t>> work;
+  for (std::size_t task = 0; task < routed.tasks.size(); ++task) {
+    const auto away = routed.away.find(task);
+    if (away != routed.away.end()) {
+      for (const worker::Home& site : away->second)
+        ++work[cluster.rank_of(site.store)]["query path"];
+      continue;
+    }
+    const worker::Task& placed = routed.tasks[task];
+    work[rank_for(placed, cluster)][routed.on_copy[task] ? "copied segment" : "segment"] +=
+        placed.parts.size();
+  }
   std::string text;
-  for (const auto& [rank, count] : segments) {
-    text += fmt::format("{}{} ({})", text.empty() ? "" : ", ",
-                        rank == transport::kCoordinator ? "coordinator" : fmt::format("rank {}", rank),
-                        counted(count, "segment"));
+  for (const auto& [rank, kinds] : work) {
+    text += text.empty() ? "" : ", ";
+    text += rank == transport::kCoordinator ? "coordinator" : fmt::format("rank {}", rank);
+    for (const auto& [kind, count] : kinds) {
+      text += (text.back() == ')' ? " and (" : " (") + counted(count, kind) + ")";
+    }
   }
   return text.empty() ? "none" : text;
+}
+
+std::string windows(const worker::TwigCounts& twigs) {
+  return fmt::format(
+      "windows: {}, initial nodes {}, duplicated {}, trimmed {}, processed {}, shipped {} bytes, "
+      "partitioning {:.3f} ms\n",
+      twigs.windows, twigs.initial, twigs.duplicated, twigs.trimmed, twigs.processed,
+      twigs.shipped_bytes, twigs.partitioning_seconds * 1e3);
 }
 
 /// Draws operators under those that use them. One with several users is drawn once.
 class TreeDrawing {
  public:
-  TreeDrawing(const Plan& plan, const storage::Summary& summary, const Analysis* analysis,
-              std::string& out)
+  TreeDrawing(const Plan& plan, std::span<const worker::Estimate> estimates,
+              const Analysis* analysis, std::string& out)
       : plan_(&plan),
-        estimates_(estimate(plan, summary)),
+        estimates_(estimates),
         analysis_(analysis),
         round_(plan.ops.size()),
         drawn_(plan.ops.size()),
@@ -91,7 +119,7 @@ class TreeDrawing {
   }
 
   const Plan* plan_;
-  std::vector<worker::Estimate> estimates_;
+  std::span<const worker::Estimate> estimates_;
   const Analysis* analysis_;
   std::vector<std::size_t> round_;
   std::vector<bool> drawn_;
@@ -100,17 +128,17 @@ class TreeDrawing {
 
 }  // namespace
 
-std::string explanation(const QueryRun& run, const Corpus& corpus, const Cluster& cluster,
-                        const Analysis* analysis) {
+std::string explanation(const QueryRun& run, const Cluster& cluster, const Analysis* analysis) {
   const Plan& plan = run.plan();
   std::string text = fmt::format("class: {}\nalgorithm: {}\nworkers: {}\n", plan_class(plan),
-                                 algorithm(plan, analysis), workers(run.tasks(), cluster));
+                                 algorithm(plan, analysis), workers(run, cluster));
   if (analysis != nullptr) {
     text += fmt::format("actual: {} in {:.3f} ms, {} shared\n", counted(analysis->items, "item"),
                         analysis->seconds * 1e3, counted(analysis->fact_rows, "row"));
+    if (analysis->twigs.windows > 0) text += windows(analysis->twigs);
   }
   text += '\n';
-  TreeDrawing drawing(plan, corpus.summary, analysis, text);
+  TreeDrawing drawing(plan, run.router().estimates(), analysis, text);
   drawing.draw(plan.result);
   for (const OpId column : plan.columns) {
     text += "column ";

@@ -7,7 +7,6 @@
 namespace coppice::coordinator {
 
 /// The text of `coppice explain`. `analysis` may be null.
-std::string explanation(const QueryRun& run, const Corpus& corpus, const Cluster& cluster,
-                        const Analysis* analysis);
+std::string explanation(const QueryRun& run, const Cluster& cluster, const Analysis* analysis);
 
 }  // namespace coppice::coordinator

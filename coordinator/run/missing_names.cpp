@@ -25,7 +25,8 @@ std::string suggestion(const worker::Step& step, const storage::Summary& summary
       return fmt::format("; did you mean '@{}'?", name.qualified);
     }
     if (summary.classes[id].kind != step.principal) continue;
-    if (step.test.kind != Kind::expanded_name) return fmt::format("; did you mean '{}'?", name.qualified);
+    if (step.test.kind != Kind::expanded_name)
+      return fmt::format("; did you mean '{}'?", name.qualified);
     return name.uri.empty() ? fmt::format("; '{}' is in no namespace", name.qualified)
                             : fmt::format("; '{}' is in the namespace {}, which --ns can bind",
                                           name.qualified, name.uri);
@@ -35,7 +36,8 @@ std::string suggestion(const worker::Step& step, const storage::Summary& summary
     if (known.kind == step.principal) names.push_back(summary.names[known.name].qualified);
   }
   const std::optional<std::string> close = nearest(xpath::to_string(step.test), names);
-  return close ? fmt::format("; did you mean '{}'?", *close) : "; `coppice paths` shows those that do";
+  return close ? fmt::format("; did you mean '{}'?", *close)
+               : "; `coppice paths` shows those that do";
 }
 
 }  // namespace

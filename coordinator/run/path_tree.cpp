@@ -7,12 +7,6 @@
 namespace coppice::coordinator {
 namespace {
 
-class NoOutput final : public Output {
-  void write(std::string_view /*bytes*/) override {}
-  void note(std::string_view /*text*/) override {}
-  bool abandoned() override { return false; }
-};
-
 class PathTree {
  public:
   void add(std::span<worker::CountedPath> paths) {

@@ -4,6 +4,7 @@
 
 #include "coordinator/run/missing_names.hpp"
 #include "worker/executor.hpp"
+#include "worker/joins/path_split.hpp"
 #include "worker/output/cells.hpp"
 #include "worker/plan/planner.hpp"
 #include "xpath/parser.hpp"
@@ -19,13 +20,39 @@ using worker::TaskResult;
 
 constexpr std::string_view kOnlyColumn = "value";
 
-worker::Job plan_job(const Query& query, const Corpus& corpus) {
+/// Counts a job among the workers' live loads for as long as it runs.
+class LiveLoad {
+ public:
+  LiveLoad(Cluster& cluster, std::span<const double> loads)
+      : cluster_(&cluster), loads_(loads), totals_(cluster.add_loads(loads, 1)) {}
+  ~LiveLoad() { cluster_->add_loads(loads_, -1); }
+
+  const std::vector<double>& totals() const { return totals_; }
+
+ private:
+  Cluster* cluster_;
+  std::span<const double> loads_;
+  std::vector<double> totals_;
+};
+
+/// Windows and paths are parts of a twig join, so asking for either asks for TwigStack.
+worker::Algorithm algorithm_for(const Query& query, const Routes* routes) {
+  const bool by_paths = routes != nullptr && std::ranges::any_of(*routes, [](const auto& route) {
+                          return route.second.size() > 1;
+                        });
+  const bool holistic = query.algorithm == worker::Algorithm::automatic &&
+                        (query.shipping == Shipping::on || by_paths);
+  return holistic ? worker::Algorithm::twigstack : query.algorithm;
+}
+
+worker::Job plan_job(const Query& query, const Corpus& corpus, const Routes* routes) {
   const xpath::Bindings bindings{query.namespaces, query.variables, query.strict_namespaces};
   const xpath::Expr expr = xpath::parse(query.xpath, bindings);
   worker::Job job;
-  job.style = {query.format, query.nul_terminated ? '\0' : '\n', query.line.value_or(0), {},
-               query.separator, query.raw_cells};
-  worker::PlanOptions options{query.algorithm, query.per_document, query.tuples,
+  job.style = {query.format,           query.nul_terminated ? '\0' : '\n',
+               query.line.value_or(0), {},
+               query.separator,        query.raw_cells};
+  worker::PlanOptions options{algorithm_for(query, routes), query.per_document, query.tuples,
                               query.format == Format::count};
   for (const Column& column : query.columns) {
     xpath::Expr parsed = xpath::parse(column.xpath, bindings);
@@ -39,17 +66,27 @@ worker::Job plan_job(const Query& query, const Corpus& corpus) {
   }
   job.plan = make_plan(expr, options, corpus.outline, corpus.summary);
   if (query.tuples) job.style.columns = job.plan.tuple_names;
+  job.shipment = {job.plan.general ? Shipping::off : query.shipping,
+                  std::max(query.window_size, 1U)};
   return job;
 }
 
 }  // namespace
 
-QueryRun::QueryRun(const Query& query, const Corpus& corpus, Cluster& cluster, Output& output)
+bool is_plain(const Query& query) {
+  return query.namespaces.empty() && query.variables.empty() && !query.strict_namespaces &&
+         !query.per_document && !query.tuples;
+}
+
+QueryRun::QueryRun(const Query& query, const Corpus& corpus, const Routes* routes, Cluster& cluster,
+                   Output& output)
     : query_(&query),
       corpus_(&corpus),
+      cluster_(&cluster),
       output_(&output),
       scheduler_(cluster, output, query.timeout_seconds),
-      job_(plan_job(query, corpus)),
+      job_(plan_job(query, corpus, routes)),
+      router_(job_.plan, corpus, routes, cluster),
       limit_(query.limit.value_or(worker::PageBounds::kNoLimit)) {}
 
 void QueryRun::write_answer() {
@@ -70,13 +107,13 @@ void QueryRun::write_answer() {
 }
 
 Analysis QueryRun::analyze() {
-  const auto start = std::chrono::steady_clock::now();
+  const Stopwatch watch;
   job_.measured = true;
   job_.style.format = Format::count;
   analysis_.measures.resize(plan().ops.size());
   gather_facts();
   write_items();
-  analysis_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  analysis_.seconds = watch.seconds();
   return analysis_;
 }
 
@@ -84,10 +121,8 @@ void QueryRun::gather_facts() {
   job_.goal = Goal::facts;
   for (std::vector<OpId>& round : plan().rounds()) {
     job_.round = std::move(round);
-    const bool of_corpus = std::ranges::any_of(
-        job_.round, [&](OpId op) { return plan().ops[op].scope == worker::Scope::corpus; });
     std::vector<worker::FactRows> rows(job_.round.size());
-    run_job(of_corpus ? tasks() : corpus_->slices, [&](std::size_t, TaskResult& result) {
+    run_job([&](std::size_t, TaskResult& result) {
       for (std::size_t i = 0; i < rows.size(); ++i) {
         std::ranges::move(result.shared.at(i), std::back_inserter(rows[i]));
       }
@@ -106,7 +141,7 @@ void QueryRun::write_items() {
   if (plan().answer == Answer::value) {
     write_page(0, write_value(job_, limit_));
   } else {
-    run_job(tasks(), [&](std::size_t task, TaskResult& result) { return write_page(task, result.page); });
+    run_job([&](std::size_t task, TaskResult& result) { return write_page(task, result.page); });
   }
 }
 
@@ -143,13 +178,66 @@ void QueryRun::write_cut_node(std::size_t task, const worker::Splice& splice) {
   });
 }
 
-void QueryRun::run_job(std::span<const worker::Task> tasks, const Scheduler::Consume& consume) {
+void QueryRun::run_job(const Scheduler::Consume& consume) {
+  Routed routed = router_.route(job_);
+  const LiveLoad load(*cluster_, routed.loads);
+  job_.shipment.loads = load.totals();
+  analysis_.twigs = {};
+  if (!routed.away.empty()) match_away(routed);
+  run_tasks(routed.tasks, [&](std::size_t task, TaskResult& result) {
+    return consume(routed.origins[task], result);
+  });
+}
+
+/// Computes the main set at the sites that GMX chose, and hands it to the tasks at home.
+void QueryRun::match_away(Routed& routed) {
+  const Goal goal = job_.goal;
+  std::vector<worker::Task> whole;
+  std::vector<worker::Task> by_paths;
+  std::vector<worker::Task*> whole_homes;
+  std::vector<worker::Task*> path_homes;
+  for (const auto& [task, sites] : routed.away) {
+    worker::Task& home = routed.tasks[task];
+    const bool split = sites.size() > 1;
+    for (std::uint32_t path = 0; path < sites.size(); ++path) {
+      worker::Task& away = (split ? by_paths : whole).emplace_back(home);
+      away.parts = {sites[path]};
+      away.path = path;
+      (split ? path_homes : whole_homes).push_back(&home);
+    }
+    home.matched = true;
+  }
+  job_.goal = Goal::matches;
+  run_tasks(whole, [&](std::size_t task, TaskResult& result) {
+    whole_homes[task]->matches = std::move(result.matches);
+    return true;
+  });
+  job_.goal = Goal::solutions;
+  const worker::Op& twig = plan().ops[plan().main_set()];
+  std::vector<std::vector<worker::Labels>> solutions;
+  run_tasks(by_paths, [&](std::size_t task, TaskResult& result) {
+    solutions.push_back(std::move(result.solutions));
+    if (task + 1 == by_paths.size() || by_paths[task + 1].path == 0) {
+      path_homes[task]->matches = merge_paths(twig.twig, twig.output, std::exchange(solutions, {}));
+    }
+    return true;
+  });
+  job_.goal = goal;
+}
+
+void QueryRun::run_tasks(std::span<const worker::Task> tasks, const Scheduler::Consume& consume) {
+  if (tasks.empty()) return;
   std::vector<worker::Measure> measures(analysis_.measures.size());
   scheduler_.run(
       job_, tasks,
       [&](std::size_t task, TaskResult& result) {
-        for (std::size_t op = 0; op < measures.size(); ++op) measures[op] += result.measures.at(op);
-        analysis_.stages = std::max(analysis_.stages, result.stages);
+        if (job_.measured) {
+          for (std::size_t op = 0; op < measures.size(); ++op)
+            measures[op] += result.measures.at(op);
+          analysis_.stages = std::max(analysis_.stages, result.stages);
+          analysis_.twigs += result.twigs;
+          analysis_.cpu_seconds[tasks[task].parts[0].segment] += result.cpu_seconds;
+        }
         return consume(task, result);
       },
       job_.goal == Goal::items ? limit_ : worker::PageBounds::kNoLimit);

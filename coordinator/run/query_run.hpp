@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "coordinator/catalog/corpus.hpp"
+#include "coordinator/run/router.hpp"
 #include "coordinator/run/scheduler.hpp"
 
 namespace coppice::coordinator {
@@ -13,19 +13,20 @@ struct Analysis {
   std::uint64_t items = 0;
   std::uint32_t stages = 0;  // of the longest pipeline
   std::uint64_t fact_rows = 0;
+  worker::TwigCounts twigs;
   double seconds = 0;
+  std::map<storage::SegmentId, double> cpu_seconds;  // spent on each segment or copy
 };
 
 /// One query over one corpus: its plan, its rounds, and then its answer in order.
 class QueryRun {
  public:
-  /// Parses and plans. The arguments must outlive the run.
-  QueryRun(const Query& query, const Corpus& corpus, Cluster& cluster, Output& output);
+  /// Parses and plans. The arguments must outlive the run, and `routes` may be null.
+  QueryRun(const Query& query, const Corpus& corpus, const Routes* routes, Cluster& cluster,
+           Output& output);
 
   const worker::Plan& plan() const { return job_.plan; }
-  std::span<const worker::Task> tasks() const {
-    return plan().general ? corpus_->whole_tasks : corpus_->tasks;
-  }
+  const Router& router() const { return router_; }
 
   void write_answer();
   /// Runs the query without writing it.
@@ -36,16 +37,24 @@ class QueryRun {
   void write_items();
   bool write_page(std::size_t task, const worker::Page& page);
   void write_cut_node(std::size_t task, const worker::Splice& splice);
-  void run_job(std::span<const worker::Task> tasks, const Scheduler::Consume& consume);
+  /// Runs `job_` wherever it may have work. `consume` gets the index of a task in the corpus.
+  void run_job(const Scheduler::Consume& consume);
+  void match_away(Routed& routed);
+  void run_tasks(std::span<const worker::Task> tasks, const Scheduler::Consume& consume);
   bool found_nothing() const;
 
   const Query* query_;
   const Corpus* corpus_;
+  Cluster* cluster_;
   Output* output_;
   Scheduler scheduler_;
   worker::Job job_;
+  Router router_;
   std::uint64_t limit_;
   Analysis analysis_;
 };
+
+/// Whether the query's text alone says what it computes, so that the workload can stand for it.
+bool is_plain(const Query& query);
 
 }  // namespace coppice::coordinator

@@ -178,8 +178,7 @@ void Scheduler::run(const worker::Job& job, std::span<const worker::Task> tasks,
 }
 
 void Scheduler::check_time() const {
-  if (!timeout_seconds_) return;
-  if (std::chrono::duration<double>(Clock::now() - start_).count() < *timeout_seconds_) return;
+  if (!timeout_seconds_ || watch_.seconds() < *timeout_seconds_) return;
   throw Error(ErrorCode::cancelled,
               fmt::format("the query timed out after {} s", *timeout_seconds_),
               "Raise --timeout, or see where the time goes with `coppice explain`.");

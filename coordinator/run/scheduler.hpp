@@ -1,10 +1,10 @@
 #pragma once
 
-#include <chrono>
 #include <functional>
 #include <optional>
 #include <span>
 
+#include "base/stopwatch.hpp"
 #include "coordinator/cluster.hpp"
 #include "coordinator/query.hpp"
 #include "worker/job.hpp"
@@ -30,14 +30,13 @@ class Scheduler {
 
  private:
   class Dispatch;
-  using Clock = std::chrono::steady_clock;
 
   void check_time() const;
 
   Cluster* cluster_;
   Output* output_;
   std::optional<double> timeout_seconds_;
-  Clock::time_point start_ = Clock::now();
+  Stopwatch watch_;
 };
 
 }  // namespace coppice::coordinator

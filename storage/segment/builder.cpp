@@ -161,7 +161,8 @@ void Builder::close_innermost() {
 }
 
 void Builder::check_room(std::size_t heap_bytes) const {
-  if (heap_bytes < kNone) [[likely]] return;
+  if (heap_bytes < kNone) [[likely]]
+    return;
   throw Error(ErrorCode::limit,
               fmt::format("{}: a segment cannot hold 4 GB of text or 4 billion nodes",
                           documents_.back().name),

@@ -47,9 +47,9 @@ class Builder : public xml::Handler {
   struct Open {
     PathId path = 0;
     DocumentLabel label = 0;
-    Draft::Mark start;           // in the draft in hand
-    std::uint32_t attached = 0;  // its attributes and declarations
-    std::size_t first_part = 0;  // the part of the document that owns it
+    Draft::Mark start;              // in the draft in hand
+    std::uint32_t attached = 0;     // its attributes and declarations
+    std::size_t first_part = 0;     // the part of the document that owns it
     std::uint64_t spine_bytes = 0;  // the start tags of it and its ancestors
   };
   /// The builder as it was in the slice where the open child of the root began.

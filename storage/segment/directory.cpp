@@ -22,7 +22,8 @@ void put_summary(std::string& out, const Summary& summary) {
   put_varint(out, summary.classes.size());
   for (ClassId id = 0; id < summary.classes.size(); ++id) {
     const NodeClass& entry = summary.classes[id];
-    put_fixed<std::uint8_t>(out, static_cast<std::uint8_t>(entry.kind) | (entry.is_id ? kIdFlag : 0));
+    put_fixed<std::uint8_t>(out,
+                            static_cast<std::uint8_t>(entry.kind) | (entry.is_id ? kIdFlag : 0));
     put_varint(out, entry.name);
     put_varint(out, entry.count);
     if (summary.by_path) {
@@ -82,7 +83,8 @@ std::vector<Number> get_ascending(ByteReader& in, std::uint64_t bound) {
 
 void Directory::add_column(std::uint64_t size) {
   const std::uint32_t first = columns.empty() ? 1 : blocks();
-  columns.push_back({first, static_cast<std::uint32_t>((size + kBlockBytes - 1) / kBlockBytes), size});
+  columns.push_back(
+      {first, static_cast<std::uint32_t>((size + kBlockBytes - 1) / kBlockBytes), size});
 }
 
 std::size_t Directory::bytes() const {

@@ -47,6 +47,10 @@ struct Directory {
 
   std::uint32_t documents() const { return static_cast<std::uint32_t>(summary.classes[0].count); }
   std::uint32_t blocks() const { return columns.back().first_block + columns.back().blocks; }
+  std::uint32_t group_of(ClassId id) const {
+    const auto after = std::upper_bound(stream_groups.begin(), stream_groups.end(), id);
+    return static_cast<std::uint32_t>(after - stream_groups.begin() - 1);
+  }
   /// The class after the last of a group.
   ClassId group_end(std::size_t group) const {
     return group + 1 < stream_groups.size() ? stream_groups[group + 1]

@@ -57,8 +57,8 @@ StoredSegment encode_segment(const Draft& draft, BlockPacker& packer, std::size_
   directory.summary = std::move(tabulated);
   const Summary& summary = directory.summary;
   directory.spine = draft.spine;
-  directory.spine.inherited_classes.assign(
-      table.node_class.begin(), table.node_class.begin() + draft.spine.first_owned());
+  directory.spine.inherited_classes.assign(table.node_class.begin(),
+                                           table.node_class.begin() + draft.spine.first_owned());
   directory.outline = outline_of(table, draft.spine);
   directory.stream_groups = group_streams(summary);
 

@@ -18,8 +18,8 @@ std::uint32_t PathTable::intern(std::string_view qualified, std::string_view uri
 }
 
 std::size_t PathTable::slot_of(const Path& path) const {
-  const std::uint64_t key = (std::uint64_t{path.parent} << 32 | path.name) * 8 +
-                            static_cast<std::uint64_t>(path.kind);
+  const std::uint64_t key =
+      (std::uint64_t{path.parent} << 32 | path.name) * 8 + static_cast<std::uint64_t>(path.kind);
   const std::size_t mask = slots_.size() - 1;
   for (std::size_t slot = (key * 0x9e3779b97f4a7c15) >> 36 & mask;; slot = (slot + 1) & mask) {
     if (slots_[slot] == kNone) return slot;

@@ -27,10 +27,8 @@ SegmentTree::SegmentTree(Cache& cache, BlockSource& source, SegmentId id)
 }
 
 Stream SegmentTree::stream(ClassId id) {
-  const std::vector<ClassId>& firsts = directory_->stream_groups;
-  const auto group = static_cast<std::uint32_t>(
-      std::upper_bound(firsts.begin(), firsts.end(), id) - firsts.begin() - 1);
-  groups_.resize(firsts.size());
+  const std::uint32_t group = directory_->group_of(id);
+  groups_.resize(directory_->stream_groups.size());
   if (!groups_[group]) {
     groups_[group] = load<StreamGroup>(Cached::streams, group, [&] {
       return decode_stream_group(read_column(ColumnId::first_stream_group, group), *directory_,

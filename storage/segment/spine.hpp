@@ -14,10 +14,10 @@ namespace coppice::storage {
 /// its attributes and declarations. Those are *inherited*; the slice *owns* all the others. The
 /// document node and the elements that span slices are *cut*.
 struct Spine {
-  DocumentLabel first_label = 0;         // of the first owned node
-  std::vector<DocumentLabel> inherited;  // the labels of the nodes before that one
+  DocumentLabel first_label = 0;           // of the first owned node
+  std::vector<DocumentLabel> inherited;    // the labels of the nodes before that one
   std::vector<ClassId> inherited_classes;  // so that owned nodes can be counted from the summary
-  Nodes open;                            // the nodes that go on in the next slice
+  Nodes open;                              // the nodes that go on in the next slice
 
   bool is_slice() const { return !inherited.empty() || !open.empty(); }
   NodeId first_owned() const { return static_cast<NodeId>(inherited.size()); }

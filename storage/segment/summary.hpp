@@ -51,7 +51,7 @@ struct Summary {
   std::size_t bytes() const;
 
  private:
-  std::vector<ClassId> by_name_;  // sorted by the local name's hash, then the name, then the id
+  std::vector<ClassId> by_name_;     // sorted by the local name's hash, then the name, then the id
   std::vector<std::size_t> hashes_;  // of each entry of `by_name_`
   unsigned kinds_ = 0;
 };

@@ -35,7 +35,9 @@ std::string json_document(const oracle::Item& item) {
   return item.document.empty() ? "" : "\"doc\":" + json_string(item.document) + ",";
 }
 
-bool is_markup(const oracle::Item& item) { return item.type == "element" || item.type == "document"; }
+bool is_markup(const oracle::Item& item) {
+  return item.type == "element" || item.type == "document";
+}
 
 /// The answer with each element in canonical form, where the expected items say that it is one.
 std::string canonical_items(std::string_view answer, std::span<const oracle::Item> expected) {

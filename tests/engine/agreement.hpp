@@ -9,7 +9,8 @@
 namespace coppice::engine_test {
 
 inline constexpr std::array kAlgorithms = {worker::Algorithm::automatic, worker::Algorithm::steps,
-                                    worker::Algorithm::twigstack, worker::Algorithm::pipeline};
+                                           worker::Algorithm::twigstack,
+                                           worker::Algorithm::pipeline};
 
 /// A query with the bindings that the oracle's generator assumes.
 coordinator::Query query_of(const std::string& xpath, const std::string& collection);

@@ -31,7 +31,8 @@ CaseFile read_cases(const std::filesystem::path& path) {
       cases.documents.back().xml += "\n" + line;
     } else if (!line.empty() && !line.starts_with('#')) {
       const std::size_t gap = line.find(' ');
-      cases.queries.emplace_back(line.substr(0, gap), line.substr(line.find_first_not_of(' ', gap)));
+      cases.queries.emplace_back(line.substr(0, gap),
+                                 line.substr(line.find_first_not_of(' ', gap)));
     }
   }
   return cases;

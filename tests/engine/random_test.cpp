@@ -83,8 +83,9 @@ class Trial {
     const auto differs = [&](const oracle::Case& example) {
       query.xpath = example.query;
       try {
-        const auto expected = Oracle(example.documents)
-                                  .evaluate(example.query, oracle::query_bindings(), query.per_document);
+        const auto expected =
+            Oracle(example.documents)
+                .evaluate(example.query, oracle::query_bindings(), query.per_document);
         subject->load(*query.collection, example.documents, {bytes, mixed_});
         return difference(*subject, query, expected);
       } catch (const Error&) {
@@ -95,8 +96,8 @@ class Trial {
         oracle::shrink({documents, query.xpath}, oracle::query_bindings(),
                        [&](const oracle::Case& example) { return !differs(example).empty(); });
     ADD_FAILURE() << small
-                  << fmt::format("\ncut {}, mixed {}, algorithm {}, per document {}\n", bytes, mixed_,
-                                 static_cast<int>(query.algorithm), query.per_document)
+                  << fmt::format("\ncut {}, mixed {}, algorithm {}, per document {}\n", bytes,
+                                 mixed_, static_cast<int>(query.algorithm), query.per_document)
                   << differs(small);
   }
 
@@ -107,7 +108,8 @@ template <typename Check>
 void for_each_trial(std::uint64_t usual_corpora, Check check) {
   const std::uint64_t first = setting("COPPICE_SEED", 0);
   std::uint64_t compared = 0;
-  for (std::uint64_t seed = first; seed < first + setting("COPPICE_CORPORA", usual_corpora); ++seed) {
+  for (std::uint64_t seed = first; seed < first + setting("COPPICE_CORPORA", usual_corpora);
+       ++seed) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
     Trial trial(seed);
     for (int i = 0; i < kQueriesPerCorpus && !testing::Test::HasFailure(); ++i) {

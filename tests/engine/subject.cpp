@@ -26,7 +26,8 @@ struct Collected final : coordinator::Output {
 }  // namespace
 
 Subject::Subject(int workers, int threads)
-    : database_([this] { return cluster_config::DatabaseFolder::open(scratch_.path()).connect(); }) {
+    : database_(
+          [this] { return cluster_config::DatabaseFolder::open(scratch_.path()).connect(); }) {
   scratch_.output(
       {"start", "--workers", std::to_string(workers), "--threads", std::to_string(threads)});
 }

@@ -82,8 +82,8 @@ TEST(Segment, LabelsNodesInDocumentOrder) {
 
 TEST(Segment, SmallDocumentsShareOneAndALargeOneStandsAlone) {
   Shelf shelf(1000);
-  const auto documents = shelf.load(
-      {"<a>1</a>", "<a>2</a>", "<a>" + repeated("<b>3</b>", 400) + "</a>", "<a>4</a>"});
+  const auto documents =
+      shelf.load({"<a>1</a>", "<a>2</a>", "<a>" + repeated("<b>3</b>", 400) + "</a>", "<a>4</a>"});
   EXPECT_EQ(documents[0].parts[0].segment, documents[1].parts[0].segment);
   EXPECT_EQ(shelf.text(documents[1]), "2");
   ASSERT_GT(documents[2].parts.size(), 2);
@@ -115,8 +115,8 @@ TEST(Segment, ADeepSpineKeepsStorageLinear) {
 TEST(Segment, ACutShortRecordIsTakenBackFromEverySlice) {
   for (int pieces = 0; pieces < 60; pieces += 3) {
     Shelf shelf(64, true);
-    const auto documents = shelf.load(
-        {"<s>0</s>", "<a>" + repeated("<r>1</r>", pieces) + "<r>" + repeated("<p>2</p>", pieces) + "<p>"});
+    const auto documents = shelf.load({"<s>0</s>", "<a>" + repeated("<r>1</r>", pieces) + "<r>" +
+                                                       repeated("<p>2</p>", pieces) + "<p>"});
     ASSERT_EQ(documents.size(), 2);
     EXPECT_EQ(shelf.text(documents[0]), "0");
     EXPECT_EQ(shelf.text(documents[1]), repeated("1", pieces));
@@ -167,11 +167,13 @@ TEST(Segment, FormatVersion1IsAsDocumented) {
   using namespace std::string_literals;
   Shelf shelf(0);
   std::vector<std::string> contents;
-  for (const std::string& block : shelf.blocks.at(shelf.load({"<a k='v'>hi</a>"})[0].parts[0].segment)) {
+  for (const std::string& block :
+       shelf.blocks.at(shelf.load({"<a k='v'>hi</a>"})[0].parts[0].segment)) {
     unpack_block(block, contents.emplace_back());
   }
-  const std::string directory = "\1\3\0\0\1a\0\1k\0"s + "\4\0\0\1\0\0\1\1\1\1\1\5\2\1\2\1\2\0\1\2\1"s +
-                                "\0\0\0\0\1\0"s + "\4\1\2\1\1\6\6"s;
+  const std::string directory = "\1\3\0\0\1a\0\1k\0"s +
+                                "\4\0\0\1\0\0\1\1\1\1\1\5\2\1\2\1\2\0\1\2\1"s + "\0\0\0\0\1\0"s +
+                                "\4\1\2\1\1\6\6"s;
   EXPECT_THAT(contents, ElementsAre(directory, "\0\1\2\3"s, "\2", "hi", "\1", "v", "\5d.xml",
                                     "\0\3\1\2\2\3"s));
 }

@@ -90,7 +90,8 @@ void read_fact(const Op& reading, std::span<const FactRow> rows, Values& values)
         add_item(row.text, values);
         continue;
       }
-      for (ByteReader in(row.text); !in.rest().empty();) values.numbers.push_back(in.fixed<double>());
+      for (ByteReader in(row.text); !in.rest().empty();)
+        values.numbers.push_back(in.fixed<double>());
     }
     values.end_row();
   }

@@ -66,7 +66,8 @@ Picker& Evaluator::picker(OpId id) {
   std::unique_ptr<Picker>& known = memos_[id].picker;
   if (!known) {
     const Ranks ranks = op(id).kind == OpKind::nth ? op(id).ranks : Picker::kAll;
-    known = std::make_unique<Picker>(*slice_, op(id).step.axis, ranks, input(id, 0), nullptr, nullptr);
+    known =
+        std::make_unique<Picker>(*slice_, op(id).step.axis, ranks, input(id, 0), nullptr, nullptr);
   }
   return *known;
 }

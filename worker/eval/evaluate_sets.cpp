@@ -3,6 +3,7 @@
 #include "worker/eval/evaluator.hpp"
 #include "worker/eval/frontier.hpp"
 #include "worker/eval/positions.hpp"
+#include "worker/joins/twig_stack.hpp"
 #include "worker/steps/axis_steps.hpp"
 #include "worker/steps/value_filter.hpp"
 #include "xpath/number.hpp"
@@ -188,7 +189,8 @@ NodeSet Evaluator::preimage(OpId id) {
   in_batches({input(id, 0).nodes()}, [&](const Frame& batch, std::size_t) {
     const NodeLists reached = follow(op(id).inputs[1], batch);
     for (std::size_t row = 0; row < reached.rows(); ++row) {
-      if (std::ranges::any_of(reached.row(row), [&](NodeId node) { return wanted.contains(node); })) {
+      if (std::ranges::any_of(reached.row(row),
+                              [&](NodeId node) { return wanted.contains(node); })) {
         kept.push_back(batch.nodes[row]);
       }
     }
@@ -200,37 +202,37 @@ NodeSet Evaluator::preimage(OpId id) {
 NodeSet Evaluator::twig(OpId id) {
   const std::uint32_t output = op(id).output;
   Nodes matches;
-  join_twig(id, 0, [&](const TwigStack& join) { matches = join.matches_of(output); });
+  with_streams(op(id).inputs, [&](std::span<const storage::Stream> streams) {
+    matches = joiner_ != nullptr ? joiner_->matches(op(id), streams)
+                                 : TwigStack(op(id).twig, streams).matches_of(output);
+  });
   return matches.empty() ? NodeSet(tree(), {}) : input(id, output).subset(std::move(matches));
 }
 
-void Evaluator::join_twig(OpId id, NodeId first_owned,
-                          const std::function<void(const TwigStack&)>& use) {
-  const std::vector<TwigNode>& twig = op(id).twig;
-  for (std::size_t node = 0; node < twig.size(); ++node) {
-    if (input(id, node).empty()) return;
-  }
+void Evaluator::with_streams(std::span<const OpId> sets,
+                             const std::function<void(std::span<const storage::Stream>)>& use) {
+  if (std::ranges::any_of(sets, [&](OpId id) { return set(id).empty(); })) return;
   // A stream that is filtered, or merged from several paths, gets its labels from the node table.
   std::vector<storage::Stream> streams;
-  std::vector<Nodes> labels(2 * twig.size());
-  for (std::size_t node = 0; node < twig.size(); ++node) {
-    const NodeSet& nodes = input(id, node);
+  std::vector<Labels> gathered(sets.size());
+  for (const OpId id : sets) {
+    const NodeSet& nodes = set(id);
     if (nodes.whole() && nodes.classes().size() == 1) {
       streams.push_back(tree().stream(nodes.classes()[0]));
       continue;
     }
     const storage::NodeTable& table = tree().nodes();
-    Nodes& rights = labels[2 * node];
-    Nodes& levels = labels[2 * node + 1];
-    rights.reserve(nodes.size());
-    levels.reserve(nodes.size());
-    for (const NodeId left : nodes.nodes()) {
-      rights.push_back(table.right[left]);
-      levels.push_back(table.level[left]);
+    const NodeSpan lefts = nodes.nodes();
+    Labels& labels = gathered[streams.size()];
+    labels.right.resize(lefts.size());
+    labels.level.resize(lefts.size());
+    for (std::size_t i = 0; i < lefts.size(); ++i) {
+      labels.right[i] = table.right[lefts[i]];
+      labels.level[i] = table.level[lefts[i]];
     }
-    streams.push_back({nodes.nodes(), rights, levels});
+    streams.push_back({lefts, labels.right, labels.level});
   }
-  use(TwigStack(twig, streams, first_owned));
+  use(streams);
 }
 
 }  // namespace coppice::worker

@@ -47,14 +47,16 @@ void Evaluator::in_batches(const Frame& frame,
       const NodeSpan nodes = frame.nodes.subspan(first, count);
       const NodeId root = tree().nodes().root_of(nodes[0]);
       const NodeId right = tree().nodes().right[root];
-      count = std::ranges::find_if(nodes, [&](NodeId node) { return node < root || node > right; }) -
-              nodes.begin();
+      count =
+          std::ranges::find_if(nodes, [&](NodeId node) { return node < root || node > right; }) -
+          nodes.begin();
     }
     const std::uint64_t listed = listed_;
     if (!visit(frame.part(first, count), first)) return;
     first += count;
     const std::uint64_t per_row = (listed_ - listed) / count + 1;
-    batch = std::clamp<std::size_t>(kListedPerBatch / per_row, 1, std::min(batch * 4, kLargestBatch));
+    batch =
+        std::clamp<std::size_t>(kListedPerBatch / per_row, 1, std::min(batch * 4, kLargestBatch));
   }
 }
 
@@ -77,7 +79,8 @@ ValuesPtr Evaluator::value(OpId id, const Frame& frame) {
     case OpKind::member: {
       const NodeSet& members = input(id, 0);
       const auto values = make_column(Shape::boolean);
-      for (const NodeId node : frame.nodes) values->numbers.push_back(members.contains(node) ? 1 : 0);
+      for (const NodeId node : frame.nodes)
+        values->numbers.push_back(members.contains(node) ? 1 : 0);
       return values;
     }
     case OpKind::count:

@@ -7,7 +7,7 @@
 
 #include "worker/eval/picker.hpp"
 #include "worker/eval/query_state.hpp"
-#include "worker/joins/twig_stack.hpp"
+#include "worker/shipping/twig_joiner.hpp"
 #include "worker/steps/hop.hpp"
 #include "worker/steps/id_index.hpp"
 
@@ -60,8 +60,11 @@ class Evaluator {
   /// What this task tells the others about an operator that shares.
   FactRows share(OpId id);
 
-  /// Runs `use` on the join of a twig operator, unless a stream is empty.
-  void join_twig(OpId id, NodeId first_owned, const std::function<void(const TwigStack&)>& use);
+  /// Runs `use` on the label streams of some sets, unless one is empty.
+  void with_streams(std::span<const OpId> sets,
+                    const std::function<void(std::span<const storage::Stream>)>& use);
+  /// Twig operators go through `joiner` from now on.
+  void join_through(TwigJoiner& joiner) { joiner_ = &joiner; }
 
  private:
   struct Memo {
@@ -113,6 +116,7 @@ class Evaluator {
   const Slice* slice_;
   std::span<const std::uint32_t> ordinals_;
   std::vector<Measure>* measures_;
+  TwigJoiner* joiner_ = nullptr;
   std::vector<Memo> memos_;
   std::optional<IdIndex> ids_;
   bool by_document_ = false;  // a batch must not span documents

@@ -52,7 +52,8 @@ NodeId Picker::first(NodeId context) {
 
 bool Picker::answers_for(NodeId context) const {
   const storage::NodeTable& table = slice_->tree().nodes();
-  if (among_siblings(axis_) && (is_attached(table.kind[context]) || table.parent[context] == kNone)) {
+  if (among_siblings(axis_) &&
+      (is_attached(table.kind[context]) || table.parent[context] == kNone)) {
     return false;
   }
   if (!across_) return true;

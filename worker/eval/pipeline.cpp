@@ -85,7 +85,8 @@ NodeSet run_pipeline(
   };
   {
     std::vector<std::jthread> threads;
-    for (std::size_t stage = 1; stage + 1 < stages.size(); ++stage) threads.emplace_back(work, stage);
+    for (std::size_t stage = 1; stage + 1 < stages.size(); ++stage)
+      threads.emplace_back(work, stage);
     work(stages.size() - 1);
   }
   failure.rethrow();

@@ -39,8 +39,9 @@ Nodes with_descendant(const Forest& forest, NodeSpan keep, NodeSpan descendants)
 
 Nodes with_parent(const Forest& forest, NodeSpan keep, NodeSpan parents) {
   if (dwarfs(parents, keep)) {
-    return nodes_where(
-        keep, [&](NodeId node) { return std::ranges::binary_search(parents, forest.parent[node]); });
+    return nodes_where(keep, [&](NodeId node) {
+      return std::ranges::binary_search(parents, forest.parent[node]);
+    });
   }
   Nodes nearby;
   if (dwarfs(keep, parents)) keep = nearby = with_ancestor(forest, keep, parents);

@@ -87,7 +87,8 @@ void TwigStack::find_path_solutions() {
     }
     cursor.clean_stack(cursor.left);
     cursor.entries.push_back({cursor.at, above, cursor.top});
-    if (!cursor.children.empty()) cursor.top = static_cast<std::uint32_t>(cursor.entries.size() - 1);
+    if (!cursor.children.empty())
+      cursor.top = static_cast<std::uint32_t>(cursor.entries.size() - 1);
     cursor.move_to(cursor.at + 1);
   }
 }
@@ -144,6 +145,12 @@ Nodes TwigStack::matches_of(std::uint32_t output) const {
   for (std::size_t i = 0; i < matched.size(); ++i) {
     if (matched[i] != 0) nodes.push_back(cursor.stream.left[cursor.entries[i].at]);
   }
+  return nodes;
+}
+
+std::size_t TwigStack::solution_nodes() const {
+  std::size_t nodes = 0;
+  for (const Cursor& cursor : std::span(cursors_).subspan(1)) nodes += cursor.entries.size();
   return nodes;
 }
 

@@ -22,6 +22,8 @@ class TwigStack {
 
   /// The nodes that some full match binds to `output`, found without enumerating matches.
   storage::Nodes matches_of(std::uint32_t output) const;
+  /// How many nodes the path solutions hold, the context's aside.
+  std::size_t solution_nodes() const;
   /// The number of full matches. Throws `limit` if it does not fit in 64 bits.
   std::uint64_t count() const;
   /// Visits the full matches in lexicographic order, until `visit` returns false.

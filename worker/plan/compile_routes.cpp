@@ -53,8 +53,8 @@ Route Compiler::leg_route(const Leg& leg, OpId from) {
 /// can be tested on each node alone.
 Route Compiler::ranked_route(const Leg& leg, OpId from, std::size_t& used) {
   const Axis axis = leg.step.axis;
-  const auto first = static_cast<std::size_t>(
-      std::ranges::find_if(leg.predicates, is_positional) - leg.predicates.begin());
+  const auto first = static_cast<std::size_t>(std::ranges::find_if(leg.predicates, is_positional) -
+                                              leg.predicates.begin());
   const OpId targets =
       keep_all(builder_->candidates(from, leg.step), leg.predicates.first(first), Scope::node);
   const auto positional = leg.predicates.subspan(first, leg.positional - first);

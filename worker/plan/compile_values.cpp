@@ -27,7 +27,8 @@ Take taken_by(Function function) {
 }  // namespace
 
 OpId Compiler::value(const Expr& expr, Context context, Take take) {
-  if (expr.type == Type::node_set) return read(expr, {.kind = OpKind::atoms, .take = take}, context);
+  if (expr.type == Type::node_set)
+    return read(expr, {.kind = OpKind::atoms, .take = take}, context);
   if (context.scope == Scope::node && is_fixed(expr) && uses_data(expr)) {
     return once(scalar(expr, {Scope::document, builder_->roots()}), Scope::document);
   }
@@ -89,7 +90,8 @@ OpId Compiler::binary(const Expr& expr, Context context) {
     if (beside_boolean || expr.op == Operator::and_ || expr.op == Operator::or_) {
       op.inputs.push_back(truth(operand, context));
     } else {
-      op.inputs.push_back(value(operand, context, is_comparison(expr) ? Take::distinct : Take::first));
+      op.inputs.push_back(
+          value(operand, context, is_comparison(expr) ? Take::distinct : Take::first));
     }
   }
   return builder_->add(std::move(op));
@@ -121,7 +123,8 @@ OpId Compiler::call(const Expr& expr, Context context) {
   }
   std::vector<OpId> inputs;
   for (const Expr& argument : arguments) {
-    inputs.push_back(value(argument, context, inputs.empty() ? taken_by(expr.function) : Take::first));
+    inputs.push_back(
+        value(argument, context, inputs.empty() ? taken_by(expr.function) : Take::first));
   }
   return apply(expr.function, std::move(inputs));
 }
@@ -134,10 +137,9 @@ OpId Compiler::language(const Expr& wanted, Context context) {
     return builder_->hop(from, step.axis, builder_->candidates(from, step));
   };
   const Route above = hop(context.nodes, {.axis = Axis::ancestor_or_self});
-  const Route declared =
-      hop(above.to, {Axis::child,
-                     storage::NodeKind::attribute,
-                     {xpath::NodeTest::Kind::written_name, "xml", "lang"}});
+  const Route declared = hop(above.to, {Axis::child,
+                                        storage::NodeKind::attribute,
+                                        {xpath::NodeTest::Kind::written_name, "xml", "lang"}});
   const OpId languages =
       builder_->read({.kind = OpKind::atoms, .take = Take::all}, builder_->chain(above, declared));
   return apply(Function::lang, {value(wanted, context), languages});
@@ -146,7 +148,8 @@ OpId Compiler::language(const Expr& wanted, Context context) {
 OpId Compiler::read(const Expr& expr, Op reading, Context context) {
   const OpId roots = builder_->roots();
   switch (context.scope) {
-    case Scope::corpus: return builder_->read_corpus(std::move(reading), nodes(expr, context.scope));
+    case Scope::corpus:
+      return builder_->read_corpus(std::move(reading), nodes(expr, context.scope));
     case Scope::document:
       return builder_->read(std::move(reading),
                             builder_->document(roots, nodes(expr, context.scope)));
@@ -157,7 +160,8 @@ OpId Compiler::read(const Expr& expr, Op reading, Context context) {
 }
 
 OpId Compiler::apply(Function function, std::vector<OpId> arguments) {
-  return builder_->add({.kind = OpKind::call, .inputs = std::move(arguments), .function = function});
+  return builder_->add(
+      {.kind = OpKind::call, .inputs = std::move(arguments), .function = function});
 }
 
 OpId Compiler::once(OpId value, Scope scope) {

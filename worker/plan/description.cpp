@@ -62,7 +62,8 @@ std::string describe(const Op& op) {
     case OpKind::lookup: return "look up IDs";
     case OpKind::document: return "in the same document";
     case OpKind::constant:
-      return op.type == xpath::Type::string ? "'" + op.literal + "'" : xpath::format_number(op.number);
+      return op.type == xpath::Type::string ? "'" + op.literal + "'"
+                                            : xpath::format_number(op.number);
     case OpKind::position: return "position()";
     case OpKind::last: return "last()";
     case OpKind::binary: return std::string(xpath::to_string(op.comparison));

@@ -31,7 +31,9 @@ class Estimator {
     return static_cast<double>(summary_->count(classes));
   }
   /// The share of its classes' nodes that a set holds.
-  double density(const Estimate& set) const { return set.nodes / std::max(count(set.classes), 1.0); }
+  double density(const Estimate& set) const {
+    return set.nodes / std::max(count(set.classes), 1.0);
+  }
   const Estimate& input(const Op& op, std::size_t index) const {
     return estimates_[op.inputs[index]];
   }
@@ -60,12 +62,14 @@ class Estimator {
         return {std::move(both), first.whole && second.whole, nodes, sum * kJoinCost};
       }
       case OpKind::except:
-        return subset(1 - std::min(1.0, input(op, 1).nodes / std::max(first.nodes, 1.0)), kJoinCost);
+        return subset(1 - std::min(1.0, input(op, 1).nodes / std::max(first.nodes, 1.0)),
+                      kJoinCost);
       case OpKind::settle: return subset(1, 0);
       case OpKind::compare:
         return subset(op.comparison == xpath::Operator::equal ? kEqualityRate : kOtherRate,
                       kJoinCost);
-      case OpKind::pick: return {input(op, 1).classes, false, first.nodes, first.nodes * kValueCost};
+      case OpKind::pick:
+        return {input(op, 1).classes, false, first.nodes, first.nodes * kValueCost};
       case OpKind::image:
         return {follow_from_anywhere(*summary_, {}), false, first.nodes, first.nodes * kValueCost};
       case OpKind::twig: return twig(op);

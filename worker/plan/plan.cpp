@@ -4,6 +4,14 @@
 
 namespace coppice::worker {
 
+OpId Plan::main_set() const {
+  if (answer == Answer::nodes) return result;
+  const auto reading = std::find_if(ops.rbegin(), ops.rend(), [](const Op& op) {
+    return op.shares && op.scope == Scope::corpus && !is_set(op.kind);
+  });
+  return reading == ops.rend() ? kNone : reading->inputs[0];
+}
+
 std::vector<std::vector<OpId>> Plan::rounds() const {
   std::vector<std::vector<OpId>> rounds;
   std::vector<std::size_t> known_after(ops.size());

@@ -133,8 +133,8 @@ struct Plan {
   OpId result = 0;
   OpId context = 0;
   std::vector<OpId> columns;  // values for each node of the result
-  /// The sets along the query's main path where a pipeline may be cut into stages: each can be computed
-  /// from the one before in batches.
+  /// The sets along the query's main path where a pipeline may be cut into stages: each can be
+  /// computed from the one before in batches.
   std::vector<OpId> stops;
   std::vector<std::string> tuple_names;
   Algorithm algorithm = Algorithm::automatic;
@@ -142,6 +142,8 @@ struct Plan {
   bool general = false;
   bool namespace_nodes = false;
 
+  /// The set that the answer is, or that a value last reads across the corpus; else `kNone`.
+  OpId main_set() const;
   /// The operators that share, grouped into the rounds that gather their facts.
   std::vector<std::vector<OpId>> rounds() const;
   /// Drops the operators that the answer does not depend on.

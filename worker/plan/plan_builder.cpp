@@ -63,8 +63,9 @@ OpId PlanBuilder::having(OpId keep, Axis axis, OpId other) {
   if (!looks_down && axis != Axis::self) other = settled(other);
   const bool across = goes_sideways(axis) && !stays_in_slice(keep, axis, other);
   const bool partial = known_[other].partial || (looks_down && !stays_in_slice(keep, axis, other));
-  return add_set({.kind = OpKind::having, .inputs = {keep, other}, .shares = across, .step = {axis}},
-                 known_[keep].region, partial);
+  return add_set(
+      {.kind = OpKind::having, .inputs = {keep, other}, .shares = across, .step = {axis}},
+      known_[keep].region, partial);
 }
 
 OpId PlanBuilder::unite(OpId one, OpId other) {
@@ -84,9 +85,9 @@ OpId PlanBuilder::compare(OpId set, xpath::Operator comparison, OpId constant) {
                    known_[set].region, known_[set].partial);
   }
   // One byte more than the string settles an equality, however long the value of a cut node is.
-  const bool by_text = op(constant).type == xpath::Type::string &&
-                       (comparison == xpath::Operator::equal ||
-                        comparison == xpath::Operator::not_equal);
+  const bool by_text =
+      op(constant).type == xpath::Type::string &&
+      (comparison == xpath::Operator::equal || comparison == xpath::Operator::not_equal);
   const std::uint64_t most_bytes = by_text ? op(constant).literal.size() + 1 : 0;
   const OpId value = read({.kind = OpKind::atoms, .most_bytes = most_bytes}, identity(set));
   return filter(

@@ -52,9 +52,9 @@ Route PlanBuilder::chain(const Route& first, const Route& second) {
 
 Route PlanBuilder::either(const Route& one, const Route& other) {
   const OpId to = unite(one.to, other.to);
-  return add_route({.kind = OpKind::either, .inputs = {one.op, other.op}},
-                   {kNone, one.from, to, one.complete && other.complete,
-                    one.descends && other.descends});
+  return add_route(
+      {.kind = OpKind::either, .inputs = {one.op, other.op}},
+      {kNone, one.from, to, one.complete && other.complete, one.descends && other.descends});
 }
 
 Route PlanBuilder::lookup(OpId from, OpId ids) {

@@ -37,8 +37,8 @@ Leg leg_of(const xpath::Step& step) {
   Leg leg{{step.axis, storage::NodeKind::element, step.test}, step.predicates};
   if (step.axis == Axis::attribute || step.axis == Axis::namespace_) {
     leg.step.axis = Axis::child;
-    leg.step.principal = step.axis == Axis::attribute ? storage::NodeKind::attribute
-                                                      : storage::NodeKind::namespace_;
+    leg.step.principal =
+        step.axis == Axis::attribute ? storage::NodeKind::attribute : storage::NodeKind::namespace_;
   }
   leg.by_parent = leg.step.axis == Axis::child;
   for (std::size_t i = 0; i < step.predicates.size(); ++i) {
@@ -84,8 +84,9 @@ std::vector<Leg> legs_of(const Expr& path) {
 }
 
 bool uses_node(const Expr& expr) {
-  return any_part(
-      expr, [](const Expr& part) { return part.kind == Kind::context || calls(part, Function::lang); });
+  return any_part(expr, [](const Expr& part) {
+    return part.kind == Kind::context || calls(part, Function::lang);
+  });
 }
 
 bool uses_position(const Expr& expr) {

@@ -16,7 +16,10 @@ constexpr std::size_t kMostScanned = 64;
 class Descent {
  public:
   Descent(Axis axis, const NodeSet& targets)
-      : axis_(axis), targets_(&targets), column_(targets.nodes()), table_(&targets.tree().nodes()) {}
+      : axis_(axis),
+        targets_(&targets),
+        column_(targets.nodes()),
+        table_(&targets.tree().nodes()) {}
 
   void from(NodeId context, Nodes& out) {
     const NodeId right = table_->right[context];
@@ -103,7 +106,8 @@ Nodes furthest_reaching(const NodeTable& table, NodeSpan contexts, Axis axis) {
   if (contexts.empty()) return {};
   if (axis == Axis::preceding) return {contexts.back()};
   if (axis == Axis::following) {
-    return {*std::ranges::min_element(contexts, {}, [&](NodeId node) { return table.right[node]; })};
+    return {
+        *std::ranges::min_element(contexts, {}, [&](NodeId node) { return table.right[node]; })};
   }
   Nodes kept(contexts.begin(), contexts.end());
   if (axis == Axis::preceding_sibling) std::ranges::reverse(kept);

@@ -54,8 +54,8 @@ NodeSet NodeSet::within(Classes fewer) const {
 
 NodeSet NodeSet::detached() const {
   Classes fewer = classes_;
-  std::erase_if(fewer,
-                [&](storage::ClassId id) { return is_attached(tree_->summary().classes[id].kind); });
+  std::erase_if(
+      fewer, [&](storage::ClassId id) { return is_attached(tree_->summary().classes[id].kind); });
   return within(std::move(fewer));
 }
 

@@ -118,7 +118,8 @@ ValuesPtr with_pattern(Function function, const Arguments& arguments, Patterns& 
   std::shared_ptr<const xpath::Regex> compiled;
   const auto regex = [&](std::size_t row) -> const xpath::Regex& {
     if (!compiled || !fixed) {
-      compiled = patterns.get(arguments[1]->string(row), flags != nullptr ? flags->string(row) : "");
+      compiled =
+          patterns.get(arguments[1]->string(row), flags != nullptr ? flags->string(row) : "");
     }
     return *compiled;
   };
@@ -160,8 +161,9 @@ ValuesPtr of_strings(Function function, Arguments arguments, Patterns& patterns)
     case Function::matches:
     case Function::replace: return with_pattern(function, arguments, patterns);
     case Function::string_length:
-      return each_row(arguments,
-                      [&](std::size_t row) { return xpath::string_length(arguments[0]->string(row)); });
+      return each_row(arguments, [&](std::size_t row) {
+        return xpath::string_length(arguments[0]->string(row));
+      });
     case Function::concat:
       return each_written(arguments, [&](std::size_t row, std::string& out) {
         for (const ValuesPtr& argument : arguments) out += argument->string(row);
@@ -179,7 +181,8 @@ ValuesPtr of_number(const ValuesPtr& argument, Compute compute) {
 
 }  // namespace
 
-std::shared_ptr<const xpath::Regex> Patterns::get(std::string_view pattern, std::string_view flags) {
+std::shared_ptr<const xpath::Regex> Patterns::get(std::string_view pattern,
+                                                  std::string_view flags) {
   const std::lock_guard lock(mutex_);
   if (compiled_.size() > kMostPatterns) compiled_.clear();
   auto& regex = compiled_[{std::string(pattern), std::string(flags)}];
@@ -200,8 +203,10 @@ ValuesPtr apply(Function function, Arguments arguments, Patterns& patterns) {
     case Function::ceiling: return of_number(arguments[0], [](double x) { return std::ceil(x); });
     case Function::round: return of_number(arguments[0], xpath::round_half_up);
     case Function::count: return each_row(arguments, size);
-    case Function::exists: return each_row(arguments, [&](std::size_t row) { return size(row) > 0; });
-    case Function::empty: return each_row(arguments, [&](std::size_t row) { return size(row) == 0; });
+    case Function::exists:
+      return each_row(arguments, [&](std::size_t row) { return size(row) > 0; });
+    case Function::empty:
+      return each_row(arguments, [&](std::size_t row) { return size(row) == 0; });
     case Function::sum:
     case Function::avg:
     case Function::min:
@@ -213,7 +218,8 @@ ValuesPtr apply(Function function, Arguments arguments, Patterns& patterns) {
       arguments[0] = as_strings(arguments[0]);
       return each_row(arguments, [&](std::size_t row) {
         const auto declared = arguments[1]->string_list(row);
-        return !declared.empty() && xpath::language_matches(declared.back(), arguments[0]->string(row));
+        return !declared.empty() &&
+               xpath::language_matches(declared.back(), arguments[0]->string(row));
       });
     default: return of_strings(function, std::move(arguments), patterns);
   }

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "storage/segment/directory.hpp"
+#include "worker/plan/plan.hpp"
+
+namespace coppice::coordinator {
+
+/// Marks the blocks that evaluating `plan` on the segment may read, short of writing nodes out: the
+/// directory, the structure, the streams of its names, and a heap only if it tests values. That
+/// holds for any algorithm and any cuts.
+void mark_needed_blocks(const worker::Plan& plan, const storage::Directory& directory,
+                        std::vector<bool>& needed);
+
+/// The size of those blocks once stored, from their share of the segment before compression.
+std::uint64_t estimate_stored_bytes(const storage::Directory& directory,
+                                    const std::vector<bool>& needed, std::uint64_t segment_bytes);
+
+}  // namespace coppice::coordinator

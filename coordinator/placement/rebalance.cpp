@@ -1,0 +1,134 @@
+#include "coordinator/placement/rebalance.hpp"
+
+#include <numeric>
+
+#include "coordinator/placement/grid_builder.hpp"
+#include "coordinator/placement/relocation.hpp"
+#include "partition/resize.hpp"
+
+namespace coppice::coordinator {
+namespace {
+
+using partition::Placement;
+using partition::WorkerId;
+
+partition::Linkage linkage_of(Linkage linkage) {
+  if (linkage == Linkage::single) return partition::Linkage::single;
+  return linkage == Linkage::complete ? partition::Linkage::complete : partition::Linkage::average;
+}
+
+Placement place(const partition::Grid& grid, const RebalanceOptions& options,
+                std::uint32_t workers) {
+  const partition::PlacementOptions placing{workers, linkage_of(options.linkage)};
+  if (options.strategy == Strategy::doc) return place_doc(grid.segments(), placing);
+  if (options.strategy == Strategy::dclus) return place_dclus(grid.segments(), placing);
+  return place_gmx(grid, placing);
+}
+
+/// The homes and the routes as they stand.
+Placement present(const Snapshot& snapshot, const GridBuilder& builder,
+                  std::span<const QueryProfile> profiles, const Cluster& cluster) {
+  Placement placement = partition::present_placement(builder.segments());
+  for (std::uint32_t segment = 0; segment < builder.records().size(); ++segment) {
+    for (std::uint32_t query = 0; query < profiles.size(); ++query) {
+      const Routes* routes = snapshot.routes(profiles[query].entry.query);
+      if (routes == nullptr || !routes->contains(builder.records()[segment]->id)) continue;
+      partition::AwayCell& cell = placement.away.emplace_back(partition::AwayCell{segment, query});
+      for (const worker::Home& site : routes->at(builder.records()[segment]->id)) {
+        cell.workers.push_back(cluster.rank_of(site.store) - 1);
+      }
+    }
+  }
+  return placement;
+}
+
+/// A report with each worker's rank and `bytes_before`.
+PlacementReport begin_report(const Snapshot& snapshot, const Cluster& cluster) {
+  PlacementReport report;
+  for (int rank = 1; rank <= cluster.workers(); ++rank) report.workers.push_back({rank});
+  for (const Segments* held : {&snapshot.segments(), &snapshot.layout().copies}) {
+    for (const auto& [id, segment] : *held) {
+      report.workers[cluster.rank_of(segment->homes[0]) - 1].bytes_before += segment->stored_bytes;
+    }
+  }
+  return report;
+}
+
+/// Where there is no load to go by, bytes stand in for it.
+void report_loads(PlacementReport& report, std::vector<double> before, std::vector<double> after) {
+  const auto sum = [](const std::vector<double>& loads) {
+    return std::accumulate(loads.begin(), loads.end(), 0.0);
+  };
+  if (sum(before) == 0) {
+    before.clear();
+    after.clear();
+    for (const PlacementReport::Worker& worker : report.workers) {
+      before.push_back(static_cast<double>(worker.bytes_before));
+      after.push_back(static_cast<double>(worker.bytes_after));
+    }
+  }
+  if (sum(before) == 0 || sum(after) == 0) return;
+  for (std::size_t worker = 0; worker < report.workers.size(); ++worker) {
+    report.workers[worker].load_before = before[worker] / sum(before);
+    report.workers[worker].load_after = after[worker] / sum(after);
+  }
+  report.imbalance_before = partition::imbalance(before);
+  report.imbalance_after = partition::imbalance(after);
+}
+
+}  // namespace
+
+PlacementReport rebalance(const RebalanceOptions& options,
+                          std::span<const storage::WorkloadRecord> workload, Cluster& cluster,
+                          Versions& versions) {
+  PlacementReport report;
+  versions.commit([&](const Snapshot& snapshot) {
+    const auto workers = static_cast<std::uint32_t>(cluster.workers());
+    const std::vector<QueryProfile> profiles = profile_workload(workload, snapshot, cluster);
+    GridBuilder builder(snapshot, cluster);
+    const partition::Rates rates = builder.measure_rates(profiles);
+    const partition::Grid grid = builder.grid(profiles, rates);
+    const Placement before = present(snapshot, builder, profiles, cluster);
+    const Placement after = place(grid, options, workers);
+    const Relocation relocation(builder.records(), profiles, before.homes, after);
+
+    report = begin_report(snapshot, cluster);
+    relocation.describe(report);
+    report_loads(report, estimate_loads(grid, before, workers),
+                 estimate_loads(grid, after, workers));
+    report.read_rate = rates.read;
+    report.join_rate = rates.join;
+    report.send_rate = rates.send;
+    return options.dry_run ? Revision() : relocation.carry_out(snapshot, cluster, versions);
+  });
+  versions.collector().collect();
+  return report;
+}
+
+PlacementReport fit_to_workers(Cluster& cluster, Versions& versions) {
+  PlacementReport report;
+  versions.commit([&](const Snapshot& snapshot) {
+    const std::vector<storage::StoreId>& stores = versions.open_stores();
+    std::vector<SegmentPtr> records;
+    std::vector<partition::Segment> segments;
+    std::vector<WorkerId> homes;
+    for (const auto& [id, record] : snapshot.segments()) {
+      // A spare store gets a number past the workers', which makes it a home that goes.
+      homes.push_back(std::ranges::find(stores, record->homes.at(0)) - stores.begin());
+      segments.push_back({.bytes = record->stored_bytes, .home = homes.back()});
+      records.push_back(record);
+    }
+    const Placement after{partition::resize(segments, static_cast<std::uint32_t>(stores.size()))};
+    const Relocation relocation(records, {}, homes, after);
+    report = begin_report(snapshot, cluster);
+    relocation.describe(report);
+    report_loads(report, {}, {});
+    Revision revision = relocation.carry_out(snapshot, cluster, versions);
+    revision.drop_spare_stores = true;
+    return revision;
+  });
+  versions.collector().collect();
+  return report;
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+
+#include "coordinator/catalog/versions.hpp"
+#include "coordinator/database.hpp"
+
+namespace coppice::coordinator {
+
+// The work behind the `Database` methods of the same names. Queries go on meanwhile; loads and
+// removals wait to commit.
+
+PlacementReport rebalance(const RebalanceOptions& options,
+                          std::span<const storage::WorkloadRecord> workload, Cluster& cluster,
+                          Versions& versions);
+
+PlacementReport fit_to_workers(Cluster& cluster, Versions& versions);
+
+}  // namespace coppice::coordinator

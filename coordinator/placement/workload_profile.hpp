@@ -1,0 +1,29 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "coordinator/catalog/snapshot.hpp"
+#include "coordinator/cluster.hpp"
+#include "coordinator/database.hpp"
+
+namespace coppice::coordinator {
+
+/// What running one query of the workload on the homes shows.
+struct QueryProfile {
+  WorkloadEntry entry;
+  /// With TwigStack wherever it applies. Absent if the query failed or took too long.
+  std::optional<worker::Plan> plan;
+  double input_nodes = 0;   // of its twig joins
+  double twig_seconds = 0;  // CPU time of that plan
+  /// CPU time on each segment, warm, as the planner would run it.
+  std::map<storage::SegmentId, double> seconds;
+};
+
+/// Runs each query a few times, counting its items.
+std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadRecord> workload,
+                                           const Snapshot& snapshot, Cluster& cluster);
+
+}  // namespace coppice::coordinator

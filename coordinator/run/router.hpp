@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <vector>
+
+#include "coordinator/catalog/corpus.hpp"
+#include "coordinator/cluster.hpp"
+#include "worker/plan/estimates.hpp"
+
+namespace coppice::coordinator {
+
+/// The tasks of one job, in result order.
+struct Routed {
+  std::vector<worker::Task> tasks;
+  std::vector<std::size_t> origins;  // each task's index in the corpus
+  std::vector<bool> on_copy;
+  /// The tasks whose main set is to be computed elsewhere first, and where.
+  std::map<std::size_t, std::span<const worker::Home>> away;
+  std::vector<double> loads;  // for each worker, in stream nodes
+};
+
+/// Sends a job only to the segments whose summaries can match it, at the sites that GMX chose.
+class Router {
+ public:
+  /// The arguments must outlive this, and `routes` may be null.
+  Router(const worker::Plan& plan, const Corpus& corpus, const Routes* routes,
+         const Cluster& cluster);
+
+  std::span<const worker::Estimate> estimates() const { return estimates_; }
+  Routed route(const worker::Job& job) const;
+
+ private:
+  std::vector<double> weigh_tasks(const worker::Job& job) const;
+  void add_nodes(worker::OpId set, bool slices_only, std::vector<double>& weights) const;
+  void place(const worker::Job& job, double weight, Routed& routed) const;
+
+  const worker::Plan* plan_;
+  const Corpus* corpus_;
+  const Routes* routes_;
+  const Cluster* cluster_;
+  std::vector<worker::Estimate> estimates_;
+};
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <tuple>
+#include <vector>
+
+#include "storage/segment/columns.hpp"
+
+namespace coppice::worker {
+
+/// A label stream that holds its own columns, so that it can travel between ranks.
+struct Labels {
+  storage::Nodes left;
+  storage::Nodes right;
+  std::vector<std::uint32_t> level;
+
+  storage::Stream stream() const { return {left, right, level}; }
+
+  void append(const storage::Stream& from, std::size_t begin, std::size_t end) {
+    left.insert(left.end(), from.left.data() + begin, from.left.data() + end);
+    right.insert(right.end(), from.right.data() + begin, from.right.data() + end);
+    level.insert(level.end(), from.level.data() + begin, from.level.data() + end);
+  }
+
+  static auto fields(auto& self) { return std::tie(self.left, self.right, self.level); }
+};
+
+inline std::vector<storage::Stream> streams_of(const std::vector<Labels>& labels) {
+  std::vector<storage::Stream> streams;
+  streams.reserve(labels.size());
+  for (const Labels& one : labels) streams.push_back(one.stream());
+  return streams;
+}
+
+}  // namespace coppice::worker

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <cstdint>
+
+namespace coppice::worker {
+
+/// Whether a busy worker ships windows of its streams to idle ones.
+enum class Shipping : std::uint8_t { automatic, on, off };
+
+}  // namespace coppice::worker
