@@ -122,10 +122,8 @@ void read_workers(const Section& top, bool shared, ClusterFile& cluster) {
 ClusterFile ClusterFile::parse(std::string text, const std::string& name) {
   const toml::table root = parse_toml(text, name, "A cluster file is TOML: text needs quotes.");
   const Section top(root, name, "", {"threads", "memory", "launcher", "catalog", "worker"});
-  ClusterFile cluster{.name = name,
-                      .text = std::move(text),
-                      .catalog = {.place = name + ": the private catalog"},
-                      .memory = top.size("memory", kMinMemory)};
+  ClusterFile cluster{
+      .name = name, .text = std::move(text), .memory = top.size("memory", kMinMemory)};
 
   if (const toml::table* table = top.table("catalog")) {
     const Section section(*table, name, "catalog", {"postgres"});
@@ -163,8 +161,11 @@ std::optional<ClusterFile> ClusterFile::of(const DatabaseFolder& folder, const f
 }
 
 void ClusterFile::remember(const DatabaseFolder& folder) const {
-  if (read_small_file(folder.cluster_file()) != text)
-    replace_small_file(folder.cluster_file(), text);
+  if (!is_remembered(folder)) replace_small_file(folder.cluster_file(), text);
+}
+
+bool ClusterFile::is_remembered(const DatabaseFolder& folder) const {
+  return read_small_file(folder.cluster_file()) == text;
 }
 
 unsigned ClusterFile::sharing_host_of(const WorkerEntry& worker) const {

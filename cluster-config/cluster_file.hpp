@@ -49,6 +49,7 @@ struct ClusterFile {
 
   /// Makes this the cluster that later commands start.
   void remember(const DatabaseFolder& folder) const;
+  bool is_remembered(const DatabaseFolder& folder) const;
 
   bool has_private_stores() const { return workers.front().store.connection.empty(); }
   /// How many workers share the host of this one, itself included.

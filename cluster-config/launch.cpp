@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <csignal>
+#include <fstream>
 
 #include "base/error.hpp"
 #include "base/small_file.hpp"
@@ -79,14 +80,18 @@ bool settle(const DatabaseFolder& folder) {
   return false;
 }
 
-Command command_for(const DatabaseFolder& folder, const std::optional<ClusterFile>& cluster,
-                    const LaunchOptions& options) {
-  if (cluster) {
+struct Launch {
+  Command command;
+  std::optional<std::chrono::seconds> join_patience;
+};
+
+Launch plan_launch(const DatabaseFolder& folder, const LaunchOptions& options) {
+  if (const std::optional<ClusterFile> cluster = ClusterFile::of(folder, options.cluster_file)) {
     check_hosts(*cluster, options);
-    return mpirun_command(folder, *cluster, options);
+    return {mpirun_command(folder, *cluster, options), cluster->launcher.timeout};
   }
   const Resources resources = resolve(remember_settings(folder, options.settings));
-  return mpirun_command(folder, resources.workers, options);
+  return {mpirun_command(folder, resources.workers, options)};
 }
 
 /// `mpirun` waits for ever for a host that cannot connect back to it. Rank 0 takes the database's
@@ -112,20 +117,30 @@ FileDescriptor open_fresh_log(const DatabaseFolder& folder) {
   return open_file(folder.log(), O_WRONLY | O_CREAT | O_APPEND);
 }
 
-}  // namespace
+/// A rank's own account of its failure, without what `mpirun` says about the others' end.
+Error failed_start(const DatabaseFolder& folder) {
+  constexpr std::string_view kMessage = "coppice-node: ";
+  constexpr std::string_view kHint = "hint: ";
+  std::ifstream log(folder.log());
+  for (std::string line; std::getline(log, line);) {
+    if (!line.starts_with(kMessage)) continue;
+    std::string hint;
+    if (!std::getline(log, hint) || !hint.starts_with(kHint)) break;
+    return {ErrorCode::unavailable, "the cluster did not start: " + line.substr(kMessage.size()),
+            hint.substr(kHint.size())};
+  }
+  return {ErrorCode::unavailable, "the cluster did not start:" + first_lines(folder.log(), 8),
+          "See " + folder.log().string() + "."};
+}
 
-bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options) {
-  if (folder.connect()) return false;
-  const FileDescriptor turn = take_turn(folder);
-  if (settle(folder)) return false;
+// The caller of the next two must hold the turn.
 
-  const std::optional<ClusterFile> cluster = ClusterFile::of(folder, options.cluster_file);
-  Command command = command_for(folder, cluster, options);
+bool launch(const DatabaseFolder& folder, Launch planned) {
   const FileDescriptor log = open_fresh_log(folder);
-  command.output = log.get();
-  const pid_t pid = spawn(command);
+  planned.command.output = log.get();
+  const pid_t pid = spawn(planned.command);
   const std::optional<Process> mpirun = Process::find(pid);
-  if (cluster && mpirun) await_ranks(folder, *mpirun, cluster->launcher.timeout);
+  if (planned.join_patience && mpirun) await_ranks(folder, *mpirun, *planned.join_patience);
   const auto ended = [&] { return !mpirun || !mpirun->running(); };
   if (!wait_until([&] { return folder.connect() || ended(); }, kStartPatience)) {
     throw not_answering(folder);
@@ -134,22 +149,10 @@ bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options) {
 
   wait_for_exit(pid);
   if (settle(folder)) return false;  // ours lost the database to a `mpirun` that was run directly
-  throw Error(ErrorCode::unavailable, "the cluster did not start:" + first_lines(folder.log(), 8),
-              "See " + folder.log().string() + ".");
+  throw failed_start(folder);
 }
 
-void run_cluster_in_foreground(const DatabaseFolder& folder, const LaunchOptions& options) {
-  const FileDescriptor turn = take_turn(folder);
-  if (settle(folder)) throw already_running(folder);
-  const Command command =
-      command_for(folder, ClusterFile::of(folder, options.cluster_file), options);
-  // `mpirun` would pass its input to rank 0, which reads none.
-  ::dup2(open_file("/dev/null", O_RDONLY).get(), STDIN_FILENO);
-  replace_process(command);
-}
-
-bool stop_cluster(const DatabaseFolder& folder, std::chrono::milliseconds grace) {
-  const FileDescriptor turn = take_turn(folder);
+bool stop(const DatabaseFolder& folder, std::chrono::milliseconds grace) {
   const std::optional<pid_t> holder = DatabaseLock::holder(folder);
   const std::optional<Process> coordinator = holder ? Process::find(*holder) : std::nullopt;
   if (holder == 0) {
@@ -169,6 +172,35 @@ bool stop_cluster(const DatabaseFolder& folder, std::chrono::milliseconds grace)
   see_off(processes, std::chrono::ceil<std::chrono::milliseconds>(
                          deadline - std::chrono::steady_clock::now()));
   return !processes.empty();
+}
+
+}  // namespace
+
+bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options) {
+  if (folder.connect()) return false;
+  const FileDescriptor turn = take_turn(folder);
+  return !settle(folder) && launch(folder, plan_launch(folder, options));
+}
+
+void restart_cluster(const DatabaseFolder& folder, const LaunchOptions& options) {
+  const FileDescriptor turn = take_turn(folder);
+  Launch planned = plan_launch(folder, options);
+  stop(folder, kStopGrace);
+  if (settle(folder) || !launch(folder, std::move(planned))) throw already_running(folder);
+}
+
+void run_cluster_in_foreground(const DatabaseFolder& folder, const LaunchOptions& options) {
+  const FileDescriptor turn = take_turn(folder);
+  if (settle(folder)) throw already_running(folder);
+  const Launch planned = plan_launch(folder, options);
+  // `mpirun` would pass its input to rank 0, which reads none.
+  ::dup2(open_file("/dev/null", O_RDONLY).get(), STDIN_FILENO);
+  replace_process(planned.command);
+}
+
+bool stop_cluster(const DatabaseFolder& folder, std::chrono::milliseconds grace) {
+  const FileDescriptor turn = take_turn(folder);
+  return stop(folder, grace);
 }
 
 }  // namespace coppice::cluster_config

@@ -10,6 +10,9 @@
 
 namespace coppice::cluster_config {
 
+/// How long a cluster may take to stop in order.
+constexpr std::chrono::seconds kStopGrace{20};
+
 struct LaunchOptions {
   /// Remembered if, and only if, this call launches the cluster. Rank 0 reads them from the folder.
   Settings settings;
@@ -27,6 +30,10 @@ struct LaunchOptions {
 /// the error gives the log's cause.
 bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options = {});
 
+/// Stops any running cluster and starts one, and lets no other command start one in between. If a
+/// host fails its check, the running cluster stays.
+void restart_cluster(const DatabaseFolder& folder, const LaunchOptions& options);
+
 /// Replaces this process with `mpirun`, which keeps its standard output and error and passes SIGINT
 /// and SIGTERM on to every rank. Throws if a cluster is running.
 [[noreturn]] void run_cluster_in_foreground(const DatabaseFolder& folder,
@@ -34,7 +41,6 @@ bool start_cluster(const DatabaseFolder& folder, const LaunchOptions& options = 
 
 /// Sends SIGTERM to rank 0, and returns when every process of the cluster is gone: true if there
 /// was any. Those that outlast `grace` are killed.
-bool stop_cluster(const DatabaseFolder& folder,
-                  std::chrono::milliseconds grace = std::chrono::seconds(20));
+bool stop_cluster(const DatabaseFolder& folder, std::chrono::milliseconds grace = kStopGrace);
 
 }  // namespace coppice::cluster_config

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <future>
 #include <set>
 #include <string_view>
@@ -140,6 +141,11 @@ Command mpirun_command(const DatabaseFolder& folder, const ClusterFile& cluster,
 }
 
 void check_hosts(const ClusterFile& cluster, const LaunchOptions& options) {
+  if (cluster.launcher.kind == Kind::slurm && std::getenv("SLURM_JOB_ID") == nullptr) {
+    throw Error(ErrorCode::unavailable,
+                cluster.name + ": 'kind' of launcher is slurm, and this is no Slurm job",
+                "Start the cluster from a script for sbatch, or under salloc.");
+  }
   // `mpirun` forks for these, so they need no ssh server.
   std::array<char, 256> own_name{};
   ::gethostname(own_name.data(), own_name.size() - 1);

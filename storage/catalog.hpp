@@ -74,7 +74,7 @@ struct WorkloadRecord {
 
 struct CatalogContents {
   std::uint64_t version = 0;
-  std::vector<StoreId> stores;            // ascending
+  std::vector<StoreId> stores;            // in the order in which the workers take them
   std::vector<SegmentRecord> segments;    // by id
   std::vector<DocumentRecord> documents;  // by order
   Layout layout;

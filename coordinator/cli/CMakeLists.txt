@@ -3,12 +3,13 @@ set(Boost_USE_STATIC_LIBS ON)
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 
 coppice_library(coppice_command_line
-  SOURCES arguments.cpp command.cpp console.cpp database_access.cpp units.cpp
+  SOURCES arguments.cpp command.cpp console.cpp database_access.cpp query_lines.cpp units.cpp
   PUBLIC coppice_http coppice_cluster_config
   PRIVATE Boost::program_options)
 
 add_executable(coppice main.cpp cluster_commands.cpp corpus_commands.cpp ordered_output.cpp
-               paths_command.cpp query_command.cpp query_file.cpp static_fmt.cpp)
+               paths_command.cpp placement_commands.cpp query_command.cpp query_file.cpp
+               static_fmt.cpp)
 target_link_libraries(coppice PRIVATE coppice_command_line)
 target_link_options(coppice PRIVATE -static-libstdc++ -static-libgcc)
 set_source_files_properties(main.cpp PROPERTIES

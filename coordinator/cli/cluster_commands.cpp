@@ -12,15 +12,15 @@
 namespace coppice::coordinator::cli {
 namespace {
 
+using cluster_config::ClusterFile;
 using cluster_config::DatabaseFolder;
 using cluster_config::Resources;
 using cluster_config::Settings;
 
-Resources running_resources(const DatabaseFolder& folder) {
-  const std::vector<WorkerStatus> workers = connect(folder).status().workers;
+Resources running_resources(const DatabaseFolder& folder, const Status& status) {
   Settings settings = cluster_config::read_settings(folder);
-  settings.workers = static_cast<unsigned>(workers.size());
-  settings.threads = workers.at(0).threads;
+  settings.workers = static_cast<unsigned>(status.workers.size());
+  settings.threads = status.workers.at(0).threads;
   return cluster_config::resolve(settings);
 }
 
@@ -30,24 +30,51 @@ bool satisfies(const Resources& running, const Settings& wanted) {
          wanted.memory.value_or(running.memory) == running.memory;
 }
 
-ExitStatus start(const Arguments& arguments, Console& console) {
-  Settings wanted = with_resource_options({}, arguments);
-  if (const auto workers = arguments.number("workers", 1, cluster_config::kMaxWorkers)) {
-    wanted.workers = static_cast<unsigned>(*workers);
-  }
-  const auto folder = DatabaseFolder::open_or_create(database_path(arguments));
-  if (arguments.has("foreground")) cluster_config::run_cluster_in_foreground(folder, {wanted});
+Error running_otherwise(const std::string& shape) {
+  return {ErrorCode::unavailable, "the cluster is already running with " + shape,
+          "To change that, run 'coppice resize', or 'coppice stop' and then start it again."};
+}
 
-  const bool launched = cluster_config::start_cluster(folder, {wanted});
-  const Resources running = running_resources(folder);
-  const std::string shape =
+/// Describes the running cluster, or throws if it is not the one that the options ask for.
+std::string checked_shape(const Resources& running, const Settings& wanted) {
+  std::string shape =
       fmt::format("{}, each with {} and {} of cache", format_count(running.workers, "worker"),
                   format_count(running.threads, "thread"), format_size(running.memory));
-  if (!satisfies(running, wanted)) {
-    throw Error(ErrorCode::unavailable, "the cluster is already running with " + shape,
-                "To change that, run 'coppice stop' and then start it again.");
+  if (!satisfies(running, wanted)) throw running_otherwise(shape);
+  return shape;
+}
+
+std::string checked_shape(const DatabaseFolder& folder, const Status& status,
+                          const ClusterFile& wanted) {
+  const std::string workers = format_count(status.workers.size(), "worker");
+  if (!wanted.is_remembered(folder) || wanted.workers.size() != status.workers.size()) {
+    throw running_otherwise(fmt::format("{}, and not as {} describes", workers, wanted.name));
   }
+  return fmt::format("{}, as {} describes", workers, wanted.name);
+}
+
+ExitStatus start(const Arguments& arguments, Console& console) {
+  cluster_config::LaunchOptions options{.settings = with_resource_options({}, arguments),
+                                        .cluster_file = arguments.path("config").value_or("")};
+  if (const auto workers = arguments.number("workers", 1, cluster_config::kMaxWorkers)) {
+    options.settings.workers = static_cast<unsigned>(*workers);
+  }
+  const std::optional<ClusterFile> file = governing_file(database_path(arguments), arguments);
+  const auto folder = DatabaseFolder::open_or_create(database_path(arguments));
+  if (arguments.has("foreground")) cluster_config::run_cluster_in_foreground(folder, options);
+
+  const bool launched = cluster_config::start_cluster(folder, options);
+  http::RemoteDatabase database = connect(folder);
+  const Status status = database.status();
+  const std::string shape =
+      file ? checked_shape(folder, status, *file)
+           : checked_shape(running_resources(folder, status), options.settings);
+  database.cancel_idle_timeout();
   console.note(fmt::format("{}: {}.", launched ? "Started" : "Already running", shape));
+  if (const std::uint64_t spare = database.cluster_state().spare_stores; spare > 0) {
+    console.note(fmt::format("The workers also serve {}, which 'coppice resize {}' gives up.",
+                             format_count(spare, "spare store"), status.workers.size()));
+  }
   return ExitStatus::success;
 }
 
@@ -96,10 +123,12 @@ Command start_command() {
       .options = {{"workers", "N", "worker processes"},
                   kThreadsOption,
                   kMemoryOption,
+                  kConfigOption,
                   {"foreground", "", "stay attached and log to the terminal, until Ctrl-C"}},
       .examples =
           "  coppice start\n"
-          "  coppice start --db ./corpus --workers 4 --threads 2 --memory 2G\n",
+          "  coppice start --db ./corpus --workers 4 --threads 2 --memory 2G\n"
+          "  coppice start --config hosts.toml\n",
       .run = start};
 }
 

@@ -8,6 +8,10 @@ Command start_command();
 Command stop_command();
 Command status_command();
 
+Command workload_command();
+Command rebalance_command();
+Command resize_command();
+
 Command query_command();
 Command explain_command();
 

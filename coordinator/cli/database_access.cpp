@@ -21,8 +21,7 @@ FileDescriptor connect_or_start(const DatabaseFolder& folder) {
       throw Error(ErrorCode::unavailable, "the cluster stops as soon as it has started",
                   "See " + folder.log().string() + " for the cause.");
     }
-    cluster_config::start_cluster(
-        folder, {.node_arguments = {"--idle-timeout", std::to_string(kIdleTimeout.count())}});
+    cluster_config::start_cluster(folder, {.node_arguments = idle_timeout_arguments()});
   }
 }
 
@@ -35,6 +34,10 @@ bool wants_json(const Arguments& arguments) {
 std::filesystem::path database_path(const Arguments& arguments) {
   if (const auto path = arguments.path("db")) return *path;
   return DatabaseFolder::default_path();
+}
+
+std::vector<std::string> idle_timeout_arguments() {
+  return {"--idle-timeout", std::to_string(kIdleTimeout.count())};
 }
 
 http::RemoteDatabase connect(const DatabaseFolder& folder) {

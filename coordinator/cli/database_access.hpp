@@ -18,6 +18,10 @@ bool wants_json(const Arguments& arguments);
 /// `--db`, or else the default.
 std::filesystem::path database_path(const Arguments& arguments);
 
+/// The arguments that make `coppice-node` stop when idle, as it does if a command starts it
+/// unasked.
+std::vector<std::string> idle_timeout_arguments();
+
 /// Whenever a call finds no cluster, it starts one that stops again when idle.
 http::RemoteDatabase connect(const cluster_config::DatabaseFolder& folder);
 /// Throws `not_found` if the arguments name no database.

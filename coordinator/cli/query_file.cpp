@@ -4,65 +4,16 @@
 #include <unistd.h>
 
 #include <atomic>
-#include <fstream>
-#include <iostream>
-#include <mutex>
 #include <thread>
 
 #include "base/first_failure.hpp"
 #include "coordinator/cli/database_access.hpp"
 #include "coordinator/cli/ordered_output.hpp"
+#include "coordinator/cli/query_lines.hpp"
 #include "coordinator/http/json_codec.hpp"
 
 namespace coppice::coordinator::cli {
 namespace {
-
-struct QueryLine {
-  std::uint64_t turn = 0;
-  std::uint64_t number = 0;
-  std::string xpath;
-};
-
-/// Hands a file's queries to any number of threads, reading no further than they ask.
-class QueryLines {
- public:
-  explicit QueryLines(const std::string& path)
-      : name_(path == "-" ? "standard input" : path), stream_(path == "-" ? std::cin : file_) {
-    if (path != "-") file_.open(path);
-    if (!stream_) throw errno_error("cannot open " + name_);
-  }
-
-  const std::string& name() const { return name_; }
-
-  std::optional<QueryLine> next() {
-    const std::lock_guard lock(mutex_);
-    for (std::string line; std::getline(stream_, line);) {
-      if (++number_ == 1) drop_byte_order_mark(line);
-      if (line.ends_with('\r')) line.pop_back();
-      const std::size_t first = line.find_first_not_of(" \t");
-      if (first == std::string::npos || line[first] == '#') continue;
-      return QueryLine{turn_++, number_, std::move(line)};
-    }
-    if (stream_.bad()) throw errno_error("cannot read " + name_);
-    return std::nullopt;
-  }
-
- private:
-  void drop_byte_order_mark(std::string& line) {
-    if (line.starts_with("\xEF\xBB\xBF")) line.erase(0, 3);
-    if (line.starts_with("\xFF\xFE") || line.starts_with("\xFE\xFF")) {
-      stream_.setstate(std::ios::failbit);
-      throw Error(ErrorCode::bad_input, name_ + " is in UTF-16", "Save it as UTF-8.");
-    }
-  }
-
-  std::string name_;
-  std::ifstream file_;
-  std::istream& stream_;
-  std::mutex mutex_;
-  std::uint64_t number_ = 0;
-  std::uint64_t turn_ = 0;
-};
 
 /// One query's way into the ordered output.
 class Answer final : public Output {

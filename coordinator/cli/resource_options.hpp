@@ -1,11 +1,13 @@
 #pragma once
 
+#include "cluster-config/cluster_file.hpp"
 #include "cluster-config/settings.hpp"
 #include "coordinator/cli/arguments.hpp"
 
 /// The options that `coppice start` and `coppice-node` share.
 namespace coppice::coordinator::cli {
 
+constexpr Option kConfigOption{"config", "FILE", "a cluster file: hosts, stores, threads, memory"};
 constexpr Option kThreadsOption{"threads", "N", "threads per worker"};
 constexpr Option kMemoryOption{"memory", "SIZE", "cache per worker, such as 512M"};
 
@@ -18,6 +20,26 @@ inline cluster_config::Settings with_resource_options(cluster_config::Settings s
   if (const auto memory = arguments.size("memory", cluster_config::kMinMemory))
     settings.memory = memory;
   return settings;
+}
+
+/// The file that `--config` names, or else the one that the database at `path` remembers, if any.
+/// Such a file leaves nothing for other options to set.
+inline std::optional<cluster_config::ClusterFile> governing_file(const std::filesystem::path& path,
+                                                                 const Arguments& arguments) {
+  using cluster_config::ClusterFile;
+  using cluster_config::DatabaseFolder;
+  std::optional<ClusterFile> file;
+  if (const auto chosen = arguments.path("config")) {
+    file = ClusterFile::read(*chosen);
+  } else if (DatabaseFolder::exists(path)) {
+    file = ClusterFile::of(DatabaseFolder::open(path));
+  }
+  for (const std::string option : {"workers", "threads", "memory"}) {
+    if (!file || !arguments.has(option)) continue;
+    throw Error(ErrorCode::usage, "--" + option + " cannot overrule the cluster file " + file->name,
+                "Change the file instead.");
+  }
+  return file;
 }
 
 }  // namespace coppice::coordinator::cli

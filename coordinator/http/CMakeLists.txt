@@ -8,4 +8,5 @@ coppice_library(coppice_http
   PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 
 # Apart from the rest, so that a client does not link the engine.
-coppice_library(coppice_routes SOURCES routes.cpp PUBLIC coppice_http coppice_coordinator)
+coppice_library(coppice_routes SOURCES routes.cpp PUBLIC coppice_http coppice_coordinator
+  PRIVATE coppice_xpath)

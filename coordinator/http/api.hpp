@@ -54,10 +54,17 @@ struct PathList {
 
 struct WorkloadRequest {
   std::vector<std::string> queries;
+  std::vector<std::string> places;  // none, or what an error is to call each query
 };
 
 struct WorkloadList {
   std::vector<WorkloadEntry> workload;
+};
+
+/// How the running cluster was started.
+struct ClusterState {
+  bool stops_when_idle = false;
+  std::uint64_t spare_stores = 0;  // those that it found beyond one for each worker
 };
 
 /// The answer to a request that has nothing to report.

@@ -69,6 +69,7 @@ void members(Is<RemoveRequest> auto& request, auto& member) {
 }
 void members(Is<WorkloadRequest> auto& request, auto& member) {
   member("queries", request.queries);
+  member("places", request.places);
 }
 void members(Is<RebalanceOptions> auto& options, auto& member) {
   member("strategy", options.strategy);
@@ -101,6 +102,10 @@ void members(Is<Status> auto& status, auto& member) {
   member("stored_bytes", status.stored_bytes);
   member("workers", status.workers);
   member("coordinator_cpu_seconds", status.coordinator_cpu_seconds);
+}
+void members(Is<ClusterState> auto& state, auto& member) {
+  member("stops_when_idle", state.stops_when_idle);
+  member("spare_stores", state.spare_stores);
 }
 void members(Is<CollectionStatus> auto& collection, auto& member) {
   member("name", collection.name);
@@ -219,7 +224,11 @@ void check(const Json& object, Query& query) {
 }
 void check(const Json& object, Column& /*column*/) { require(object, "xpath"); }
 void check(const Json& object, RemoveRequest& /*request*/) { require(object, "names"); }
-void check(const Json& object, WorkloadRequest& /*request*/) { require(object, "queries"); }
+void check(const Json& object, WorkloadRequest& request) {
+  require(object, "queries");
+  expect(request.places.empty() || request.places.size() == request.queries.size(), "places",
+         "as long as 'queries'");
+}
 void check(const Json& /*object*/, RebalanceOptions& /*options*/) {}
 
 template <typename T>
@@ -326,6 +335,7 @@ template std::string encode(const WorkloadEntry&);
 template std::string encode(const WorkloadList&);
 template std::string encode(const RebalanceOptions&);
 template std::string encode(const PlacementReport&);
+template std::string encode(const ClusterState&);
 template std::string encode(const Done&);
 
 template Query decode(std::string_view);
@@ -340,6 +350,7 @@ template WorkloadRequest decode(std::string_view);
 template WorkloadList decode(std::string_view);
 template RebalanceOptions decode(std::string_view);
 template PlacementReport decode(std::string_view);
+template ClusterState decode(std::string_view);
 
 std::string json_string(std::string_view text) { return dump(Json(text)); }
 

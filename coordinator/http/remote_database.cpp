@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "coordinator/http/api.hpp"
 #include "coordinator/http/json_codec.hpp"
 
 namespace coppice::coordinator::http {
@@ -64,8 +63,9 @@ std::vector<PathCount> RemoteDatabase::paths(const Collection& collection) {
 
 Status RemoteDatabase::status() { return decode<Status>(client_.call({"GET", {"/v1/status"}})); }
 
-void RemoteDatabase::add_workload(const std::vector<std::string>& queries) {
-  client_.call({"POST", {"/v1/workload"}, encode(WorkloadRequest{queries})});
+void RemoteDatabase::add_workload(const std::vector<std::string>& queries,
+                                  const std::vector<std::string>& places) {
+  client_.call({"POST", {"/v1/workload"}, encode(WorkloadRequest{queries, places})});
 }
 
 void RemoteDatabase::clear_workload() { client_.call({"DELETE", {"/v1/workload"}}); }
@@ -81,5 +81,11 @@ PlacementReport RemoteDatabase::rebalance(const RebalanceOptions& options) {
 PlacementReport RemoteDatabase::fit_to_workers() {
   return decode<PlacementReport>(client_.call({"POST", {"/v1/fit"}}));
 }
+
+ClusterState RemoteDatabase::cluster_state() {
+  return decode<ClusterState>(client_.call({"GET", {"/v1/cluster"}}));
+}
+
+void RemoteDatabase::cancel_idle_timeout() { client_.call({"DELETE", {"/v1/idle-timeout"}}); }
 
 }  // namespace coppice::coordinator::http

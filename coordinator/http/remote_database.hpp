@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "coordinator/database.hpp"
+#include "coordinator/http/api.hpp"
 #include "coordinator/http/client.hpp"
 
 namespace coppice::coordinator::http {
@@ -30,11 +31,16 @@ class RemoteDatabase {
   std::vector<PathCount> paths(const Collection& collection);
   Status status();
 
-  void add_workload(const std::vector<std::string>& queries);
+  /// `places`, if given, says where each query comes from, for the error that one may cause.
+  void add_workload(const std::vector<std::string>& queries,
+                    const std::vector<std::string>& places = {});
   void clear_workload();
   std::vector<WorkloadEntry> workload();
   PlacementReport rebalance(const RebalanceOptions& options);
   PlacementReport fit_to_workers();
+
+  ClusterState cluster_state();
+  void cancel_idle_timeout();
 
  private:
   Client client_;

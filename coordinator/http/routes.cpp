@@ -7,6 +7,7 @@
 
 #include "coordinator/http/api.hpp"
 #include "coordinator/http/json_codec.hpp"
+#include "xpath/parser.hpp"
 
 namespace coppice::coordinator::http {
 namespace {
@@ -14,8 +15,7 @@ namespace {
 constexpr std::size_t kJsonLimit = std::size_t{16} << 20;
 constexpr std::string_view kPlainText = "text/plain; charset=utf-8";
 
-struct Call {
-  Database& database;
+struct Call : Service {
   Exchange& exchange;
   const Target& target;
 
@@ -101,6 +101,42 @@ void collections(const Call& call) { call.answer(CollectionList{call.database.co
 
 void status(const Call& call) { call.answer(call.database.status()); }
 
+void workload(const Call& call) { call.answer(WorkloadList{call.database.workload()}); }
+
+void add_workload(const Call& call) {
+  const auto request = call.body<WorkloadRequest>();
+  for (std::size_t i = 0; i < request.places.size(); ++i) {
+    try {
+      xpath::parse(request.queries[i]);
+    } catch (const Error& error) {
+      throw Error(error.code(), fmt::format("{}: {}", request.places[i], error.what()),
+                  "Correct or remove that query. A workload cannot bind variables.");
+    }
+  }
+  call.database.add_workload(request.queries);
+  call.answer(Done{});
+}
+
+void clear_workload(const Call& call) {
+  call.database.clear_workload();
+  call.answer(Done{});
+}
+
+void rebalance(const Call& call) {
+  call.answer(call.database.rebalance(call.body<RebalanceOptions>()));
+}
+
+void fit(const Call& call) { call.answer(call.database.fit_to_workers()); }
+
+void cluster(const Call& call) {
+  call.answer(ClusterState{call.server.has_idle_timeout(), call.spare_stores});
+}
+
+void cancel_idle_timeout(const Call& call) {
+  call.server.cancel_idle_timeout();
+  call.answer(Done{});
+}
+
 struct Route {
   std::string_view method;
   std::string_view path;
@@ -121,6 +157,13 @@ constexpr auto kRoutes = std::to_array<Route>({
     {"DELETE", "/v1/collection", remove_collection, {"name"}},
     {"GET", "/v1/paths", paths, {"collection"}},
     {"GET", "/v1/status", status, {}},
+    {"GET", "/v1/workload", workload, {}},
+    {"POST", "/v1/workload", add_workload, {}},
+    {"DELETE", "/v1/workload", clear_workload, {}},
+    {"POST", "/v1/rebalance", rebalance, {}},
+    {"POST", "/v1/fit", fit, {}},
+    {"GET", "/v1/cluster", cluster, {}},
+    {"DELETE", "/v1/idle-timeout", cancel_idle_timeout, {}},
 });
 
 void check_parameters(const Route& route, const Target& target) {
@@ -132,25 +175,31 @@ void check_parameters(const Route& route, const Target& target) {
   }
 }
 
+Error no_route(std::string_view path) {
+  std::string known;
+  for (const Route& route : kRoutes) known += fmt::format(", {} {}", route.method, route.path);
+  return {ErrorCode::not_found, fmt::format("there is no route {}", path),
+          fmt::format("The routes are {}.", known.substr(2))};
+}
+
 }  // namespace
 
-void route(Database& database, Exchange& exchange) {
+void route(const Service& service, Exchange& exchange) {
   const Target target = parse_target(exchange.request().target);
-  const auto* found = std::ranges::find(kRoutes, target.path, &Route::path);
-  if (found == kRoutes.end()) {
-    std::string known;
-    for (const Route& other : kRoutes) known += fmt::format(", {} {}", other.method, other.path);
-    throw Error(ErrorCode::not_found, fmt::format("there is no route {}", target.path),
-                fmt::format("The routes are {}.", known.substr(2)));
+  std::vector<std::string_view> methods;
+  for (const Route& candidate : kRoutes) {
+    if (candidate.path != target.path) continue;
+    if (candidate.method == exchange.request().method) {
+      check_parameters(candidate, target);
+      candidate.handle({service, exchange, target});
+      return;
+    }
+    methods.push_back(candidate.method);
   }
-  if (exchange.request().method != found->method) {
-    exchange.add_header("Allow", found->method);
-    exchange.fail(Error(ErrorCode::usage, fmt::format("{} takes {}", found->path, found->method)),
-                  405);
-    return;
-  }
-  check_parameters(*found, target);
-  found->handle({database, exchange, target});
+  if (methods.empty()) throw no_route(target.path);
+  const std::string allowed = fmt::format("{}", fmt::join(methods, ", "));
+  exchange.add_header("Allow", allowed);
+  exchange.fail(Error(ErrorCode::usage, fmt::format("{} takes {}", target.path, allowed)), 405);
 }
 
 }  // namespace coppice::coordinator::http

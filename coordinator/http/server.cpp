@@ -41,10 +41,11 @@ Server::~Server() {
 }
 
 void Server::run(int stop_descriptor, std::optional<Clock::duration> idle_timeout) {
+  idle_timeout_ = idle_timeout;
   std::array<pollfd, 2> watched{
       {{.fd = stop_descriptor, .events = POLLIN}, {.fd = listener_.get(), .events = POLLIN}}};
   for (;;) {
-    const int timeout = idle_timeout ? patience(*idle_timeout) : -1;
+    const int timeout = patience();
     if (timeout == 0) return;
     if (::poll(watched.data(), watched.size(), timeout) < 0) {
       if (errno == EINTR) continue;
@@ -55,9 +56,20 @@ void Server::run(int stop_descriptor, std::optional<Clock::duration> idle_timeou
   }
 }
 
-int Server::patience(Clock::duration idle_timeout) {
+bool Server::has_idle_timeout() {
   const std::lock_guard lock(mutex_);
-  Clock::duration left = idle_timeout;
+  return idle_timeout_.has_value();
+}
+
+void Server::cancel_idle_timeout() {
+  const std::lock_guard lock(mutex_);
+  idle_timeout_.reset();
+}
+
+int Server::patience() {
+  const std::lock_guard lock(mutex_);
+  if (!idle_timeout_) return -1;
+  Clock::duration left = *idle_timeout_;
   if (running_requests_ == 0) left -= Clock::now() - last_request_;
   if (left <= Clock::duration::zero()) {
     stopping_ = true;  // under the mutex, so that no request starts only to be ended

@@ -32,14 +32,19 @@ class Server {
   /// `idle_timeout`.
   void run(int stop_descriptor, std::optional<Clock::duration> idle_timeout);
 
+  /// These two are for handlers.
+  bool has_idle_timeout();
+  void cancel_idle_timeout();
+
  private:
   struct Connection {
     FileDescriptor socket;  // closed, under the mutex, when the thread is done
     std::jthread thread;
   };
 
-  /// Milliseconds for which to wait for a connection; none left means that the server is stopping.
-  int patience(Clock::duration idle_timeout);
+  /// Milliseconds for which to wait for a connection, or -1 for no limit. None left means that the
+  /// server is stopping.
+  int patience();
   void accept_connection();
   void serve(Connection& connection);
   /// Returns whether the connection can take another request.
@@ -54,6 +59,7 @@ class Server {
   std::mutex mutex_;
   std::condition_variable connection_closed_;
   std::size_t running_requests_ = 0;
+  std::optional<Clock::duration> idle_timeout_;
   Clock::time_point last_request_ = Clock::now();
   std::list<Connection> connections_;  // last, so that the threads end before the rest goes
 };

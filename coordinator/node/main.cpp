@@ -10,6 +10,7 @@
 #include "coordinator/cli/command.hpp"
 #include "coordinator/cli/database_access.hpp"
 #include "coordinator/cli/resource_options.hpp"
+#include "coordinator/cli/units.hpp"
 #include "coordinator/node/ranks.hpp"
 #include "storage/postgres/endpoint.hpp"
 #include "transport/mpi.hpp"
@@ -22,6 +23,7 @@ constexpr std::size_t kStackBytes = std::size_t{8} << 20;
 
 constexpr auto kOptions = std::to_array<cli::Option>({
     {"db", "DIR", "the database, created if it is new (default: as for coppice)"},
+    cli::kConfigOption,
     cli::kThreadsOption,
     cli::kMemoryOption,
     {"idle-timeout", "SECONDS", "stop after so long without a request (default: never)"},
@@ -53,26 +55,40 @@ void prepare_for_threads() {
   ::pthread_attr_destroy(&attributes);
 }
 
-void run_rank(const cli::Arguments& arguments) {
-  std::optional<std::chrono::steady_clock::duration> idle_timeout;
+NodeOptions read_options(const cli::Arguments& arguments, unsigned workers) {
+  const std::filesystem::path path = cli::database_path(arguments);
+  std::optional<cluster_config::ClusterFile> file = cli::governing_file(path, arguments);
+  if (file && file->workers.size() != workers) {
+    throw Error(ErrorCode::usage,
+                fmt::format("{} has {}, and mpirun started {}", file->name,
+                            cli::format_count(file->workers.size(), "worker"), workers),
+                fmt::format("Give mpirun -n {}.", file->workers.size() + 1));
+  }
+  NodeOptions options{cluster_config::DatabaseFolder::open_or_create(path), std::move(file)};
+  if (options.file) {
+    options.settings.memory = options.file->memory;
+  } else {
+    options.settings =
+        cli::with_resource_options(cluster_config::read_settings(options.folder), arguments);
+  }
+  options.settings.workers = workers;
   if (const auto seconds = arguments.seconds("idle-timeout")) {
-    idle_timeout =
+    options.idle_timeout =
         std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(*seconds));
   }
+  return options;
+}
+
+void run_rank(const cli::Arguments& arguments) {
   const std::unique_ptr<transport::Transport> transport = transport::connect_mpi();
   if (transport->size() < 2) {
     throw Error(ErrorCode::usage, "a cluster needs a coordinator and at least one worker",
                 "Use 'coppice start', or run this under MPICH's mpirun with -n 2 or more.");
   }
-  const auto folder = cluster_config::DatabaseFolder::open_or_create(cli::database_path(arguments));
-  auto settings = cli::with_resource_options(cluster_config::read_settings(folder), arguments);
-  settings.workers = static_cast<unsigned>(transport->size() - 1);
-
-  const NodeOptions options{folder, cluster_config::resolve(settings), idle_timeout};
   if (transport->rank() == transport::kCoordinator) {
-    run_coordinator(*transport, options);
+    run_coordinator(*transport, read_options(arguments, transport->size() - 1));
   } else {
-    run_worker(*transport, options);
+    run_worker(*transport);
   }
 }
 

@@ -13,8 +13,9 @@
 #include "coordinator/http/routes.hpp"
 #include "coordinator/http/server.hpp"
 #include "coordinator/http/socket.hpp"
+#include "coordinator/node/briefing.hpp"
+#include "coordinator/node/opening.hpp"
 #include "storage/postgres/block_store.hpp"
-#include "storage/postgres/catalog.hpp"
 #include "storage/postgres/private_server.hpp"
 #include "worker/worker.hpp"
 
@@ -27,14 +28,15 @@ void log(std::string_view event) {
   cli::write_standard_error(fmt::format("{:%F %T}Z {}\n", fmt::gmtime(std::time(nullptr)), event));
 }
 
-void serve_api(Database& database, const NodeOptions& options) {
+void serve_api(Database& database, std::uint64_t spare_stores, const NodeOptions& options) {
   const sigset_t signals = stop_signals();
   const FileDescriptor stop(::signalfd(-1, &signals, SFD_CLOEXEC));
   if (!stop) throw errno_error("cannot watch for signals");
 
-  http::Server server(http::listen_at(options.folder.api_socket()),
-                      [&](http::Exchange& exchange) { http::route(database, exchange); });
-  log("serving with " + cli::format_count(options.resources.workers, "worker"));
+  http::Server server(http::listen_at(options.folder.api_socket()), [&](http::Exchange& exchange) {
+    http::route({database, server, spare_stores}, exchange);
+  });
+  log("serving with " + cli::format_count(*options.settings.workers, "worker"));
   server.run(stop.get(), options.idle_timeout);
   log("stopping");
 }
@@ -53,30 +55,34 @@ void run_coordinator(transport::Transport& transport, const NodeOptions& options
   const std::filesystem::path server_folder = options.folder.postgres();
   cluster_config::DatabaseLock lock(options.folder);
   std::atomic<bool> server_lost = false;
-  const postgres::PrivateServer server(server_folder, [&] {
-    server_lost = true;
-    ::kill(::getpid(), SIGTERM);
-  });
-  lock.record(server.pid());
+  std::optional<postgres::PrivateServer> server;
+  if (options.has_private_catalog()) {
+    server.emplace(server_folder, [&] {
+      server_lost = true;
+      ::kill(::getpid(), SIGTERM);
+    });
+    lock.record(server->pid());
+  }
 
-  Database database(transport,
-                    postgres::open_catalog(postgres::Endpoint::of_private_server(server_folder)),
-                    options.resources.memory);
-  serve_api(database, options);
+  Opening opening = open_database(transport, options);
+  Database database(transport, std::move(opening.catalog),
+                    cluster_config::resolve(options.settings).memory);
+  serve_api(database, opening.spare_stores, options);
   if (server_lost) {
     throw Error(ErrorCode::unavailable, "PostgreSQL has stopped",
                 "Its log is in " + server_folder.string() + ".");
   }
 }
 
-void run_worker(transport::Transport& transport, const NodeOptions& options) {
+void run_worker(transport::Transport& transport) {
+  const Post post(transport);
+  const cluster_config::Resources resources = post.resources();
   const auto open_store = [&](storage::StoreId store) {
-    return postgres::open_store(postgres::Endpoint::of_private_server(options.folder.postgres()),
-                                store);
+    return postgres::open_store(post.endpoint_of(store), store);
   };
-  worker::serve(transport, {.threads = options.resources.threads,
-                            .cache_bytes = options.resources.memory,
-                            .open_store = open_store});
+  worker::serve(
+      transport,
+      {.threads = resources.threads, .cache_bytes = resources.memory, .open_store = open_store});
 }
 
 }  // namespace coppice::coordinator::node

@@ -3,9 +3,8 @@
 #include <chrono>
 #include <csignal>
 #include <optional>
-#include <string_view>
 
-#include "cluster-config/database_folder.hpp"
+#include "cluster-config/cluster_file.hpp"
 #include "cluster-config/settings.hpp"
 #include "transport/transport.hpp"
 
@@ -13,8 +12,13 @@ namespace coppice::coordinator::node {
 
 struct NodeOptions {
   cluster_config::DatabaseFolder folder;
-  cluster_config::Resources resources;
+  std::optional<cluster_config::ClusterFile> file;
+  /// With `workers` set. If there is a file, they hold for the coordinator alone.
+  cluster_config::Settings settings;
   std::optional<std::chrono::steady_clock::duration> idle_timeout;
+
+  /// Private stores come only with a private catalog, so this says whether to run PostgreSQL.
+  bool has_private_catalog() const { return !file || file->catalog.connection.empty(); }
 };
 
 /// SIGINT and SIGTERM. Every thread of every rank must block them: rank 0 reads them in its own
@@ -25,7 +29,8 @@ sigset_t stop_signals();
 /// requests, stops the workers, and stops PostgreSQL, in that order.
 void run_coordinator(transport::Transport& transport, const NodeOptions& options);
 
-/// Any other rank: serves its stores until the coordinator says to stop.
-void run_worker(transport::Transport& transport, const NodeOptions& options);
+/// Any other rank: serves its stores until the coordinator says to stop. It learns all that it
+/// needs from rank 0, and so can run where neither the folder nor the cluster file is.
+void run_worker(transport::Transport& transport);
 
 }  // namespace coppice::coordinator::node

@@ -22,6 +22,12 @@ CREATE TABLE stores (
   id integer PRIMARY KEY
 );
 
+-- The last id given to a store that a cluster file names.
+CREATE TABLE last_store (
+  id integer NOT NULL  -- one row
+);
+INSERT INTO last_store VALUES (0);
+
 CREATE TABLE segments (
   id           bigint    PRIMARY KEY,
   homes        integer[] NOT NULL,  -- the stores that hold all of it

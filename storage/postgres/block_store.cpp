@@ -17,8 +17,16 @@ std::string private_name(StoreId store) {
   return fmt::format("{}{}", kPrivatePrefix, static_cast<std::uint32_t>(store));
 }
 
+/// Does what VACUUM FULL does, but lets readers go on until the tables change places.
+constexpr const char* kRewrite =
+    "BEGIN; LOCK TABLE blocks IN EXCLUSIVE MODE;"
+    "CREATE TABLE rewritten (LIKE blocks INCLUDING ALL);"
+    "INSERT INTO rewritten SELECT * FROM blocks;"
+    "DROP TABLE blocks; ALTER TABLE rewritten RENAME TO blocks;"
+    "ALTER INDEX rewritten_pkey RENAME TO blocks_pkey; COMMIT";
+
 /// Plain VACUUM makes dead space reusable, but shortens a file only at its end. A rewrite frees all
-/// of it, at the price of copying what is alive while readers wait, so it is kept for when that is
+/// of it, at the price of copying what is alive while writers wait, so it is kept for when that is
 /// the lesser part.
 void reclaim_space(Connection& connection) {
   connection.execute("VACUUM blocks");
@@ -26,7 +34,7 @@ void reclaim_space(Connection& connection) {
   const Rows mostly_dead = connection.query(
       "SELECT pg_total_relation_size('blocks')"
       "     > 2 * coalesce(sum(octet_length(bytes) + 100), 0) + 262144 FROM blocks");
-  if (mostly_dead.number<bool>(0, 0)) connection.execute("VACUUM FULL blocks");
+  if (mostly_dead.number<bool>(0, 0)) connection.execute(kRewrite);
 }
 
 class PostgresStore final : public BlockStore {

@@ -10,41 +10,60 @@ namespace {
 /// The sessions of a cluster that has just ended may outlive it by a little.
 constexpr std::chrono::seconds kLockPatience(2);
 
-Connection connect(const Endpoint& server, Claim::IfMissing if_missing) {
-  const std::string name = server.database_or(kPrivateCatalog);
-  return if_missing == Claim::IfMissing::create ? connect_or_create(server, name)
-                                                : Connection(server, name);
+/// Whether the connection got the lock that marks a claim.
+bool lock(Connection& connection) {
+  // If this host vanishes, the server lets go after a minute, and not after the kernel's two hours.
+  connection.execute(
+      "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;"
+      "SET tcp_keepalives_count = 3");
+  return wait_until(
+      [&] { return connection.query("SELECT pg_try_advisory_lock(1)").number<bool>(0, 0); },
+      kLockPatience);
 }
 
 }  // namespace
 
-Claim::Claim(const Endpoint& server, IfMissing if_missing)
-    : connection_(connect(server, if_missing)) {}
+Claim::Claim(const Endpoint& server)
+    : server_(server), connection_(connect_or_create(server, server.database_or(kPrivateCatalog))) {
+  if (server.is_private()) return;  // the lock on its folder does the same
+  if (!lock(connection_)) {
+    throw Error(
+        ErrorCode::unavailable,
+        server.place() + ": the PostgreSQL database is in use by another worker or cluster",
+        "Give the catalog and each worker a database of its own, or stop the other cluster.");
+  }
+  if (!has_label_table() &&
+      connection_.query("SELECT FROM pg_tables WHERE schemaname = current_schema()").size() > 0) {
+    throw Error(ErrorCode::unavailable,
+                server.place() + ": the PostgreSQL database holds tables that are not Coppice's",
+                "Name an empty database in 'postgres'.");
+  }
+}
 
-bool Claim::lock() {
-  // If this host vanishes, the server lets go after a minute, and not after the kernel's two hours.
-  connection_.execute(
-      "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;"
-      "SET tcp_keepalives_count = 3");
-  return wait_until(
-      [&] { return connection_.query("SELECT pg_try_advisory_lock(1)").number<bool>(0, 0); },
-      kLockPatience);
+bool Claim::has_label_table() {
+  return connection_
+      .query(
+          "SELECT count(*) = 2 FROM pg_attribute"
+          " WHERE attrelid = to_regclass('label') AND attname IN ('database', 'store')")
+      .number<bool>(0, 0);
 }
 
 Label Claim::label() {
-  if (connection_.query("SELECT to_regclass('label') IS NULL").number<bool>(0, 0)) return {};
+  if (!has_label_table()) return {};
   const Rows rows = connection_.query("SELECT database, store FROM label");
   if (rows.size() == 0) return {};
   return {std::string(rows.bytes(0, 0)), rows.number<StoreId>(0, 1)};
 }
 
 void Claim::set_label(const Label& label) {
-  connection_.query(
-      "WITH old AS (DELETE FROM label) INSERT INTO label SELECT $1::text, $2::integer"
-      " WHERE $1 <> ''",
-      {label.database, encode(label.store)});
+  open_database(server_, server_.database_or({}), sql::store_migrations())
+      .query("INSERT INTO label VALUES ($1, $2)", {label.database, encode(label.store)});
 }
 
 std::vector<StoreId> Claim::listed_stores() { return read_stores(connection_); }
+
+StoreId Claim::unused_store_id() {
+  return connection_.query("UPDATE last_store SET id = id + 1 RETURNING id").number<StoreId>(0, 0);
+}
 
 }  // namespace coppice::storage::postgres

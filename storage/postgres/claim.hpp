@@ -22,24 +22,28 @@ struct Label {
 };
 
 /// A connection that finds out what a PostgreSQL database is before anything is written to it, and
-/// then keeps it from every other cluster and worker for as long as it lives.
+/// keeps it from every other cluster and worker for as long as it lives.
 class Claim {
  public:
-  enum class IfMissing : std::uint8_t { fail, create };
-
-  /// In the private server, it is the catalog's database.
-  Claim(const Endpoint& server, IfMissing if_missing);
-
-  /// Returns false if another claim has the database, and does not let go within a moment.
-  bool lock();
+  /// In the private server, it is the catalog's database. Throws if another claim has the database,
+  /// or if it holds tables that are not Coppice's.
+  explicit Claim(const Endpoint& server);
 
   Label label();
-  /// Of a store that has been opened.
+  /// Makes a blank database a store.
   void set_label(const Label& label);
-  /// Of a catalog: the stores that it names, ascending. Much cheaper than reading all of it.
+
+  // These two are for a catalog that has been opened.
+
+  /// The stores that it names, ascending. Much cheaper than reading all of it.
   std::vector<StoreId> listed_stores();
+  /// An id that no label has had, so that a store that was given up cannot pass for a later one.
+  StoreId unused_store_id();
 
  private:
+  bool has_label_table();
+
+  Endpoint server_;
   Connection connection_;
 };
 

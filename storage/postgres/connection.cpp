@@ -4,7 +4,6 @@
 #include <libpq-fe.h>
 
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 namespace coppice::storage::postgres {
@@ -37,12 +36,28 @@ std::string_view Rows::bytes(int row, int column) const {
           static_cast<std::size_t>(PQgetlength(result_.get(), row, column))};
 }
 
-Connection::Connection(const Endpoint& server, std::string database)
-    : database_(std::move(database)), connection_(connect(server, database_), PQfinish) {
-  if (PQstatus(connection_.get()) != CONNECTION_OK) throw failure();
+Connection::Connection(const Endpoint& server, const std::string& database)
+    : title_(fmt::format("{}{}PostgreSQL, database {}", server.place(),
+                         server.is_private() ? "" : ": ", database)),
+      connection_(connect(server, database), PQfinish) {
+  if (PQstatus(connection_.get()) != CONNECTION_OK) {
+    if (server.is_private()) throw failure();
+    throw Error(ErrorCode::unavailable, failure().what(),
+                "Check 'postgres' there: the server must run and admit that host, and the "
+                "database must exist.");
+  }
   // By default libpq prints notices on standard error.
   PQsetNoticeProcessor(
       connection_.get(), [](void*, const char*) {}, nullptr);
+  // Someone else's server may have other defaults. A read that has waited for a table to be
+  // replaced must see the new one's rows, and so needs a fresh snapshot.
+  if (!server.is_private()) {
+    execute(
+        "SET default_transaction_isolation = 'read committed';"
+        "SET statement_timeout = 0; SET lock_timeout = 0; SET idle_session_timeout = 0;"
+        "SELECT set_config('synchronous_commit', 'on', false)"
+        " WHERE current_setting('synchronous_commit') = 'off'");
+  }
 }
 
 void Connection::execute(const std::string& script) {
@@ -96,8 +111,7 @@ Rows Connection::checked(pg_result* result) const {
 Error Connection::failure(const pg_result* result) const {
   const char* primary = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
   const std::string_view cause = primary != nullptr ? primary : PQerrorMessage(connection_.get());
-  const std::string message =
-      fmt::format("PostgreSQL, database {}: {}", database_, cause.substr(0, cause.find('\n')));
+  const std::string message = fmt::format("{}: {}", title_, cause.substr(0, cause.find('\n')));
 
   const char* code = PQresultErrorField(result, PG_DIAG_SQLSTATE);
   const std::string_view state = code != nullptr ? code : "";

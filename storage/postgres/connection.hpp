@@ -39,7 +39,7 @@ class Rows {
 /// rolls back any open transaction.
 class Connection {
  public:
-  Connection(const Endpoint& server, std::string database);
+  Connection(const Endpoint& server, const std::string& database);
 
   /// Runs any number of statements.
   void execute(const std::string& script);
@@ -57,7 +57,7 @@ class Connection {
   Rows checked(pg_result* result) const;
   Error failure(const pg_result* result = nullptr) const;
 
-  std::string database_;
+  std::string title_;  // for messages
   std::unique_ptr<pg_conn, void (*)(pg_conn*)> connection_;
 };
 

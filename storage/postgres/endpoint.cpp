@@ -14,16 +14,19 @@
 namespace coppice::storage::postgres {
 namespace {
 
-Error malformed(const std::string& cause) {
-  return {ErrorCode::usage, "'postgres' " + cause,
+Error malformed(const std::string& place, const std::string& cause) {
+  return {ErrorCode::usage, place + ": 'postgres' " + cause,
           "Write \"host=NAME dbname=NAME user=NAME\", or \"postgresql://USER@HOST/DBNAME\" with "
           "special characters percent-encoded."};
 }
 
-/// An unescaped @ or / in a URI's password spills it into the parts that messages quote.
-bool may_hold_password(std::string_view keyword, std::string_view value) {
-  return (keyword == "host" || keyword == "port" || keyword == "dbname") &&
-         value.find('@') != std::string_view::npos;
+/// A slip can spill the password into the values that libpq's messages quote: an unescaped @ or /
+/// in a URI, or a keyword whose own value is missing.
+bool may_hold_password(std::string_view keyword, std::string_view value, bool uri) {
+  if (keyword.ends_with("password")) return false;
+  const bool follows_user = keyword == "host" || keyword == "port" || keyword == "dbname";
+  return value.find("password=") != std::string_view::npos ||
+         (uri && follows_user && value.find('@') != std::string_view::npos);
 }
 
 }  // namespace
@@ -39,11 +42,11 @@ Endpoint Endpoint::of_private_server(const std::filesystem::path& folder) {
   return endpoint;
 }
 
-Endpoint Endpoint::of_connection_string(const std::string& text) {
+Endpoint Endpoint::of_connection_string(const std::string& text, std::string place) {
   // libpq's own complaint would quote the text.
   const std::unique_ptr<PQconninfoOption, void (*)(PQconninfoOption*)> options(
       PQconninfoParse(text.c_str(), nullptr), PQconninfoFree);
-  if (!options) throw malformed("is not a connection string that libpq accepts");
+  if (!options) throw malformed(place, "is not a connection string that libpq accepts");
   const bool uri = text.starts_with("postgres://") || text.starts_with("postgresql://");
 
   Endpoint endpoint;
@@ -51,14 +54,17 @@ Endpoint Endpoint::of_connection_string(const std::string& text) {
   endpoint.parameters_ = {{"connect_timeout", "10"}, {"application_name", "coppice"}};
   for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
     if (option->val == nullptr) continue;
-    if (uri && may_hold_password(option->keyword, option->val)) throw malformed("has a stray @");
+    if (may_hold_password(option->keyword, option->val, uri)) {
+      throw malformed(place, std::string("seems to have a password in its ") + option->keyword);
+    }
     if (std::string_view(option->keyword) == "dbname") {
       endpoint.database_ = option->val;
     } else {
       endpoint.parameters_.emplace_back(option->keyword, option->val);
     }
   }
-  if (endpoint.database_.empty()) throw malformed("names no database");
+  if (endpoint.database_.empty()) throw malformed(place, "names no database");
+  endpoint.place_ = std::move(place);
   return endpoint;
 }
 

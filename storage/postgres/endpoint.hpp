@@ -18,10 +18,12 @@ class Endpoint {
 
   /// The `PrivateServer` of `folder`, which any process of the same user may have started.
   static Endpoint of_private_server(const std::filesystem::path& folder);
-  /// A database that libpq's `keyword=value` form or a URI names. Throws `usage`, quoting nothing
-  /// of `text`, if that is malformed or has no `dbname`.
-  static Endpoint of_connection_string(const std::string& text);
+  /// A database that libpq's `keyword=value` form or a URI names. Throws `usage` if that is
+  /// malformed or has no `dbname`. Errors start with `place`, and never give a password.
+  static Endpoint of_connection_string(const std::string& text, std::string place);
 
+  bool is_private() const { return socket_folder_ != nullptr; }
+  const std::string& place() const { return place_; }
   /// The database that the connection string names, or else the private server's `usual` one.
   std::string database_or(const std::string& usual) const {
     return database_.empty() ? usual : database_;
@@ -32,6 +34,7 @@ class Endpoint {
  private:
   Parameters parameters_;
   std::string database_;
+  std::string place_;
   std::shared_ptr<const FileDescriptor> socket_folder_;  // the `host` parameter names it
 };
 

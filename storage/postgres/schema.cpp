@@ -3,31 +3,17 @@
 #include <fmt/core.h>
 
 #include <cstdint>
-#include <optional>
 
 namespace coppice::storage::postgres {
 namespace {
 
-std::string quoted_identifier(const std::string& name) {
-  std::string quoted = "\"";
-  for (const char letter : name) quoted.append(letter == '"' ? 2 : 1, letter);
-  return quoted + '"';
-}
-
-/// Returns false if the server cannot be asked.
-bool create_if_missing(const Endpoint& server, const std::string& name) {
-  std::optional<Connection> connection;
-  try {
-    connection.emplace(server, "postgres");
-  } catch (const Error&) {
-    return false;
-  }
+void create_if_missing(const Endpoint& server, const std::string& name) {
+  Connection connection(server, "postgres");
   // Held until the connection closes, so that two openers do not both create the database.
-  connection->query("SELECT pg_advisory_lock(hashtext($1))", {name});
-  if (connection->query("SELECT FROM pg_database WHERE datname = $1::text", {name}).size() == 0) {
-    connection->execute("CREATE DATABASE " + quoted_identifier(name) + " TEMPLATE template0");
+  connection.query("SELECT pg_advisory_lock(hashtext($1))", {name});
+  if (connection.query("SELECT FROM pg_database WHERE datname = $1::text", {name}).size() == 0) {
+    connection.execute("CREATE DATABASE " + name + " TEMPLATE template0");
   }
-  return true;
 }
 
 }  // namespace
@@ -36,8 +22,9 @@ Connection connect_or_create(const Endpoint& server, const std::string& name) {
   try {
     return {server, name};
   } catch (const Error&) {
+    if (!server.is_private()) throw;
     // libpq gives no code for a failed connection. Any other cause will show again.
-    if (!create_if_missing(server, name)) throw;
+    create_if_missing(server, name);
     return {server, name};
   }
 }

@@ -7,7 +7,8 @@
 
 namespace coppice::storage::postgres {
 
-/// Connects to the database `name`, and creates it if it is missing.
+/// Connects to the database `name`. If the private server lacks it, it is created, and `name` must
+/// then be a plain identifier. Other servers' databases are for their administrators to create.
 Connection connect_or_create(const Endpoint& server, const std::string& name);
 
 /// Does the same, and applies the migrations that the database lacks, all or none. Throws

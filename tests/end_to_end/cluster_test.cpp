@@ -128,7 +128,7 @@ TEST(Cluster, ComesBackHoweverItEnded) {
   database.output({"stop"});
   std::filesystem::remove_all(database.path() / "postgres");
   database.write("db/postgres", "a file where the folder should be");
-  EXPECT_TRUE(ended(database.run({"status"}), 1, "coppice-node: "));
+  EXPECT_TRUE(ended(database.run({"status"}), 1, "the cluster did not start"));
 }
 
 TEST(Cluster, TheSpaceOfRemovedDocumentsComesBack) {

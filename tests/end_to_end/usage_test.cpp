@@ -29,8 +29,9 @@ void expect_refusals(const ScratchDatabase& database, int status,
 TEST(Usage, EveryCommandHasHelpWithExamples) {
   const ScratchDatabase database;
   const std::string overview = database.output({"--help"});
-  for (const std::string command : {"start", "stop", "status", "load", "query", "explain", "list",
-                                    "get", "remove", "collections", "paths"}) {
+  for (const std::string command :
+       {"start", "stop", "status", "load", "query", "explain", "list", "get", "remove",
+        "collections", "paths", "workload", "rebalance", "resize"}) {
     EXPECT_THAT(overview, HasSubstr("\n  " + command + " "));
     const std::string help = database.output({command, "--help"});
     EXPECT_THAT(help, AllOf(StartsWith("Usage: coppice " + command), HasSubstr("--db DIR"),

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <fstream>
+#include <mutex>
+#include <optional>
+#include <string>
+
+namespace coppice::coordinator::cli {
+
+struct QueryLine {
+  std::uint64_t turn = 0;    // among the queries, from 0
+  std::uint64_t number = 0;  // among the lines, from 1
+  std::string xpath;
+};
+
+/// Hands a file's queries to any number of threads, reading no further than they ask. Blank lines
+/// and those that start with # are skipped.
+class QueryLines {
+ public:
+  /// "-" is standard input.
+  explicit QueryLines(const std::string& path);
+
+  const std::string& name() const { return name_; }
+  std::optional<QueryLine> next();
+
+ private:
+  void drop_byte_order_mark(std::string& line);
+
+  std::string name_;
+  std::ifstream file_;
+  std::istream& stream_;
+  std::mutex mutex_;
+  std::uint64_t number_ = 0;
+  std::uint64_t turn_ = 0;
+};
+
+}  // namespace coppice::coordinator::cli

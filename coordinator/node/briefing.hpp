@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "cluster-config/cluster_file.hpp"
+#include "cluster-config/settings.hpp"
+#include "storage/postgres/claim.hpp"
+#include "transport/transport.hpp"
+
+/// What rank 0 and a worker say to each other before the worker serves. A store may be reachable
+/// from its worker's host alone, so rank 0 never connects to one.
+namespace coppice::coordinator::node {
+
+/// The last word of a briefing.
+struct Orders {
+  unsigned neighbours = 1;  // the workers on this one's host, itself included
+  // 0 leaves these two to the worker, who knows its machine.
+  unsigned threads = 0;
+  std::uint64_t memory = 0;
+  std::string private_server;  // its folder, if the stores are there
+  /// For each database that the worker has claimed, in order: the store that it is to be. A blank
+  /// label lets the database go.
+  std::vector<storage::postgres::Label> labels;
+
+  static auto fields(auto& self) {
+    return std::tie(self.neighbours, self.threads, self.memory, self.private_server, self.labels);
+  }
+};
+
+/// Rank 0's side. Nothing else may receive on the transport meanwhile.
+class Briefing {
+ public:
+  explicit Briefing(transport::Transport& transport) : transport_(&transport) {}
+
+  /// Has a worker claim a database. Several may be asked before the first answers.
+  void ask_to_claim(transport::Rank worker, const cluster_config::PostgresEntry& entry);
+  /// What the worker found there. Throws its error, if it could not claim the database.
+  storage::postgres::Label await_claim(transport::Rank worker);
+  /// Gives each worker its orders, in the order of the ranks, and waits until the labels are
+  /// durable.
+  void conclude(const std::vector<Orders>& orders);
+
+ private:
+  std::string await_reply(transport::Rank worker);
+
+  transport::Transport* transport_;
+  std::map<transport::Rank, std::string> early_replies_;
+};
+
+/// A worker's side: its resources and stores, once the briefing is over.
+class Post {
+ public:
+  /// Follows the briefing to its end.
+  explicit Post(transport::Transport& transport);
+
+  cluster_config::Resources resources() const;
+  storage::postgres::Endpoint endpoint_of(storage::StoreId store) const;
+
+ private:
+  struct Store {
+    storage::postgres::Endpoint endpoint;
+    storage::postgres::Claim claim;
+    storage::postgres::Label label;
+  };
+
+  storage::postgres::Label claim(const std::string& connection, const std::string& place);
+  void take(Orders orders);
+
+  std::vector<Store> stores_;
+  std::optional<Orders> orders_;
+};
+
+}  // namespace coppice::coordinator::node

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "coordinator/node/briefing.hpp"
+
+namespace coppice::coordinator::node {
+
+/// Matches the stores that the catalog lists with the databases that a cluster file names. It goes
+/// by their labels and never by their place in the file, so workers can be reordered or moved to
+/// other hosts, and a wrong database is refused before anything is written to it.
+class Roster {
+ public:
+  /// Has the workers claim their databases. `database` is the id in the catalog's label. Throws
+  /// unless every listed store is found once, and every database is blank or one of this
+  /// database's stores.
+  Roster(const cluster_config::ClusterFile& file, std::string database,
+         storage::postgres::Claim& catalog, Briefing& briefing);
+
+  /// One for each worker, in order, and then the leaving ones. Dealt out in turn, each goes to the
+  /// worker that has claimed it.
+  const std::vector<storage::StoreId>& stores() const { return stores_; }
+  /// Those of `stores` that the catalog is yet to list.
+  const std::vector<storage::StoreId>& added() const { return added_; }
+  /// For `Orders`. Workers count from 0.
+  const std::vector<storage::postgres::Label>& labels_of(std::size_t worker) const {
+    return labels_.at(worker);
+  }
+
+ private:
+  void check(const storage::postgres::Label& label, const std::string& place) const;
+  void find_leaving(const cluster_config::ClusterFile& file, Briefing& briefing);
+
+  std::string database_;
+  std::vector<storage::StoreId> missing_;
+  std::vector<storage::StoreId> stores_;
+  std::vector<storage::StoreId> added_;
+  std::vector<std::vector<storage::postgres::Label>> labels_;
+};
+
+}  // namespace coppice::coordinator::node
