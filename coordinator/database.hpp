@@ -51,6 +51,8 @@ struct RebalanceOptions {
   Strategy strategy = Strategy::gmx;
   Linkage linkage = Linkage::average;
   bool dry_run = false;
+  /// What the workload's queries will ask for. Their costs depend on it.
+  worker::Algorithm algorithm = worker::Algorithm::automatic;
 };
 
 /// What a change of placement did, or would do.

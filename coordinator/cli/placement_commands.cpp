@@ -99,7 +99,9 @@ ExitStatus rebalance(const Arguments& arguments, Console& console) {
   const bool json = wants_json(arguments);
   RebalanceOptions options{
       .strategy = static_cast<Strategy>(arguments.choice("strategy", http::kStrategyNames)),
-      .dry_run = arguments.has("dry-run")};
+      .dry_run = arguments.has("dry-run"),
+      .algorithm =
+          static_cast<worker::Algorithm>(arguments.choice("algorithm", http::kAlgorithmNames))};
   if (arguments.has("linkage")) {
     options.linkage = static_cast<Linkage>(arguments.choice("linkage", http::kLinkageNames));
   }
@@ -176,6 +178,7 @@ Command rebalance_command() {
               "workers. Queries go on meanwhile, and the change commits all at once.",
           .options = {{"strategy", "gmx|doc|dclus", "how to place the data (default: gmx)"},
                       {"linkage", "NAME", "for clustering: single, complete or average (default)"},
+                      {"algorithm", "NAME", "that the queries will ask for (default: auto)"},
                       {"dry-run", "", "show the loads and the bytes to move, and change nothing"},
                       kTextOrJsonOption},
           .examples =

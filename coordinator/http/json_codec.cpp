@@ -74,6 +74,7 @@ void members(Is<WorkloadRequest> auto& request, auto& member) {
 void members(Is<RebalanceOptions> auto& options, auto& member) {
   member("strategy", options.strategy);
   member("linkage", options.linkage);
+  member("algorithm", options.algorithm);
   member("dry_run", options.dry_run);
 }
 

@@ -84,7 +84,8 @@ PlacementReport rebalance(const RebalanceOptions& options,
   PlacementReport report;
   versions.commit([&](const Snapshot& snapshot) {
     const auto workers = static_cast<std::uint32_t>(cluster.workers());
-    const std::vector<QueryProfile> profiles = profile_workload(workload, snapshot, cluster);
+    const std::vector<QueryProfile> profiles =
+        profile_workload(workload, snapshot, cluster, options.algorithm);
     GridBuilder builder(snapshot, cluster);
     const partition::Rates rates = builder.measure_rates(profiles);
     const partition::Grid grid = builder.grid(profiles, rates);

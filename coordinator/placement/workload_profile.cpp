@@ -9,9 +9,11 @@ constexpr double kMostSecondsPerRun = 10;
 /// The first run may be cold, and any may be disturbed, so each segment's least time counts.
 constexpr int kTimedRuns = 3;
 
-void measure(QueryProfile& profile, const Corpus& corpus, Cluster& cluster) {
+void measure(QueryProfile& profile, const Corpus& corpus, Cluster& cluster,
+             worker::Algorithm algorithm) {
   NoOutput output;
   Query query{.xpath = profile.entry.query,
+              .algorithm = algorithm,
               .shipping = Shipping::off,
               .timeout_seconds = kMostSecondsPerRun,
               .format = worker::Format::count};
@@ -38,7 +40,8 @@ void measure(QueryProfile& profile, const Corpus& corpus, Cluster& cluster) {
 }  // namespace
 
 std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadRecord> workload,
-                                           const Snapshot& snapshot, Cluster& cluster) {
+                                           const Snapshot& snapshot, Cluster& cluster,
+                                           worker::Algorithm algorithm) {
   double total = 0;
   for (const storage::WorkloadRecord& record : workload) {
     total += static_cast<double>(record.occurrences);
@@ -49,7 +52,7 @@ std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadReco
     profile.entry = {record.query, record.occurrences,
                      static_cast<double>(record.occurrences) / total};
     try {
-      measure(profile, snapshot.corpus(std::nullopt), cluster);
+      measure(profile, snapshot.corpus(std::nullopt), cluster, algorithm);
     } catch (const Error& error) {
       if (error.code() == ErrorCode::damaged || error.code() == ErrorCode::unavailable) throw;
     }

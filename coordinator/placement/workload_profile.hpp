@@ -18,12 +18,13 @@ struct QueryProfile {
   std::optional<worker::Plan> plan;
   double input_nodes = 0;   // of its twig joins
   double twig_seconds = 0;  // CPU time of that plan
-  /// CPU time on each segment, warm, as the planner would run it.
+  /// CPU time on each segment, warm, with the algorithm that was asked for.
   std::map<storage::SegmentId, double> seconds;
 };
 
 /// Runs each query a few times, counting its items.
-std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadRecord> workload,
-                                           const Snapshot& snapshot, Cluster& cluster);
+std::vector<QueryProfile> profile_workload(
+    std::span<const storage::WorkloadRecord> workload, const Snapshot& snapshot, Cluster& cluster,
+    worker::Algorithm algorithm = worker::Algorithm::automatic);
 
 }  // namespace coppice::coordinator
