@@ -5,5 +5,7 @@ coppice_library(coppice_coordinator
 coppice_library(coppice_loader SOURCES load/loader.cpp PUBLIC coppice_xml PRIVATE coppice_storage)
 
 add_subdirectory(http)
+add_subdirectory(generate)
+add_subdirectory(experiment)
 add_subdirectory(cli)
 add_subdirectory(node)

@@ -20,3 +20,9 @@ target_link_libraries(coppice-load PRIVATE coppice_command_line coppice_loader)
 
 # `coppice` runs the other two from its own folder.
 add_dependencies(coppice coppice-load coppice-node)
+
+foreach(command generate experiment)
+  add_executable(coppice-${command} ${command}/main.cpp)
+  target_link_libraries(coppice-${command} PRIVATE coppice_command_line coppice_${command})
+  add_dependencies(coppice coppice-${command})
+endforeach()

@@ -34,6 +34,8 @@ constexpr auto kCommands = std::to_array<Entry>({
     {"workload", "add or show the queries that placement serves", workload_command},
     {"rebalance", "place the data to suit the workload", rebalance_command},
     {"resize", "change the number of workers", resize_command},
+    {"generate", "make sample documents and queries", nullptr},
+    {"experiment", "measure placements and speed-up", nullptr},
 });
 
 std::string overview() {

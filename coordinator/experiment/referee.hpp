@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+
+#include "coordinator/query.hpp"
+
+namespace coppice::coordinator::experiment {
+
+/// A checksum of an answer of any length, however it is cut into writes.
+class Digest final : public Output {
+ public:
+  void write(std::string_view bytes) override;
+  void note(std::string_view /*text*/) override {}
+  bool abandoned() override { return false; }
+
+  std::uint64_t value() const;
+
+ private:
+  std::uint64_t earlier_ = 0;  // of the full blocks
+  std::string block_;
+};
+
+/// Holds each query to the first answer that it gave in its format.
+class Referee {
+ public:
+  /// `setting` reads like "GMX on 4 workers". Throws `internal` if the answer has changed.
+  void check(const Query& query, std::uint64_t digest, const std::string& setting);
+  /// For when the data changes.
+  void forget() { first_.clear(); }
+
+  std::uint64_t comparisons() const { return comparisons_; }
+
+ private:
+  struct Answer {
+    std::uint64_t digest = 0;
+    std::string setting;
+  };
+
+  std::map<std::pair<std::string, worker::Format>, Answer> first_;
+  std::uint64_t comparisons_ = 0;
+};
+
+}  // namespace coppice::coordinator::experiment

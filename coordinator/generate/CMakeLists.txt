@@ -1,0 +1,1 @@
+coppice_library(coppice_generate SOURCES *.cpp PUBLIC coppice_xml PRIVATE coppice_xpath)
