@@ -7,6 +7,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from .cluster_sections import speedup, spread
 from .processes import Failure
 from .query_sections import commands, parallel, queries, scaling
 from .setting import Setting
@@ -14,9 +15,9 @@ from .storage_sections import idle, load, memory
 from .workload import read_queries
 
 _REPOSITORY = Path(__file__).resolve().parents[2]
-_QUERY_SECTIONS = (queries, commands, scaling, parallel)
+_QUERY_SECTIONS = (queries, commands, scaling, parallel, speedup)
 _SECTIONS = {section.__name__: section for section in (
-    load, idle, queries, commands, parallel, memory, scaling)}
+    load, idle, queries, commands, parallel, memory, scaling, speedup, spread)}
 
 
 def _parse_arguments() -> argparse.Namespace:
