@@ -4,6 +4,4 @@ coppice_library(coppice_storage SOURCES *.cpp segment/*.cpp
   PUBLIC coppice_base
   PRIVATE PkgConfig::ZSTD)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/postgres/CMakeLists.txt)
-  add_subdirectory(postgres)
-endif()
+add_subdirectory(postgres)

@@ -41,6 +41,7 @@ struct Assembly {
     const Summary& summary = part.summary();
     const NodeTable& table = part.nodes();
     std::vector<std::uint32_t> names;
+    names.reserve(summary.names.size());
     for (const NodeName& name : summary.names) {
       names.push_back(paths.intern(name.qualified, name.uri));
     }

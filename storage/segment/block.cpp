@@ -44,7 +44,7 @@ std::string BlockPacker::pack(std::string_view raw) {
   put_fixed(block, codec);
   put_varint(block, raw.size());
   block.append(payload);
-  const std::uint64_t sum = checksum(std::string_view(block).substr(kChecksumBytes));
+  const std::uint64_t sum = checksum(std::string_view{block}.substr(kChecksumBytes));
   std::memcpy(block.data(), &sum, sizeof sum);
   return block;
 }

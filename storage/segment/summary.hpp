@@ -15,10 +15,10 @@ struct NodeName {
 
   std::string_view prefix() const {
     const std::size_t colon = qualified.find(':');
-    return std::string_view(qualified).substr(0, colon == std::string::npos ? 0 : colon);
+    return std::string_view{qualified}.substr(0, colon == std::string::npos ? 0 : colon);
   }
   std::string_view local() const {
-    return std::string_view(qualified).substr(qualified.find(':') + 1);
+    return std::string_view{qualified}.substr(qualified.find(':') + 1);
   }
 };
 

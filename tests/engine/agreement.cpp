@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <numeric>
 
 #include "base/error.hpp"
 #include "tests/oracle/generator.hpp"
@@ -68,7 +70,18 @@ std::string compare(const std::string& expected, Answer answer) {
   }
 }
 
+std::uint64_t setting(const char* name, std::uint64_t fallback) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? fallback : std::stoull(text);
+}
+
 }  // namespace
+
+std::vector<std::uint64_t> seeds(std::uint64_t usual_count) {
+  std::vector<std::uint64_t> all(setting("COPPICE_CORPORA", usual_count));
+  std::iota(all.begin(), all.end(), setting("COPPICE_SEED", 0));
+  return all;
+}
 
 coordinator::Query query_of(const std::string& xpath, const std::string& collection) {
   xpath::Bindings bindings = oracle::query_bindings();

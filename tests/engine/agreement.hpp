@@ -12,6 +12,9 @@ inline constexpr std::array kAlgorithms = {worker::Algorithm::automatic, worker:
                                            worker::Algorithm::twigstack,
                                            worker::Algorithm::pipeline};
 
+/// The seeds of a random test. A longer run sets COPPICE_CORPORA, and another one COPPICE_SEED.
+std::vector<std::uint64_t> seeds(std::uint64_t usual_count);
+
 /// A query with the bindings that the oracle's generator assumes.
 coordinator::Query query_of(const std::string& xpath, const std::string& collection);
 

@@ -1,10 +1,7 @@
-// Random documents and queries against libxml2, under every worker count, cut and algorithm. A
-// longer run sets COPPICE_CORPORA, and another one COPPICE_SEED.
+// Random documents and queries against libxml2, under every worker count, cut and algorithm.
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
-
-#include <cstdlib>
 
 #include "tests/engine/agreement.hpp"
 #include "tests/oracle/generator.hpp"
@@ -24,11 +21,6 @@ constexpr std::array kWorkers = {1, 3, 4};
 constexpr std::array<std::uint64_t, 4> kSegmentBytes = {0, 64, 200, 700};
 constexpr std::array kFormats = {Format::json, Format::xml, Format::text, Format::count};
 constexpr int kQueriesPerCorpus = 60;
-
-std::uint64_t setting(const char* name, std::uint64_t fallback) {
-  const char* text = std::getenv(name);
-  return text == nullptr ? fallback : std::stoull(text);
-}
 
 /// One seeded corpus, stored under each cut.
 class Trial {
@@ -106,10 +98,8 @@ class Trial {
 
 template <typename Check>
 void for_each_trial(std::uint64_t usual_corpora, Check check) {
-  const std::uint64_t first = setting("COPPICE_SEED", 0);
   std::uint64_t compared = 0;
-  for (std::uint64_t seed = first; seed < first + setting("COPPICE_CORPORA", usual_corpora);
-       ++seed) {
+  for (const std::uint64_t seed : seeds(usual_corpora)) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
     Trial trial(seed);
     for (int i = 0; i < kQueriesPerCorpus && !testing::Test::HasFailure(); ++i) {

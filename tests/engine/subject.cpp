@@ -25,11 +25,11 @@ struct Collected final : coordinator::Output {
 
 }  // namespace
 
-Subject::Subject(int workers, int threads)
+Subject::Subject(int workers, int threads, const std::string& memory)
     : database_(
           [this] { return cluster_config::DatabaseFolder::open(scratch_.path()).connect(); }) {
-  scratch_.output(
-      {"start", "--workers", std::to_string(workers), "--threads", std::to_string(threads)});
+  scratch_.output({"start", "--workers", std::to_string(workers), "--threads",
+                   std::to_string(threads), "--memory", memory});
 }
 
 Subject& Subject::with_workers(int workers) {

@@ -20,7 +20,7 @@ struct Cut {
 /// A real cluster, on PostgreSQL and MPI, spoken to through its API.
 class Subject {
  public:
-  explicit Subject(int workers, int threads = 1);
+  explicit Subject(int workers, int threads = 1, const std::string& memory = "1G");
 
   /// Shared by all tests, since a start takes seconds.
   static Subject& with_workers(int workers);

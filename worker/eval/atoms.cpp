@@ -83,7 +83,7 @@ void read_fact(const Op& reading, std::span<const FactRow> rows, Values& values)
   if (reading.kind == OpKind::count) {
     values.numbers.push_back(rows.empty() ? 0 : static_cast<double>(rows[0].number));
   } else if (reading.take == Take::first) {
-    values.strings.push_back(rows.empty() ? "" : std::string_view(rows[0].text));
+    values.strings.push_back(rows.empty() ? "" : std::string_view{rows[0].text});
   } else {
     for (const FactRow& row : rows) {
       if (row.number != kPacked) {

@@ -73,6 +73,7 @@ ValuesPtr Evaluator::value(OpId id, const Frame& frame) {
     }
     case OpKind::call: {
       std::vector<ValuesPtr> arguments;
+      arguments.reserve(operation.inputs.size());
       for (const OpId argument : operation.inputs) arguments.push_back(value(argument, frame));
       return worker::apply(operation.function, std::move(arguments), query_->patterns());
     }
