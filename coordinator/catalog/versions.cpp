@@ -102,6 +102,7 @@ void Versions::adopt(storage::CatalogContents contents) {
                                           {copy.id, {copy.store}, copy.stored_bytes});
   }
   std::vector<DocumentPtr> documents;
+  documents.reserve(contents.documents.size());
   for (DocumentRecord& document : contents.documents) {
     documents.push_back(std::make_shared<const DocumentRecord>(std::move(document)));
   }

@@ -93,11 +93,12 @@ class LoadSession {
     // An archive may hold a name twice. As when it is unpacked, the later one stands.
     std::unordered_set<std::string_view> names;
     std::unordered_set<std::string_view> origins;
-    for (auto document = documents_.rbegin(); document != documents_.rend(); ++document) {
-      if (!names.insert(document->name).second) continue;
-      origins.insert(document->origin);
-      revision.added.emplace_back(*document).collection = collection;
-      summary.source_bytes += document->source_bytes;
+    for (std::size_t index = documents_.size(); index-- > 0;) {
+      const storage::DocumentRecord& document = documents_[index];
+      if (!names.insert(document.name).second) continue;
+      origins.insert(document.origin);
+      revision.added.emplace_back(document).collection = collection;
+      summary.source_bytes += document.source_bytes;
     }
     std::ranges::reverse(revision.added);
     summary.documents = revision.added.size();

@@ -89,7 +89,21 @@ coordinator::Query query_of(const std::string& xpath, const std::string& collect
           bindings.strict_namespaces};
 }
 
-std::string difference(Subject& subject, coordinator::Query query,
+Answers plain_answers(oracle::Dice& dice, const oracle::Oracle& oracle, std::size_t count) {
+  Answers answers;
+  while (answers.size() < count) {
+    const auto language = dice.percent(70) ? oracle::Language::twigs : oracle::Language::whole;
+    const std::string xpath = random_query(dice, language, oracle);
+    try {
+      answers.emplace(xpath, oracle.evaluate(xpath));
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::limit && error.code() != ErrorCode::bad_query) throw;
+    }
+  }
+  return answers;
+}
+
+std::string difference(Answerer& subject, coordinator::Query query,
                        std::span<const oracle::Item> expected) {
   query.nul_terminated = true;
   if (query.limit) expected = expected.first(std::min<std::size_t>(*query.limit, expected.size()));

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <span>
 #include <string>
 
 #include "tests/engine/subject.hpp"
+#include "tests/oracle/dice.hpp"
+#include "tests/oracle/oracle.hpp"
 
 namespace coppice::engine_test {
 
@@ -18,8 +21,13 @@ std::vector<std::uint64_t> seeds(std::uint64_t usual_count);
 /// A query with the bindings that the oracle's generator assumes.
 coordinator::Query query_of(const std::string& xpath, const std::string& collection);
 
+using Answers = std::map<std::string, std::vector<oracle::Item>>;
+
+/// Random queries that need no bindings, as those of a workload, each with its answer.
+Answers plain_answers(oracle::Dice& dice, const oracle::Oracle& oracle, std::size_t count);
+
 /// How the subject's answer, in the query's format, differs from `expected`; empty if it does not.
-std::string difference(Subject& subject, coordinator::Query query,
+std::string difference(Answerer& subject, coordinator::Query query,
                        std::span<const oracle::Item> expected);
 
 /// Likewise for the full matches of a twig, as JSON or counted.

@@ -10,20 +10,29 @@
 #include "xml/reader.hpp"
 
 namespace coppice::engine_test {
-namespace {
 
 using coordinator::load_record;
 using coordinator::LoadRecord;
 
-struct Collected final : coordinator::Output {
-  void write(std::string_view bytes) override { text += bytes; }
-  void note(std::string_view /*text*/) override {}
-  bool abandoned() override { return false; }
-
-  std::string text;
-};
-
-}  // namespace
+std::string load_stream(std::span<const oracle::Document> documents, Cut cut) {
+  std::string stream(coordinator::kLoadStreamHeader);
+  std::uint64_t segments = 0;
+  storage::BlockPacker packer;
+  storage::Builder builder(
+      {cut.segment_bytes}, [&] { return storage::SegmentId{++segments}; },
+      [&](const storage::Draft& draft) {
+        const bool by_name = cut.mixed_summaries && static_cast<std::uint64_t>(draft.id) % 2 == 1;
+        stream += load_record(LoadRecord::segment,
+                              encode_segment(draft, packer, by_name ? 0 : storage::kMostPaths),
+                              draft.source_bytes);
+      });
+  xml::Reader reader({});
+  for (const oracle::Document& document : documents) {
+    reader.read_text(document.name, document.xml, builder);
+  }
+  stream += load_record(LoadRecord::documents, builder.finish());
+  return stream += load_record(LoadRecord::commit);
+}
 
 Subject::Subject(int workers, int threads, const std::string& memory)
     : database_(
@@ -39,26 +48,7 @@ Subject& Subject::with_workers(int workers) {
 
 void Subject::load(const std::string& collection, std::span<const oracle::Document> documents,
                    Cut cut) {
-  database_.load(collection, [&](const coordinator::http::BodySink& send) {
-    std::uint64_t segments = 0;
-    storage::BlockPacker packer;
-    storage::Builder builder(
-        {cut.segment_bytes}, [&] { return storage::SegmentId{++segments}; },
-        [&](const storage::Draft& draft) {
-          const bool by_name = cut.mixed_summaries && static_cast<std::uint64_t>(draft.id) % 2 == 1;
-          send(load_record(LoadRecord::segment,
-                           encode_segment(draft, packer, by_name ? 0 : storage::kMostPaths),
-                           draft.source_bytes));
-        });
-    send(coordinator::kLoadStreamHeader);
-    xml::Reader reader({});
-    for (const oracle::Document& document : documents) {
-      reader.read_text(document.name, document.xml, builder);
-    }
-    // With one origin, each load replaces the whole of the last.
-    send(load_record(LoadRecord::documents, builder.finish()));
-    send(load_record(LoadRecord::commit));
-  });
+  database_.load(collection, [&](const auto& send) { send(load_stream(documents, cut)); });
 }
 
 std::string Subject::answer(const coordinator::Query& query) {

@@ -17,8 +17,26 @@ struct Cut {
   bool mixed_summaries = false;
 };
 
+/// What a loader would send for `documents`. They have one origin, so each such load replaces the
+/// whole of the last.
+std::string load_stream(std::span<const oracle::Document> documents, Cut cut);
+
+struct Collected final : coordinator::Output {
+  void write(std::string_view bytes) override { text += bytes; }
+  void note(std::string_view /*text*/) override {}
+  bool abandoned() override { return false; }
+
+  std::string text;
+};
+
+class Answerer {
+ public:
+  virtual ~Answerer() = default;
+  virtual std::string answer(const coordinator::Query& query) = 0;
+};
+
 /// A real cluster, on PostgreSQL and MPI, spoken to through its API.
-class Subject {
+class Subject final : public Answerer {
  public:
   explicit Subject(int workers, int threads = 1, const std::string& memory = "1G");
 
@@ -27,7 +45,7 @@ class Subject {
 
   /// Makes `documents` the whole of `collection`.
   void load(const std::string& collection, std::span<const oracle::Document> documents, Cut cut);
-  std::string answer(const coordinator::Query& query);
+  std::string answer(const coordinator::Query& query) override;
   std::string explanation(const coordinator::Query& query, bool analyze = false);
 
   const end_to_end::ScratchDatabase& scratch() const { return scratch_; }

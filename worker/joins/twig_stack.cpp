@@ -1,5 +1,6 @@
 #include "worker/joins/twig_stack.hpp"
 
+#include <algorithm>
 #include <limits>
 
 #include "base/error.hpp"
@@ -125,14 +126,15 @@ Nodes TwigStack::matches_of(std::uint32_t output) const {
   for (std::uint32_t node = output; node > 0; node = twig_[node].parent) path.push_back(node);
   std::vector<std::uint8_t> matched;
   for (const std::uint64_t matches : cursors_[0].matches) matched.push_back(matches > 0 ? 1 : 0);
-  for (auto node = path.rbegin(); node != path.rend(); ++node) {
-    if (!twig_[*node].child_edge) {
-      const std::vector<Entry>& above = cursors_[twig_[*node].parent].entries;
+  std::ranges::reverse(path);
+  for (const std::uint32_t node : path) {
+    if (!twig_[node].child_edge) {
+      const std::vector<Entry>& above = cursors_[twig_[node].parent].entries;
       for (std::size_t i = 0; i < above.size(); ++i) {
         if (above[i].under != kNone) matched[i] |= matched[above[i].under];
       }
     }
-    const Cursor& cursor = cursors_[*node];
+    const Cursor& cursor = cursors_[node];
     std::vector<std::uint8_t> reached(cursor.entries.size());
     for (std::size_t i = 0; i < reached.size(); ++i) {
       reached[i] = cursor.matches[i] > 0 ? matched[cursor.entries[i].above] : 0;

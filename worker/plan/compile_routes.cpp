@@ -21,6 +21,7 @@ Route Compiler::route(const Expr& expr, OpId from) {
                       Axis::child);
     case Kind::union_: {
       std::vector<Route> routes;
+      routes.reserve(2 * expr.operands.size());
       for (const Expr& operand : expr.operands) routes.push_back(route(operand, from));
       for (std::size_t next = 0; next + 1 < routes.size(); next += 2) {
         routes.push_back(builder_->either(routes[next], routes[next + 1]));
@@ -61,7 +62,7 @@ Route Compiler::ranked_route(const Leg& leg, OpId from, std::size_t& used) {
   used = leg.positional;
 
   const std::optional<Ranks> ranks = ranks_of(positional[0]);
-  if (!ranks || !(goes_sideways(axis) || axis == Axis::descendant)) {
+  if (!ranks || (!goes_sideways(axis) && axis != Axis::descendant)) {
     return narrowed(builder_->hop(from, axis, targets), positional, axis);
   }
   const Route picked = builder_->nth(from, axis, targets, *ranks);

@@ -17,6 +17,7 @@ OpId Compiler::nodes(const Expr& expr, Scope scope) {
     case Kind::union_: {
       // Halving keeps the plan shallow however many operands there are.
       std::vector<OpId> sets;
+      sets.reserve(2 * expr.operands.size());
       for (const Expr& operand : expr.operands) sets.push_back(nodes(operand, scope));
       for (std::size_t next = 0; next + 1 < sets.size(); next += 2) {
         sets.push_back(builder_->unite(sets[next], sets[next + 1]));

@@ -122,6 +122,7 @@ OpId Compiler::call(const Expr& expr, Context context) {
     return apply(Function::not_, {truth(arguments[0], context)});
   }
   std::vector<OpId> inputs;
+  inputs.reserve(arguments.size());
   for (const Expr& argument : arguments) {
     inputs.push_back(
         value(argument, context, inputs.empty() ? taken_by(expr.function) : Take::first));
