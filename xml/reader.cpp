@@ -75,7 +75,7 @@ class Reader::Implementation {
   Implementation(const ReadOptions& options, Progress progress)
       : options_(checked(options)), progress_(std::move(progress)) {}
 
-  void read(const Input& input, Handler& handler) {
+  void read(const Input& input, Handler& handler, const Idle& idle) {
     std::uint64_t reported = 0;
     const auto report = [&](std::uint64_t bytes) {
       if (progress_ && bytes > reported) progress_(bytes - std::exchange(reported, bytes));
@@ -88,6 +88,12 @@ class Reader::Implementation {
                       .input = &input,
                       .is_live = options_.live && !file.is_regular(),
                       .report_progress = [&] { report(file.bytes_read()); }};
+      if (reading.is_live && idle) {
+        file.before_each_read([&] {
+          std::optional wait = std::chrono::milliseconds(0);
+          while (wait && !file.has_input_within(*wait)) wait = idle();
+        });
+      }
       unpack(
           input.name, file, [&file] { return file.bytes_read(); }, reading);
     });
@@ -193,7 +199,9 @@ Reader::Reader(const ReadOptions& options, Progress progress)
 
 Reader::~Reader() = default;
 
-void Reader::read(const Input& input, Handler& handler) { implementation_->read(input, handler); }
+void Reader::read(const Input& input, Handler& handler, const Idle& idle) {
+  implementation_->read(input, handler, idle);
+}
 
 void Reader::read_text(std::string_view name, std::string_view bytes, Handler& handler) {
   implementation_->read_text(std::string(name), bytes, handler);

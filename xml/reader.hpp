@@ -1,8 +1,10 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "xml/handler.hpp"
@@ -26,13 +28,17 @@ class Reader {
   /// Called on the reading thread with the number of further bytes consumed on disk.
   using Progress = std::function<void(std::uint64_t)>;
 
+  /// Called on the reading thread when a live pipe has nothing ready. It may ask to be called again
+  /// if that is still so after some time.
+  using Idle = std::function<std::optional<std::chrono::milliseconds>()>;
+
   /// Throws `usage` for an unknown encoding, and `not_found` for a missing DTD.
   explicit Reader(const ReadOptions& options, Progress progress = {});
   Reader(const Reader&) = delete;
   Reader& operator=(const Reader&) = delete;
   ~Reader();
 
-  void read(const Input& input, Handler& handler);
+  void read(const Input& input, Handler& handler, const Idle& idle = {});
   /// Reads from memory, and opens no file that the bytes name.
   void read_text(std::string_view name, std::string_view bytes, Handler& handler);
 

@@ -22,6 +22,7 @@ FileSource::FileSource(const std::string& path, std::string name)
 }
 
 std::size_t FileSource::read(std::span<char> buffer) {
+  if (before_read_) before_read_();
   while (true) {
     const ssize_t count = ::read(file_.get(), buffer.data(), buffer.size());
     if (count >= 0) {
@@ -30,6 +31,11 @@ std::size_t FileSource::read(std::span<char> buffer) {
     }
     if (errno != EINTR && (errno != EAGAIN || !wait_for_input())) fail();
   }
+}
+
+bool FileSource::has_input_within(std::chrono::milliseconds wait) const {
+  pollfd wanted{file_.get(), POLLIN, 0};
+  return ::poll(&wanted, 1, static_cast<int>(wait.count())) > 0;
 }
 
 // Standard input may be inherited in non-blocking mode.

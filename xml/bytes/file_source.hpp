@@ -1,7 +1,9 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
+#include <functional>
 #include <string>
 
 #include "base/file_descriptor.hpp"
@@ -16,6 +18,10 @@ class FileSource final : public ByteSource {
 
   std::size_t read(std::span<char> buffer) override;
 
+  void before_each_read(std::function<void()> call) { before_read_ = std::move(call); }
+  /// Whether a read would return at once, by the end of `wait`.
+  bool has_input_within(std::chrono::milliseconds wait) const;
+
   bool is_regular() const { return is_regular_; }
   /// Safe to ask from any thread.
   std::uint64_t bytes_read() const { return bytes_read_; }
@@ -26,6 +32,7 @@ class FileSource final : public ByteSource {
 
   std::string name_;
   FileDescriptor file_;
+  std::function<void()> before_read_;
   bool is_regular_ = false;
   std::atomic<std::uint64_t> bytes_read_ = 0;
 };
