@@ -3,7 +3,8 @@ set(Boost_USE_STATIC_LIBS ON)
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 
 coppice_library(coppice_command_line
-  SOURCES arguments.cpp command.cpp console.cpp database_access.cpp query_lines.cpp units.cpp
+  SOURCES arguments.cpp command.cpp console.cpp database_access.cpp input_options.cpp
+          item_options.cpp query_lines.cpp units.cpp
   PUBLIC coppice_http coppice_cluster_config
   PRIVATE Boost::program_options)
 
@@ -20,6 +21,10 @@ target_link_libraries(coppice-load PRIVATE coppice_command_line coppice_loader)
 
 # `coppice` runs the other two from its own folder.
 add_dependencies(coppice coppice-load coppice-node)
+
+add_executable(coppice-filter filter/main.cpp filter/subscription_list.cpp)
+target_link_libraries(coppice-filter PRIVATE coppice_command_line coppice_filter coppice_xml)
+add_dependencies(coppice coppice-filter)
 
 foreach(command generate experiment)
   add_executable(coppice-${command} ${command}/main.cpp)

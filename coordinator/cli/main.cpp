@@ -24,6 +24,7 @@ constexpr auto kCommands = std::to_array<Entry>({
     {"paths", "show what the documents hold", paths_command},
     {"query", "evaluate XPath", query_command},
     {"explain", "show how a query runs", explain_command},
+    {"filter", "run standing queries over a stream, with no database", nullptr},
     {"list", "name the documents", list_command},
     {"get", "print a document", get_command},
     {"remove", "remove documents or a collection", remove_command},

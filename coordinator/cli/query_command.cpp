@@ -4,6 +4,7 @@
 
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/database_access.hpp"
+#include "coordinator/cli/item_options.hpp"
 #include "coordinator/cli/query_file.hpp"
 #include "coordinator/http/api.hpp"
 
@@ -16,84 +17,24 @@ constexpr std::uint64_t kMostJobs = 256;
 
 /// The options that shape a `Query`, followed by `more`.
 std::vector<Option> query_options(std::initializer_list<Option> more) {
-  std::vector<Option> options = {
-      kCollectionOption,
-      {"format", "FORMAT", "xml (the default), text, json, count, csv or tsv"},
-      {"null", "", "end each xml or text item with NUL", '0'},
-      {.name = "column",
-       .value = "[NAME=]XPATH",
-       .help = "a column, relative to the item; repeats; implies csv",
-       .repeats = true},
-      {"separator", "TEXT", "between several matches in one cell (default: |)"},
-      {"raw", "", "leave cells that a spreadsheet would run as formulas"},
-      {"limit", "N", "stop after N items"},
-      {"timeout", "SECONDS", "cancel a query that takes longer"},
-      {.name = "ns", .value = "PREFIX=URI", .help = "bind a prefix; repeats", .repeats = true},
-      {"strict-ns", "", "a name without a prefix is in no namespace"},
-      {.name = "var", .value = "NAME=VALUE", .help = "bind $NAME; repeats", .repeats = true},
-      {"per-doc", "", "evaluate once for each document"},
-      {"algorithm", "NAME", "auto (the default), twigstack, steps or pipeline"},
-      {"ship", "auto|on|off", "send windows of streams to idle workers (default: auto)"},
-      {"window-size", "N", "nodes of the largest stream in a window (default: 1000)"},
-      {"tuples", "", "every full match of a twig, a column per query node"}};
+  std::vector<Option> options =
+      with_item_options({kCollectionOption,
+                         {"format", "FORMAT", "xml (the default), text, json, count, csv or tsv"}});
+  options.insert(
+      options.end(),
+      {{"limit", "N", "stop after N items"},
+       {"timeout", "SECONDS", "cancel a query that takes longer"},
+       {"per-doc", "", "evaluate once for each document"},
+       {"algorithm", "NAME", "auto (the default), twigstack, steps or pipeline"},
+       {"ship", "auto|on|off", "send windows of streams to idle workers (default: auto)"},
+       {"window-size", "N", "nodes of the largest stream in a window (default: 1000)"},
+       {"tuples", "", "every full match of a twig, a column per query node"}});
   options.insert(options.end(), more);
   return options;
 }
 
-std::map<std::string, std::string> bindings(const Arguments& arguments, std::string_view option) {
-  std::map<std::string, std::string> bound;
-  for (const std::string& binding : arguments.texts(option)) {
-    const std::size_t equals = binding.find('=');
-    if (equals == 0 || equals == std::string::npos) {
-      throw Error(ErrorCode::usage,
-                  fmt::format("--{} takes NAME=VALUE, not '{}'", option, binding));
-    }
-    const std::string name = binding.substr(0, equals);
-    if (!bound.emplace(name, binding.substr(equals + 1)).second) {
-      throw Error(ErrorCode::usage, fmt::format("--{} binds '{}' twice", option, name));
-    }
-  }
-  return bound;
-}
-
-/// What precedes the first `=` is a name unless it reads as the start of an expression, as in
-/// `a[b='x']`, `@x='y'`, `a!=b`, `.='x'` and `year = 2020`.
-Column parse_column(const std::string& text) {
-  const std::string name = text.substr(0, text.find('='));
-  const bool named = !name.empty() && name.size() < text.size() && !name.starts_with('.') &&
-                     !name.ends_with(' ') && name.find("::") == std::string::npos &&
-                     name.find_first_of("[(@/'\"<>!*|$+") == std::string::npos;
-  Column column = named ? Column{name, text.substr(name.size() + 1)} : Column{text, text};
-  if (column.xpath.empty()) {
-    throw Error(ErrorCode::usage, fmt::format("--column '{}' has no expression", text));
-  }
-  return column;
-}
-
-void read_output_options(const Arguments& arguments, Query& query) {
-  query.format = static_cast<Format>(arguments.choice("format", http::kFormatNames));
-  for (const std::string& text : arguments.texts("column")) {
-    query.columns.push_back(parse_column(text));
-  }
-  if (!query.columns.empty() && !arguments.has("format")) query.format = Format::csv;
-  query.separator = arguments.text("separator").value_or(query.separator);
-  query.raw_cells = arguments.has("raw");
-  query.nul_terminated = arguments.has("null");
-
-  const bool plain_items = query.format == Format::xml || query.format == Format::text;
-  if (!query.columns.empty() && plain_items) {
-    throw Error(ErrorCode::usage, "--column needs --format csv, tsv or json");
-  }
-  if (query.nul_terminated && !plain_items) {
-    throw Error(ErrorCode::usage, "-0 needs --format xml or text");
-  }
-}
-
 Query read_query(const Arguments& arguments) {
   Query query{.collection = arguments.text("collection"),
-              .namespaces = bindings(arguments, "ns"),
-              .variables = bindings(arguments, "var"),
-              .strict_namespaces = arguments.has("strict-ns"),
               .per_document = arguments.has("per-doc"),
               .tuples = arguments.has("tuples"),
               .algorithm = static_cast<worker::Algorithm>(
@@ -105,7 +46,8 @@ Query read_query(const Arguments& arguments) {
   if (!arguments.operands().empty()) {
     query.xpath = require_utf8(arguments.operands().front(), "the query");
   }
-  read_output_options(arguments, query);
+  query.format = static_cast<Format>(arguments.choice("format", http::kFormatNames));
+  read_item_options(arguments, query);
   return query;
 }
 

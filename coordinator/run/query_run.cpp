@@ -18,8 +18,6 @@ using worker::Goal;
 using worker::OpId;
 using worker::TaskResult;
 
-constexpr std::string_view kOnlyColumn = "value";
-
 /// Counts a job among the workers' live loads for as long as it runs.
 class LiveLoad {
  public:
@@ -61,7 +59,7 @@ worker::Job plan_job(const Query& query, const Corpus& corpus, const Routes* rou
     options.columns.push_back(std::move(parsed));
   }
   if (job.style.is_table() && query.columns.empty()) {
-    job.style.columns.emplace_back(kOnlyColumn);
+    job.style.columns.emplace_back(worker::kOnlyColumn);
     if (expr.type == xpath::Type::node_set && !query.tuples) options.columns.emplace_back();
   }
   job.plan = make_plan(expr, options, corpus.outline, corpus.summary);

@@ -41,7 +41,23 @@ bool is_markup(const oracle::Item& item) {
   return item.type == "element" || item.type == "document";
 }
 
-/// The answer with each element in canonical form, where the expected items say that it is one.
+template <typename Answer>
+std::string compare(const std::string& expected, Answer answer) {
+  try {
+    const std::string actual = answer();
+    return actual == expected ? "" : fmt::format("expected:\n{}\nactual:\n{}", expected, actual);
+  } catch (const Error& error) {
+    return fmt::format("failed: {}", error.what());
+  }
+}
+
+std::uint64_t setting(const char* name, std::uint64_t fallback) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? fallback : std::stoull(text);
+}
+
+}  // namespace
+
 std::string canonical_items(std::string_view answer, std::span<const oracle::Item> expected) {
   std::string canonical;
   for (const oracle::Item& item : expected) {
@@ -59,23 +75,6 @@ std::string written(const oracle::Item& item, Format format) {
   return (format == Format::xml && is_markup(item) ? oracle::canonical_xml(item.xml) : item.value) +
          '\0';
 }
-
-template <typename Answer>
-std::string compare(const std::string& expected, Answer answer) {
-  try {
-    const std::string actual = answer();
-    return actual == expected ? "" : fmt::format("expected:\n{}\nactual:\n{}", expected, actual);
-  } catch (const Error& error) {
-    return fmt::format("failed: {}", error.what());
-  }
-}
-
-std::uint64_t setting(const char* name, std::uint64_t fallback) {
-  const char* text = std::getenv(name);
-  return text == nullptr ? fallback : std::stoull(text);
-}
-
-}  // namespace
 
 std::vector<std::uint64_t> seeds(std::uint64_t usual_count) {
   std::vector<std::uint64_t> all(setting("COPPICE_CORPORA", usual_count));

@@ -26,6 +26,11 @@ using Answers = std::map<std::string, std::vector<oracle::Item>>;
 /// Random queries that need no bindings, as those of a workload, each with its answer.
 Answers plain_answers(oracle::Dice& dice, const oracle::Oracle& oracle, std::size_t count);
 
+/// An item in a format, ended by NUL unless it is JSON, and with an element in canonical form.
+std::string written(const oracle::Item& item, worker::Format format);
+/// The answer with each element in canonical form, where the expected items say that it is one.
+std::string canonical_items(std::string_view answer, std::span<const oracle::Item> expected);
+
 /// How the subject's answer, in the query's format, differs from `expected`; empty if it does not.
 std::string difference(Answerer& subject, coordinator::Query query,
                        std::span<const oracle::Item> expected);

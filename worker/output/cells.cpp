@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <charconv>
 
 #include "base/escaping.hpp"
@@ -10,6 +11,10 @@ namespace coppice::worker {
 namespace {
 
 constexpr std::string_view kBlanks = " \t\r\n";
+
+/// By `NodeKind`.
+constexpr std::array<std::string_view, 8> kTypeNames = {
+    "document", "element", "text", "comment", "pi", "attribute", "namespace", "namespace"};
 
 /// Spreadsheets skip leading blanks, and then run whatever starts like a formula and is no number.
 bool is_formula(std::string_view cell) {
@@ -54,6 +59,22 @@ void append_json_text(std::string& out, std::string_view text) {
       default: out += fmt::format("\\u{:04x}", int{character});
     }
   });
+}
+
+void append_json_string(std::string& out, std::string_view text) {
+  out.push_back('"');
+  append_json_text(out, text);
+  out.push_back('"');
+}
+
+void begin_json_node(std::string& out, storage::NodeKind kind, std::string_view name) {
+  out.append(R"("type":")").append(kTypeNames.at(static_cast<std::size_t>(kind))).append("\",");
+  if (!name.empty()) {
+    out += "\"name\":";
+    append_json_string(out, name);
+    out.push_back(',');
+  }
+  out += R"("value":")";
 }
 
 }  // namespace coppice::worker

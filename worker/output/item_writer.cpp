@@ -1,6 +1,5 @@
 #include "worker/output/item_writer.hpp"
 
-#include <array>
 #include <cmath>
 
 #include "worker/output/cells.hpp"
@@ -11,10 +10,6 @@ namespace coppice::worker {
 namespace {
 
 using Shape = Values::Shape;
-
-/// By `NodeKind`.
-constexpr std::array<std::string_view, 8> kTypeNames = {
-    "document", "element", "text", "comment", "pi", "attribute", "namespace", "namespace"};
 
 std::string plain_scalar(const Values& values, std::size_t row) {
   if (values.shape == Shape::boolean) return values.boolean(row) ? "true" : "false";
@@ -144,24 +139,12 @@ void ItemWriter::begin_json(std::optional<NodeId> node) {
 
 void ItemWriter::json_node(NodeId node) {
   Tree& tree = slice_->tree();
-  page_.bytes += R"("type":")";
-  page_.bytes += kTypeNames.at(static_cast<std::size_t>(tree.nodes().kind[node]));
-  page_.bytes += "\",";
-  if (const std::string& name = tree.name(node).qualified; !name.empty()) {
-    page_.bytes += "\"name\":";
-    json_string(name);
-    page_.bytes.push_back(',');
-  }
-  page_.bytes += R"("value":")";
+  begin_json_node(page_.bytes, tree.nodes().kind[node], tree.name(node).qualified);
   content(node);
   page_.bytes.push_back('"');
 }
 
-void ItemWriter::json_string(std::string_view text) {
-  page_.bytes.push_back('"');
-  append_json_text(page_.bytes, text);
-  page_.bytes.push_back('"');
-}
+void ItemWriter::json_string(std::string_view text) { append_json_string(page_.bytes, text); }
 
 void ItemWriter::json_scalar(const Values& values, std::size_t row) {
   if (std::isfinite(values.number(row))) {

@@ -10,6 +10,7 @@
 #include "base/allocator.hpp"
 #include "coordinator/cli/command.hpp"
 #include "coordinator/cli/database_access.hpp"
+#include "coordinator/cli/input_options.hpp"
 #include "coordinator/cli/load/progress_bar.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/http/api.hpp"
@@ -21,22 +22,8 @@ namespace {
 LoaderOptions read_loader_options(const Arguments& arguments) {
   LoaderOptions options;
   options.segment_bytes = arguments.size("segment-size", 0).value_or(options.segment_bytes);
-  xml::ReadOptions& reading = options.reading;
-  reading.lenient = arguments.has("lenient");
-  reading.dtd = arguments.path("dtd").value_or("");
-  reading.encoding = arguments.text("encoding").value_or("");
-  reading.local_entities = arguments.has("local-entities");
-
-  const auto read_limit = [&](std::string_view option, std::uint32_t& limit) {
-    limit = static_cast<std::uint32_t>(arguments.number(option, 1, UINT32_MAX).value_or(limit));
-  };
-  xml::ReadLimits& limits = reading.limits;
-  read_limit("max-depth", limits.depth);
-  read_limit("max-expansion", limits.expansion_ratio);
-  read_limit("max-compression-ratio", limits.compression_ratio);
-  read_limit("max-container-depth", limits.container_depth);
-  limits.value_bytes = arguments.size("max-value-size", 1).value_or(limits.value_bytes);
-
+  options.reading = read_input_options(arguments);
+  const xml::ReadOptions& reading = options.reading;
   // A reader refuses a wrong encoding or a missing DTD, here before a database is created.
   if (!reading.dtd.empty() || !reading.encoding.empty()) const xml::Reader check(reading);
   return options;
@@ -101,17 +88,9 @@ Command load_command() {
           "Loads XML from files, folders, archives and standard input (-), compressed or not: all\n"
           "of it or nothing. Creates the database if it is new. Loading a file again replaces the\n"
           "documents that it gave.",
-      .options = {{"collection", "NAME", "where the documents go (default: default)", 'c'},
-                  {"lenient", "", "repair damaged files, and skip hopeless ones"},
-                  {"dtd", "FILE", "the DTD for every document's entities and defaults"},
-                  {"encoding", "NAME", "the encoding of files without a byte-order mark"},
-                  {"local-entities", "", "let documents include other local files"},
-                  {"segment-size", "SIZE", "source bytes per segment; 0 never cuts a document"},
-                  {"max-depth", "N", "limit: elements open at once"},
-                  {"max-value-size", "SIZE", "limit: one text, tag or comment"},
-                  {"max-expansion", "N", "limit: bytes from entities, per byte read"},
-                  {"max-compression-ratio", "N", "limit: bytes unpacked, per byte on disk"},
-                  {"max-container-depth", "N", "limit: archives inside one another"}},
+      .options = with_input_options(
+          {{"collection", "NAME", "where the documents go (default: default)", 'c'},
+           {"segment-size", "SIZE", "source bytes per segment; 0 never cuts a document"}}),
       .examples =
           "  coppice load dblp.xml.gz papers/\n"
           "  coppice load -c feeds --lenient feeds.zip\n"

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "worker/filter/index/subscriptions.hpp"
+#include "xpath/parser.hpp"
+
+namespace coppice::coordinator::cli {
+
+/// Adds expressions with the ids 1, 2 and so on.
+void add_expressions(std::span<const std::string> expressions, const xpath::Bindings& bindings,
+                     worker::filter::Subscriptions& subscriptions);
+
+/// Adds the lines `ID<TAB>EXPR` or `EXPR` of a file, in order. Throws at the first bad one, and
+/// names its line.
+void add_subscription_file(const std::string& path, const xpath::Bindings& bindings,
+                           worker::filter::Subscriptions& subscriptions);
+
+}  // namespace coppice::coordinator::cli

@@ -1,0 +1,18 @@
+#pragma once
+
+// The options of every command that evaluates XPath: what names mean, and how items are written.
+
+#include <vector>
+
+#include "coordinator/cli/arguments.hpp"
+#include "coordinator/query.hpp"
+
+namespace coppice::coordinator::cli {
+
+/// A command's own options, followed by these.
+std::vector<Option> with_item_options(std::vector<Option> options);
+
+/// `query.format` must be what --format chose.
+void read_item_options(const Arguments& arguments, Query& query);
+
+}  // namespace coppice::coordinator::cli

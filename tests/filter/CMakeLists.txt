@@ -1,0 +1,1 @@
+coppice_test(filter_test coppice_filter coppice_xml coppice_test_subject)

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "worker/filter/index/facts.hpp"
+
+namespace coppice::worker::filter {
+
+/// A subscription that waits for a condition.
+struct Listener {
+  RouteId route = kNone;
+  SubscriptionId subscription = kNone;
+};
+
+/// All the predicates of one step. Equal conditions at the same state are one.
+struct Condition {
+  /// Those whose most selective condition this is.
+  std::vector<Listener> listeners;
+  /// Inside a predicate, meeting the condition is a fact about the nodes where `link` begins.
+  FactId fact = kNone;
+  LinkId link = kNone;
+  /// The fact ranks siblings: `link` leads from the parent.
+  bool ranks = false;
+  bool is_indexed = false;
+  StateId state = kNone;
+  std::uint32_t uses = 0;  // 0 once it is removed
+  /// The estimated share of the nodes at `state` that trigger it.
+  float share = 1;
+  std::vector<Check> code;  // an `all`
+  std::vector<std::string> literals;
+};
+
+/// Compiles predicates to conditions, and shares them.
+class Conditions {
+ public:
+  Conditions(Nfa& nfa, Facts& facts) : nfa_(&nfa), facts_(&facts) {}
+
+  /// The condition of a step on a subscription's main path. Each call needs a `release`.
+  ConditionId acquire(StateId state, std::span<const Term> predicates);
+  void release(ConditionId id);
+  /// Has the matcher find the nodes that meet the condition, which it can otherwise only be asked
+  /// about.
+  void index(ConditionId id);
+  /// Brings the indexes up to date with the changes since the last call.
+  void commit();
+
+  Condition& operator[](ConditionId id) { return conditions_[id]; }
+  const Condition& operator[](ConditionId id) const { return conditions_[id]; }
+  std::size_t size() const { return conditions_.size(); }
+  std::uint32_t bound() const { return conditions_.bound(); }
+
+ private:
+  Condition compile(StateId state, std::span<const Term> predicates);
+  void emit(const Term& term, FactId ranking, Condition& into);
+  Check reading(const Term& term, StateId context);
+  FactId fact_of(Condition nested);
+  ConditionId intern(Condition condition);
+
+  Nfa* nfa_;
+  Facts* facts_;
+  Pool<Condition> conditions_;
+  FlatMap<std::uint64_t> by_hash_;
+
+  // What `commit` has to do. A removed condition keeps its number until its triggers are gone.
+  std::vector<ConditionId> removed_;
+  std::vector<FactId> stale_facts_;
+  std::vector<StateId> stale_states_;
+};
+
+}  // namespace coppice::worker::filter

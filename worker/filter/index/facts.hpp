@@ -1,0 +1,94 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "worker/filter/index/nfa.hpp"
+#include "worker/filter/index/pool.hpp"
+
+namespace coppice::worker::filter {
+
+/// Something that the matcher tallies for a context node: that a path leads from it to a node, to
+/// a node with a certain value, or to a node that meets a condition. Every predicate that asks the
+/// same shares one.
+struct Fact {
+  ProbeId probe = kNone;                  // for the first two kinds
+  const std::string* constant = nullptr;  // for the second: its key
+  ConditionId condition = kNone;          // for the third
+  std::uint32_t uses = 0;
+  /// Someone needs the number of such nodes, and not just whether there is one.
+  bool is_counted = false;
+  std::vector<Trigger> triggers;
+};
+
+/// Triggers by their bound, ascending as far as `sorted`.
+struct RangeIndex {
+  std::vector<Trigger> triggers;
+  std::size_t sorted = 0;
+};
+
+/// A path of some predicates, from their context to the nodes that they read.
+struct Probe {
+  /// Flags for what is read of those nodes' values.
+  enum Reads : std::uint8_t { kStrings = 1, kNumbers = 2, kRange = 4, kFirst = 8 };
+
+  LinkId link = kNone;
+  FactId fact = kNone;  // that the path leads to a node
+  std::uint8_t reads = 0;
+  RangeIndex at_least;
+  RangeIndex at_most;  // by the negated bound
+
+  // The constants that subscribers choose are the only sample of the data there is beforehand.
+  std::uint32_t equalities = 0;
+  std::vector<double> sample;
+};
+
+/// The facts that predicates read, and the hash index of their constants.
+class Facts {
+ public:
+  /// For each probe that compares with a constant, the fact that it met that constant.
+  using ByProbe = FlatMap<std::uint32_t>;
+
+  explicit Facts(Nfa& nfa) : nfa_(&nfa) {}
+
+  // Each finds a fact or adds it. The caller must then `retain` it.
+  FactId reaching(LinkId link, std::uint8_t reads);
+  FactId equalling(LinkId link, std::string_view constant);
+  FactId equalling(LinkId link, double constant);
+  FactId meeting(ConditionId condition) { return facts_.add({.condition = condition}); }
+
+  void retain(FactId id) { ++facts_[id].uses; }
+  /// Returns the fact's condition if that is no longer needed, and otherwise `kNone`.
+  ConditionId release(FactId id);
+
+  Fact& operator[](FactId id) { return facts_[id]; }
+  const Fact& operator[](FactId id) const { return facts_[id]; }
+  Probe& probe(ProbeId id) { return probes_[id]; }
+  const Probe& probe(ProbeId id) const { return probes_[id]; }
+
+  /// Null if no predicate compares with the value.
+  const ByProbe* find(std::string_view value) const;
+  const ByProbe* find(double value) const;
+  /// No longer string is found.
+  std::size_t longest_constant() const { return longest_constant_; }
+  std::size_t size() const { return facts_.size(); }
+
+ private:
+  struct Hash : std::hash<std::string_view> {
+    using is_transparent = void;
+  };
+
+  FactId with_key(FactId reached, std::string_view key);
+
+  Nfa* nfa_;
+  Pool<Fact> facts_;
+  Pool<Probe> probes_;
+  FlatMap<std::uint32_t> probe_ids_;  // by link
+  std::unordered_map<std::string, ByProbe, Hash, std::equal_to<>> constants_;
+  std::size_t longest_constant_ = 0;
+};
+
+}  // namespace coppice::worker::filter

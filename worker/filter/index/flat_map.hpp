@@ -1,0 +1,89 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "storage/segment/node_table.hpp"
+
+namespace coppice::worker::filter {
+
+using storage::kNone;
+
+/// Maps integers to 32-bit numbers by linear probing. The matcher makes several look-ups for each
+/// node, and refills its small maps for each message, which a map of linked nodes is too slow for.
+/// The largest key is reserved.
+template <typename Key>
+class FlatMap {
+ public:
+  /// `kNone` if the key is absent.
+  std::uint32_t find(Key key) const { return size_ == 0 ? kNone : slots_[place_of(key)].value; }
+
+  /// Adds an absent key with the value `kNone`. The reference lasts until the next change.
+  std::uint32_t& operator[](Key key) {
+    if (size_ * 2 >= slots_.size()) grow();
+    Slot& slot = slots_[place_of(key)];
+    if (std::exchange(slot.key, key) == kFree) ++size_;
+    return slot.value;
+  }
+
+  /// The key must be present.
+  void erase(Key key) {
+    std::size_t hole = place_of(key);
+    for (std::size_t at = after(hole); slots_[at].key != kFree; at = after(at)) {
+      const std::size_t displacement = (at - home_of(slots_[at].key)) & (slots_.size() - 1);
+      if (displacement >= ((at - hole) & (slots_.size() - 1))) {
+        slots_[std::exchange(hole, at)] = slots_[at];
+      }
+    }
+    slots_[hole] = {};
+    --size_;
+  }
+
+  /// Keeps the memory.
+  void clear() {
+    if (std::exchange(size_, 0) > 0) std::ranges::fill(slots_, Slot{});
+  }
+
+  bool empty() const { return size_ == 0; }
+  std::size_t bytes() const { return slots_.size() * sizeof(Slot); }
+
+ private:
+  static constexpr Key kFree = std::numeric_limits<Key>::max();
+
+  struct Slot {
+    Key key = kFree;
+    std::uint32_t value = kNone;
+  };
+
+  std::size_t home_of(Key key) const { return (key * std::uint64_t{0x9e3779b97f4a7c15}) >> shift_; }
+  std::size_t after(std::size_t at) const { return (at + 1) & (slots_.size() - 1); }
+
+  std::size_t place_of(Key key) const {
+    std::size_t at = home_of(key);
+    while (slots_[at].key != key && slots_[at].key != kFree) at = after(at);
+    return at;
+  }
+
+  void grow() {
+    const std::size_t capacity = std::max<std::size_t>(4, slots_.size() * 2);
+    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(capacity));
+    shift_ = std::countl_zero(std::uint64_t{capacity}) + 1;
+    for (const Slot& slot : old) {
+      if (slot.key != kFree) slots_[place_of(slot.key)] = slot;
+    }
+  }
+
+  std::vector<Slot> slots_;
+  std::uint32_t size_ = 0;
+  int shift_ = 0;
+};
+
+constexpr std::uint64_t pair_key(std::uint32_t high, std::uint32_t low) {
+  return std::uint64_t{high} << 32 | low;
+}
+
+}  // namespace coppice::worker::filter

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <deque>
+#include <span>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "worker/filter/index/flat_map.hpp"
+#include "worker/filter/index/twig.hpp"
+
+namespace coppice::worker::filter {
+
+/// What the subscriptions want from the nodes that reach a state.
+struct Roles {
+  std::vector<RouteId> routes;  // they are candidates for these
+  std::vector<ProbeId> probes;  // predicates further up read them
+  /// The conditions to try on every one of them, since no fact triggers those.
+  std::vector<Trigger> standing;
+  std::vector<SubscriptionId> buffered;  // need their excerpts
+  /// Something is gathered about each from its subtree, which one thread must therefore see whole.
+  bool is_anchor = false;
+};
+
+/// The steps between two states, for finding where a match began from the node where it ends.
+struct Link {
+  /// Child steps in a row. A descendant step begins a new run.
+  struct Run {
+    std::uint32_t steps = 0;
+    StateId fork = kNone;  // the state that the `//` before it leaves from
+  };
+
+  StateId end = kNone;
+  std::uint32_t steps = 0;    // before the first `//`
+  std::vector<Run> runs;      // the last first
+  bool is_attribute = false;  // just one step, to an attribute
+};
+
+/// All the paths of all subscriptions as one automaton: a trie of steps, in which `//` is an empty
+/// move to a state that loops on every element. Paths are never taken out; they only lose their
+/// roles.
+class Nfa {
+ public:
+  static constexpr StateId kStart = 0;
+
+  Nfa() : states_(1) {}
+
+  StateId extend(StateId from, std::span<const Step> path);
+  LinkId link(StateId from, std::span<const Step> path);
+  /// Leads from the parent of any node that reaches `state`, and makes that parent an anchor.
+  LinkId link_from_parent(StateId state);
+  /// The number of a step's node test.
+  std::uint32_t symbol_of(const Step& step);
+
+  /// Counts as a change.
+  Roles& change_roles(StateId state);
+  void make_anchor(StateId state);
+  /// Grows with each change that a `Dfa` may have cached the old form of.
+  std::uint64_t version() const { return version_; }
+
+  /// Null if the state has none.
+  const Roles* roles(StateId state) const {
+    return states_[state].roles == kNone ? nullptr : &roles_[states_[state].roles];
+  }
+  const Link& operator[](LinkId id) const { return links_[id]; }
+  const Step& test(std::uint32_t symbol) const { return tests_[symbol]; }
+  /// Whether a `//` leaves from the state.
+  bool forks(StateId state) const { return states_[state].loop != kNone && !loops(state); }
+  std::size_t size() const { return states_.size(); }
+
+  /// The states of a document node, ascending.
+  std::vector<StateId> start() const;
+  /// The states of a child or attribute of a node in `from`, ascending.
+  std::vector<StateId> follow(std::span<const StateId> from, storage::NodeKind kind,
+                              const storage::NodeName& name) const;
+
+ private:
+  struct State {
+    StateId parent = kNone;
+    StateId loop = kNone;  // where `//` leads; a looping state names itself
+    std::uint32_t roles = kNone;
+  };
+
+  bool loops(StateId state) const { return states_[state].loop == state; }
+  StateId add_state(StateId parent);
+  StateId loop_after(StateId state);
+  StateId child(StateId from, const Step& step);
+  void enter(StateId state, std::vector<StateId>& states) const;
+
+  std::vector<State> states_;
+  FlatMap<std::uint64_t> edges_;  // from a state and a symbol
+  std::deque<Roles> roles_;
+  std::vector<Step> tests_;
+  /// The tests by the local name that they ask for, which may be empty.
+  std::unordered_map<std::string, std::vector<std::uint32_t>> symbols_;
+  std::vector<Link> links_;
+  FlatMap<std::uint64_t> link_ids_;
+  std::uint64_t version_ = 0;
+};
+
+}  // namespace coppice::worker::filter

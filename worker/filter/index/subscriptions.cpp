@@ -1,0 +1,139 @@
+#include "worker/filter/index/subscriptions.hpp"
+
+#include <algorithm>
+
+#include "worker/filter/index/locality.hpp"
+#include "worker/plan/planner.hpp"
+
+namespace coppice::worker::filter {
+namespace {
+
+std::string abbreviated(const Path& path) {
+  std::string text;
+  for (const Step& step : path) {
+    text += (step.axis == Axis::child ? "/" : "//") + xpath::to_string(step.test);
+  }
+  return text;
+}
+
+/// Fills the gap with the last item, and returns that.
+template <typename T>
+T swap_out(std::vector<T>& items, std::uint32_t place) {
+  const T moved = items[place] = items.back();
+  items.pop_back();
+  return moved;
+}
+
+}  // namespace
+
+SubscriptionId Subscriptions::add(std::string label, const xpath::Expr& query) {
+  const std::optional<Twig> twig = columns_.empty() ? twig_of(query) : std::nullopt;
+  return twig ? add_streamed(std::move(label), *twig) : add_buffered(std::move(label), query);
+}
+
+void Subscriptions::remove(SubscriptionId id) {
+  if (entries_[id].route != kNone) {
+    remove_streamed(entries_[id]);
+  } else {
+    for (const Path& path : buffered(id).paths) {
+      std::erase(nfa_.change_roles(nfa_.extend(Nfa::kStart, path)).buffered, id);
+    }
+    buffered_.erase(id);
+  }
+  entries_.remove(id);
+}
+
+std::string Subscriptions::describe(SubscriptionId id) const {
+  if (entries_[id].route != kNone) return "streams";
+  std::string paths;
+  for (const Path& path : buffered(id).paths) {
+    paths += (paths.empty() ? "" : " | ") + abbreviated(path);
+  }
+  return paths.empty() ? "buffers the document" : "buffers each " + paths;
+}
+
+SubscriptionId Subscriptions::add_streamed(std::string label, const Twig& twig) {
+  Entry entry{.label = std::move(label)};
+  Route route{.end = Nfa::kStart, .is_counted = twig.is_counted};
+  const auto advance = [&](const Path& path) {
+    if (!entry.conditions.empty()) route.links.push_back(nfa_.link(route.end, path));
+    route.end = nfa_.extend(route.end, path);
+  };
+  for (const Anchor& anchor : twig.anchors) {
+    advance(anchor.path);
+    route.needs_proof =
+        !entry.conditions.empty() || std::ranges::any_of(anchor.predicates, reads_size);
+    entry.conditions.push_back(conditions_.acquire(route.end, anchor.predicates));
+    // On a tie the deeper anchor wins, since it is decided first.
+    if (conditions_[entry.conditions.back()].share <=
+        conditions_[entry.conditions[route.trigger]].share) {
+      route.trigger = static_cast<std::uint32_t>(entry.conditions.size() - 1);
+    }
+  }
+  advance(twig.tail);
+
+  const ConditionId trigger = entry.conditions.empty() ? kNone : entry.conditions[route.trigger];
+  entry.route = intern(std::move(route));
+  const SubscriptionId id = entries_.add(std::move(entry));
+  Entry& added = entries_[id];
+  std::vector<SubscriptionId>& members = routes_[added.route].members;
+  added.place_among_members = static_cast<std::uint32_t>(members.size());
+  members.push_back(id);
+  if (trigger != kNone) {
+    conditions_.index(trigger);
+    std::vector<Listener>& listeners = conditions_[trigger].listeners;
+    added.place_among_listeners = static_cast<std::uint32_t>(listeners.size());
+    listeners.push_back({added.route, id});
+  }
+  return id;
+}
+
+SubscriptionId Subscriptions::add_buffered(std::string label, const xpath::Expr& query) {
+  const PlanOptions options{
+      .algorithm = Algorithm::steps, .per_document = true, .columns = columns_};
+  auto compiled = std::make_unique<BufferedQuery>(make_plan(query, options, Outline(), {}),
+                                                  excerpt_paths(query, columns_));
+  const SubscriptionId id = entries_.add({.label = std::move(label)});
+  for (const Path& path : compiled->paths) {
+    nfa_.change_roles(nfa_.extend(Nfa::kStart, path)).buffered.push_back(id);
+  }
+  buffered_.emplace(id, std::move(compiled));
+  return id;
+}
+
+RouteId Subscriptions::intern(Route route) {
+  if (const Roles* roles = nfa_.roles(route.end)) {
+    for (const RouteId id : roles->routes) {
+      const Route& known = routes_[id];
+      if (known.links == route.links && known.trigger == route.trigger &&
+          known.needs_proof == route.needs_proof && known.is_counted == route.is_counted) {
+        return id;
+      }
+    }
+  }
+  const RouteId id = routes_.add(std::move(route));
+  nfa_.change_roles(routes_[id].end).routes.push_back(id);
+  if (routes_[id].is_counted) {
+    counted_routes_.push_back(id);
+    nfa_.make_anchor(Nfa::kStart);
+  }
+  return id;
+}
+
+void Subscriptions::remove_streamed(const Entry& entry) {
+  Route& route = routes_[entry.route];
+  if (!entry.conditions.empty()) {
+    const std::uint32_t place = entry.place_among_listeners;
+    const Listener moved = swap_out(conditions_[entry.conditions[route.trigger]].listeners, place);
+    entries_[moved.subscription].place_among_listeners = place;
+  }
+  for (const ConditionId condition : entry.conditions) conditions_.release(condition);
+  const std::uint32_t place = entry.place_among_members;
+  entries_[swap_out(route.members, place)].place_among_members = place;
+  if (!route.members.empty()) return;
+  std::erase(nfa_.change_roles(route.end).routes, entry.route);
+  if (route.is_counted) std::erase(counted_routes_, entry.route);
+  routes_.remove(entry.route);
+}
+
+}  // namespace coppice::worker::filter

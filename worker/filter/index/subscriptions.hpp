@@ -1,0 +1,97 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "worker/eval/query_state.hpp"
+#include "worker/filter/index/conditions.hpp"
+
+namespace coppice::worker::filter {
+
+/// The subscriptions that have the same main path, with predicates on the same steps. They differ
+/// only in their conditions, and are joined together.
+struct Route {
+  /// From each anchor to the next, and from the last to the results.
+  std::vector<LinkId> links;
+  std::vector<SubscriptionId> members;
+  StateId end = kNone;
+  std::uint32_t trigger = 0;  // the anchor whose condition the members listen to
+  /// A member that is triggered must still have its conditions tried.
+  bool needs_proof = false;
+  bool is_counted = false;
+};
+
+/// A subscription that the operators of stored queries answer on excerpts.
+struct BufferedQuery {
+  BufferedQuery(Plan compiled, std::vector<Path> excerpts)
+      : plan(std::move(compiled)), paths(std::move(excerpts)) {}
+
+  Plan plan;
+  std::vector<Path> paths;
+  Cancellation never;
+  QueryState state{plan, {}, never};
+};
+
+/// The standing queries, and their index. Any number of matchers may read it at once. Change it
+/// only while all of them are between documents, and `commit` before they go on. A change costs
+/// what it adds or removes, and leaves the rest as it is.
+class Subscriptions {
+ public:
+  /// `columns` are computed for each result of each subscription.
+  explicit Subscriptions(std::vector<xpath::Expr> columns = {}) : columns_(std::move(columns)) {}
+  Subscriptions(const Subscriptions&) = delete;
+  Subscriptions& operator=(const Subscriptions&) = delete;
+
+  /// Numbers count from 0, but those of removed subscriptions are given out again. If it throws
+  /// `bad_query`, nothing has changed.
+  SubscriptionId add(std::string label, const xpath::Expr& query);
+  void remove(SubscriptionId id);
+  void commit() { conditions_.commit(); }
+
+  std::size_t size() const { return entries_.size(); }
+  /// Above every subscription's number.
+  std::uint32_t bound() const { return entries_.bound(); }
+  const std::string& label(SubscriptionId id) const { return entries_[id].label; }
+  /// For users: whether it streams, or what it buffers.
+  std::string describe(SubscriptionId id) const;
+
+  const Nfa& nfa() const { return nfa_; }
+  const Facts& facts() const { return facts_; }
+  const Conditions& conditions() const { return conditions_; }
+  const Pool<Route>& routes() const { return routes_; }
+  /// One for each anchor.
+  std::span<const ConditionId> conditions_of(SubscriptionId id) const {
+    return entries_[id].conditions;
+  }
+  /// The routes of `count(...)`, which answer for every document.
+  std::span<const RouteId> counted_routes() const { return counted_routes_; }
+  BufferedQuery& buffered(SubscriptionId id) const { return *buffered_.at(id); }
+  std::size_t buffered_count() const { return buffered_.size(); }
+
+ private:
+  struct Entry {
+    std::vector<ConditionId> conditions;
+    std::string label;
+    RouteId route = kNone;  // none if it is buffered
+    std::uint32_t place_among_members = 0;
+    std::uint32_t place_among_listeners = 0;
+  };
+
+  SubscriptionId add_streamed(std::string label, const Twig& twig);
+  SubscriptionId add_buffered(std::string label, const xpath::Expr& query);
+  RouteId intern(Route route);
+  void remove_streamed(const Entry& entry);
+
+  std::vector<xpath::Expr> columns_;
+  Nfa nfa_;
+  Facts facts_{nfa_};
+  Conditions conditions_{nfa_, facts_};
+  Pool<Route> routes_;
+  Pool<Entry> entries_;
+  std::vector<RouteId> counted_routes_;
+  std::unordered_map<SubscriptionId, std::unique_ptr<BufferedQuery>> buffered_;
+};
+
+}  // namespace coppice::worker::filter

@@ -1,0 +1,53 @@
+#pragma once
+
+// The part of XPath that streams. docs/filter.md describes it for users.
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "worker/filter/index/check.hpp"
+#include "worker/plan/step.hpp"
+
+namespace coppice::worker::filter {
+
+/// Child and descendant steps, without predicates.
+using Path = std::vector<Step>;
+
+/// A predicate, or a part of one, before its paths and constants have numbers.
+struct Term {
+  CheckKind kind = CheckKind::all;
+  xpath::Operator op = xpath::Operator::equal;
+  xpath::Function function = xpath::Function::true_;
+  double number = 0;
+  /// A literal, which points into the query. An equality without one compares numbers.
+  std::optional<std::string_view> text;
+  /// From the context to the nodes that the term reads; for `is_named`, just the test.
+  Path path;
+  /// Those of the path's last step, for `exists`, `counts` and `count`.
+  std::vector<Term> predicates;
+  std::vector<Term> operands;
+};
+
+/// Whether a predicate reads the context position or size.
+bool reads_position(const Term& term);
+/// Whether it may stay undecided until the context's parent ends.
+bool reads_size(const Term& term);
+
+/// A step with predicates, and the way to it from the anchor before.
+struct Anchor {
+  Path path;
+  std::vector<Term> predicates;
+};
+
+struct Twig {
+  std::vector<Anchor> anchors;
+  Path tail;  // from the last anchor, or the root, to the results
+  /// The query is `count` of the results.
+  bool is_counted = false;
+};
+
+/// Nothing if the query does not stream. `query` must outlive the twig.
+std::optional<Twig> twig_of(const xpath::Expr& query);
+
+}  // namespace coppice::worker::filter

@@ -1,0 +1,120 @@
+#include "worker/filter/match/courier.hpp"
+
+#include "worker/output/cells.hpp"
+
+namespace coppice::worker::filter {
+namespace {
+
+void begin_json(std::string& out, std::string_view document) {
+  append_json_string(out += "{\"doc\":", document);
+  out.push_back(',');
+}
+
+}  // namespace
+
+void Courier::start_document(std::string_view name) {
+  document_ = name;
+  held_up_in_.resize(parts_.subscriptions.routes().bound());
+  if (!counts_.empty()) counts_.clear();
+}
+
+void Courier::pass(bool is_last) {
+  ++pass_;
+  parts_.joiner.begin_pass();
+  const Pool<Route>& routes = parts_.subscriptions.routes();
+  for (Candidate& candidate : parts_.buffer.candidates()) {
+    subscribers_.clear();
+    pins_.clear();
+    const bool is_new = std::exchange(candidate.is_new, false);
+    for (const RouteId route :
+         is_new ? parts_.skeleton[candidate.node].state->routes : candidate.pins) {
+      if (is_last && !parts_.observer.has_fired(route) && !routes[route].links.empty()) continue;
+      if (serve(candidate, route)) continue;
+      pins_.push_back(route);
+      held_up_in_[route] = pass_;
+    }
+    candidate.pins = pins_;
+    if (subscribers_.empty()) continue;
+    write_item(candidate);
+    parts_.sink.deliver(subscribers_, item_);
+  }
+}
+
+void Courier::deliver_counts() {
+  for (const RouteId route : parts_.subscriptions.counted_routes()) {
+    for (const SubscriptionId& member : parts_.subscriptions.routes()[route].members) {
+      const std::string count = std::to_string(counts_[member]);
+      item_.clear();
+      if (style_->format == Format::json) {
+        begin_json(item_, document_);
+        item_.append(R"("type":"number","value":)").append(count).append("}\n");
+      } else if (style_->format != Format::count) {
+        item_.append(count).push_back(style_->terminator);
+      }
+      parts_.sink.deliver({&member, 1}, item_);
+    }
+  }
+}
+
+void Courier::break_off() {
+  const std::span<Candidate> candidates = parts_.buffer.candidates();
+  if (!candidates.empty() && candidates[0].is_begun) parts_.sink.extend({&style_->terminator, 1});
+}
+
+bool Courier::serve(Candidate& candidate, RouteId route) {
+  const auto [is_decided, matches] = parts_.joiner.join(candidate.node, route);
+  if (!is_decided) return false;
+  if (matches.empty()) return true;
+  if (parts_.subscriptions.routes()[route].is_counted) {
+    for (const SubscriptionId match : matches) ++counts_[match];
+    return true;
+  }
+  if (parts_.buffer.keeps_content()) {
+    if (held_up_in_[route] == pass_) return false;
+    if (candidate.is_begun || parts_.skeleton[candidate.node].is_open) {
+      return write_through(candidate, matches);
+    }
+  }
+  subscribers_.insert(subscribers_.end(), matches.begin(), matches.end());
+  return true;
+}
+
+bool Courier::write_through(Candidate& candidate, std::span<const SubscriptionId> subscribers) {
+  // The pieces of one item must not be interleaved with another subscription's.
+  if (!candidate.is_begun && (parts_.subscriptions.size() > 1 || style_->is_table() ||
+                              parts_.buffer.content(candidate).size() < through_bytes_)) {
+    return false;
+  }
+  write_item(candidate);
+  if (std::exchange(candidate.is_begun, true)) {
+    parts_.sink.extend(item_);
+  } else {
+    parts_.sink.deliver(subscribers, item_);
+  }
+  return !parts_.skeleton[candidate.node].is_open;
+}
+
+/// Leaves out the beginning if that is already out, and the end if the node is open.
+void Courier::write_item(const Candidate& candidate) {
+  item_.clear();
+  if (style_->format == Format::count) return;
+  const Node& node = parts_.skeleton[candidate.node];
+  const std::string_view content = parts_.buffer.content(candidate);
+  if (style_->is_table()) return write_row(*style_, std::array{std::string(content)}, item_);
+  if (style_->format == Format::json) {
+    if (!candidate.is_begun) {
+      begin_json(item_, document_);
+      begin_json_node(item_, node.kind, node.name->text.qualified);
+    }
+    append_json_text(item_, content);
+    if (!node.is_open) item_ += "\"}\n";
+    return;
+  }
+  item_ = content;
+  if (candidate.inherited && !candidate.is_begun) {
+    item_.insert(1 + node.name->text.qualified.size(), *candidate.inherited);
+  }
+  if (!node.is_open) item_.push_back(style_->terminator);
+}
+
+}  // namespace coppice::worker::filter

@@ -1,0 +1,93 @@
+#include "worker/filter/match/dfa.hpp"
+
+#include <unordered_set>
+
+#include "storage/cache.hpp"
+
+namespace coppice::worker::filter {
+namespace {
+
+std::string_view as_key(const std::vector<StateId>& members) {
+  return {reinterpret_cast<const char*>(members.data()), members.size() * sizeof(StateId)};
+}
+
+}  // namespace
+
+DfaState& Dfa::start() {
+  const Nfa& nfa = subscriptions_->nfa();
+  if (states_.empty() || version_ != nfa.version()) {
+    version_ = nfa.version();
+    take_states();
+    state_of(nfa.start());
+    limit_bytes_ = bytes_ + cap_bytes_;
+  }
+  return *states_[0];
+}
+
+void Dfa::shrink(std::span<const DfaState* const> in_use) {
+  const std::unordered_set<const DfaState*> wanted(in_use.begin(), in_use.end());
+  for (std::unique_ptr<DfaState>& state : take_states()) {
+    state->moves = {};
+    if (states_.empty() || wanted.contains(state.get())) keep(std::move(state));
+  }
+  // What cannot be given up does not count, and the next time must be worth another such pass.
+  limit_bytes_ = bytes_ + std::max(cap_bytes_, in_use.size_bytes());
+  ++figures_.shrinks;
+}
+
+DfaState& Dfa::add_move(DfaState& from, std::uint64_t key, storage::NodeKind kind,
+                        const KnownName& name) {
+  const std::uint32_t to = state_of(subscriptions_->nfa().follow(from.members, kind, name.text));
+  bytes_ -= from.moves.bytes();
+  from.moves[key] = to;
+  bytes_ += from.moves.bytes();
+  figures_.peak_bytes = std::max<std::uint64_t>(figures_.peak_bytes, bytes_);
+  return *states_[to];
+}
+
+std::uint32_t Dfa::state_of(std::vector<StateId> members) {
+  if (const auto known = by_members_.find(as_key(members)); known != by_members_.end()) {
+    return known->second;
+  }
+  auto state = std::make_unique<DfaState>();
+  state->members = std::move(members);
+  gather_roles(*state);
+  ++figures_.states;
+  return keep(std::move(state));
+}
+
+void Dfa::gather_roles(DfaState& state) const {
+  const Nfa& nfa = subscriptions_->nfa();
+  for (const StateId member : state.members) {
+    if (nfa.forks(member)) state.forks.push_back(member);
+    const Roles* roles = nfa.roles(member);
+    if (roles == nullptr) continue;
+    state.routes.insert(state.routes.end(), roles->routes.begin(), roles->routes.end());
+    for (const ProbeId probe : roles->probes) {
+      const std::uint8_t reads = subscriptions_->facts().probe(probe).reads;
+      (reads == 0 ? state.start_probes : state.end_probes).push_back(probe);
+      state.reads |= reads;
+    }
+    if (!roles->standing.empty()) state.with_standing.push_back(roles);
+    if (!roles->buffered.empty()) state.with_buffered.push_back(roles);
+    state.is_anchor = state.is_anchor || roles->is_anchor;
+  }
+}
+
+std::uint32_t Dfa::keep(std::unique_ptr<DfaState> state) {
+  const auto place = static_cast<std::uint32_t>(states_.size());
+  bytes_ += sizeof(DfaState) + storage::bytes_of(state->members, state->forks, state->routes,
+                                                 state->start_probes, state->end_probes,
+                                                 state->with_standing, state->with_buffered);
+  by_members_.emplace(as_key(state->members), place);
+  states_.push_back(std::move(state));
+  return place;
+}
+
+std::vector<std::unique_ptr<DfaState>> Dfa::take_states() {
+  by_members_.clear();
+  bytes_ = 0;
+  return std::exchange(states_, {});
+}
+
+}  // namespace coppice::worker::filter

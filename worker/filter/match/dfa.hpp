@@ -1,0 +1,82 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "worker/filter/index/subscriptions.hpp"
+#include "worker/filter/match/names.hpp"
+
+namespace coppice::worker::filter {
+
+/// A set of the NFA's states, with the roles of all of them.
+struct DfaState {
+  std::vector<StateId> members;  // ascending
+  std::vector<StateId> forks;    // those that a `//` leaves from
+  std::vector<RouteId> routes;
+  /// Probes that read no value are told of a node as it starts, and the others as it ends.
+  std::vector<ProbeId> start_probes;
+  std::vector<ProbeId> end_probes;
+  std::uint8_t reads = 0;  // of all the probes
+  std::vector<const Roles*> with_standing;
+  std::vector<const Roles*> with_buffered;
+  bool is_anchor = false;
+  FlatMap<std::uint64_t> moves;  // from a name and a kind, to a place in the automaton's list
+
+  bool forks_at(StateId state) const { return std::ranges::binary_search(forks, state); }
+  /// Whether anything is wanted of the node itself.
+  bool has_roles() const {
+    return is_anchor || !routes.empty() || !start_probes.empty() || !end_probes.empty();
+  }
+  /// Whether its children can be matched apart from one another, knowing only its start tag.
+  bool is_divisible() const {
+    return !is_anchor && routes.empty() && end_probes.empty() && with_buffered.empty();
+  }
+};
+
+/// One thread's deterministic automaton, built from the NFA as the data asks for its states.
+class Dfa {
+ public:
+  Dfa(const Subscriptions& subscriptions, std::size_t cap_bytes)
+      : subscriptions_(&subscriptions), cap_bytes_(cap_bytes) {}
+
+  /// The state of a document node. If the subscriptions' paths have changed, all other states go.
+  DfaState& start();
+
+  DfaState& next(DfaState& from, storage::NodeKind kind, const KnownName& name) {
+    const std::uint64_t key = pair_key(name.name.id, static_cast<std::uint32_t>(kind));
+    const std::uint32_t known = from.moves.find(key);
+    return known != kNone ? *states_[known] : add_move(from, key, kind, name);
+  }
+
+  bool is_full() const { return bytes_ > limit_bytes_; }
+  /// Forgets every move, and every state but the start and those `in_use`.
+  void shrink(std::span<const DfaState* const> in_use);
+
+  struct Figures {
+    std::uint64_t states = 0;  // built so far
+    std::uint64_t peak_bytes = 0;
+    std::uint64_t shrinks = 0;
+  };
+  const Figures& figures() const { return figures_; }
+
+ private:
+  DfaState& add_move(DfaState& from, std::uint64_t key, storage::NodeKind kind,
+                     const KnownName& name);
+  std::uint32_t state_of(std::vector<StateId> members);
+  void gather_roles(DfaState& state) const;
+  std::uint32_t keep(std::unique_ptr<DfaState> state);
+  std::vector<std::unique_ptr<DfaState>> take_states();
+
+  const Subscriptions* subscriptions_;
+  std::size_t cap_bytes_;
+  std::uint64_t version_ = 0;
+  std::vector<std::unique_ptr<DfaState>> states_;  // the start first
+  std::unordered_map<std::string_view, std::uint32_t> by_members_;
+  std::size_t bytes_ = 0;
+  std::size_t limit_bytes_ = 0;
+  Figures figures_;
+};
+
+}  // namespace coppice::worker::filter

@@ -1,0 +1,158 @@
+#include "worker/filter/match/excerpts.hpp"
+
+#include <fmt/core.h>
+
+#include "worker/eval/evaluator.hpp"
+#include "worker/filter/match/draft_tree.hpp"
+#include "worker/output/item_writer.hpp"
+
+namespace coppice::worker::filter {
+namespace {
+
+/// So large that the builder never cuts, and seals only when it is told to.
+constexpr std::uint64_t kEndlessSegment = std::uint64_t{1} << 60;
+constexpr std::uint64_t kCacheBytes = std::uint64_t{64} << 20;
+/// The operators work on columns, and gain from this many elements at a time.
+constexpr std::size_t kElementsPerAnswer = 4096;
+/// In the node table, the heaps' offsets and the streams.
+constexpr std::size_t kBytesPerNode = 40;
+/// Any limit makes a writer note where its items end.
+constexpr PageBounds kItemByItem{.items = PageBounds::kNoLimit - 1};
+
+}  // namespace
+
+Excerpts::Excerpts(const Subscriptions& subscriptions, const MatchOptions& options, Names& names,
+                   Sink& sink)
+    : subscriptions_(&subscriptions),
+      options_(&options),
+      names_(&names),
+      sink_(&sink),
+      builder_(
+          {.segment_bytes = kEndlessSegment}, [] { return storage::SegmentId(); },
+          [this](storage::Draft draft) { draft_ = std::move(draft); }) {}
+
+void Excerpts::start_document(std::string_view name, const DfaState& state) {
+  document_ = name;
+  spine_.drop_after({});
+  spine_marks_.clear();
+  spine_.start_document(name);
+  enter(state);
+}
+
+void Excerpts::start_element(const xml::Name& name, std::span<const xml::Attribute> attributes,
+                             std::span<const xml::NamespaceDeclaration> declarations,
+                             const DfaState& state) {
+  enter(state);
+  if (is_recording_) {
+    ++depth_;
+    ++nodes_;
+    return builder_.start_element(name, attributes, declarations);
+  }
+  spine_marks_.push_back(spine_.mark());
+  spine_.start_element(*names_, name, attributes, declarations);
+}
+
+void Excerpts::end_element() {
+  if (!is_recording_) {
+    spine_.drop_after(spine_marks_.back());
+    spine_marks_.pop_back();
+    return;
+  }
+  builder_.end_element();
+  if (--depth_ > 0 || is_whole_document_) return;
+  end_excerpt();
+  if (nodes_ >= kElementsPerAnswer) answer();
+}
+
+void Excerpts::end_document(bool is_complete) {
+  if (is_recording_ && is_complete) end_excerpt();
+  if (std::exchange(is_recording_, false)) builder_.discard_document();
+  answer();
+}
+
+void Excerpts::answer() {
+  if (is_recording_ || due_.empty()) return;
+  std::vector<SubscriptionId> due;
+  for (const Roles* roles : std::exchange(due_, {})) {
+    due.insert(due.end(), roles->buffered.begin(), roles->buffered.end());
+  }
+  is_due_.clear();
+  nodes_ = 0;
+  if (builder_.finish().empty()) return;
+  std::ranges::sort(due);
+  due.erase(std::ranges::unique(due).begin(), due.end());
+  peak_bytes_ = std::max(peak_bytes_, draft_.text.size() + draft_.values.size() +
+                                          draft_.node_paths.size() * kBytesPerNode);
+
+  const auto needs_namespaces = [&](SubscriptionId id) {
+    return subscriptions_->buffered(id).plan.namespace_nodes;
+  };
+  storage::Cache cache(kCacheBytes);
+  const std::unique_ptr<storage::Tree> with_namespaces =
+      std::ranges::any_of(due, needs_namespaces) ? tree_with_namespaces(draft_, cache) : nullptr;
+  const std::unique_ptr<storage::Tree> plain = tree_of(std::move(draft_), cache);
+  for (const SubscriptionId id : due) {
+    try {
+      run(id, needs_namespaces(id) ? *with_namespaces : *plain);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::bad_query) throw;
+      throw Error(error.code(),
+                  fmt::format("{}: subscription {}: {}", document_, subscriptions_->label(id),
+                              error.what()),
+                  error.hint());
+    }
+  }
+}
+
+void Excerpts::enter(const DfaState& state) {
+  for (const Roles* roles : state.with_buffered) {
+    std::uint32_t& known = is_due_[reinterpret_cast<std::uintptr_t>(roles)];
+    if (std::exchange(known, 0) == kNone) due_.push_back(roles);
+  }
+  if (is_recording_ || state.with_buffered.empty()) return;
+  is_recording_ = true;
+  is_whole_document_ = state.members[0] == Nfa::kStart;
+  depth_ = 0;
+  nodes_ += spine_marks_.size();
+  spine_.replay(builder_);
+}
+
+void Excerpts::end_excerpt() {
+  for (std::size_t open = spine_marks_.size(); open > 0; --open) builder_.end_element();
+  builder_.end_document(0);
+  is_recording_ = false;
+}
+
+void Excerpts::run(SubscriptionId id, storage::Tree& tree) {
+  BufferedQuery& query = subscriptions_->buffered(id);
+  const Plan& plan = query.plan;
+  const Slice slice(tree, 0, {});
+  Evaluator evaluator(query.state, slice, {});
+  const bool selects = plan.answer == Answer::nodes;
+  std::vector<ValuesPtr> columns;
+  const auto write = [&](const Frame& batch, std::size_t /*first*/) {
+    ItemWriter writer(options_->style, slice, kItemByItem);
+    const ValuesPtr values = selects ? nullptr : evaluator.value(plan.result, batch);
+    columns.clear();
+    for (const OpId column : plan.columns) columns.push_back(evaluator.value(column, batch));
+    for (std::size_t row = 0; row < batch.nodes.size(); ++row) {
+      if (selects) {
+        writer.node(batch.nodes[row], columns, row);
+      } else if (!options_->skips_false || values->shape != Values::Shape::boolean ||
+                 values->boolean(row)) {
+        writer.value(*values, row, batch.nodes[row]);
+      }
+    }
+    Page page = writer.take();
+    page.ends.resize(page.items);  // items that are only counted are empty
+    std::size_t start = 0;
+    for (const std::size_t end : page.ends) {
+      sink_->deliver({&id, 1}, std::string_view(page.bytes).substr(start, end - start));
+      start = end;
+    }
+    return true;
+  };
+  evaluator.in_batches({evaluator.set(selects ? plan.result : plan.context).nodes()}, write);
+}
+
+}  // namespace coppice::worker::filter

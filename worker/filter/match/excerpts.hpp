@@ -1,0 +1,64 @@
+#pragma once
+
+#include <vector>
+
+#include "storage/segment/builder.hpp"
+#include "storage/segment/tree.hpp"
+#include "worker/filter/match/dfa.hpp"
+#include "worker/filter/match/event_log.hpp"
+#include "worker/filter/match/match_options.hpp"
+#include "worker/filter/match/sink.hpp"
+
+namespace coppice::worker::filter {
+
+/// Answers the subscriptions that do not stream. It copies the excerpts that they need into a
+/// segment in memory, one copy for all of them, and runs their plans on several excerpts at a time.
+class Excerpts {
+ public:
+  /// The arguments must outlive this.
+  Excerpts(const Subscriptions& subscriptions, const MatchOptions& options, Names& names,
+           Sink& sink);
+
+  // The events of a document, with the states of their nodes.
+  void start_document(std::string_view name, const DfaState& state);
+  void start_element(const xml::Name& name, std::span<const xml::Attribute> attributes,
+                     std::span<const xml::NamespaceDeclaration> declarations,
+                     const DfaState& state);
+  void end_element();
+  /// Where text, comments and instructions go. Null outside an excerpt.
+  xml::Handler* recorder() { return is_recording_ ? &builder_ : nullptr; }
+  /// An excerpt that is still open is dropped, unless it is the whole document and `is_complete`.
+  void end_document(bool is_complete);
+
+  /// Delivers the results of the excerpts so far, unless one is open.
+  void answer();
+  std::size_t peak_bytes() const { return peak_bytes_; }
+
+ private:
+  void enter(const DfaState& state);
+  void end_excerpt();
+  void run(SubscriptionId id, storage::Tree& tree);
+
+  const Subscriptions* subscriptions_;
+  const MatchOptions* options_;
+  Names* names_;
+  Sink* sink_;
+  storage::Builder builder_;
+  storage::Draft draft_;
+
+  /// The document's name and the start tags that are open outside an excerpt.
+  EventLog spine_;
+  std::vector<EventLog::Mark> spine_marks_;
+  std::string document_;
+  bool is_recording_ = false;
+  bool is_whole_document_ = false;
+  std::size_t depth_ = 0;  // of the elements open inside the excerpt
+  std::size_t nodes_ = 0;  // elements recorded since the last answer, spines included
+
+  /// The roles of the states that have been reached since the last answer.
+  std::vector<const Roles*> due_;
+  FlatMap<std::uint64_t> is_due_;
+  std::size_t peak_bytes_ = 0;
+};
+
+}  // namespace coppice::worker::filter

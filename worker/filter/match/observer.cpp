@@ -1,0 +1,126 @@
+#include "worker/filter/match/observer.hpp"
+
+#include "xpath/number.hpp"
+
+namespace coppice::worker::filter {
+namespace {
+
+/// Returns whether that changes the first value.
+bool offer_first(Findings& findings, Tally& tally, std::uint64_t order, std::string_view value) {
+  if (tally.first == kNone) {
+    tally.first = static_cast<std::uint32_t>(findings.firsts.size());
+    findings.firsts.emplace_back();
+  } else if (findings.firsts[tally.first].order < order) {
+    return false;
+  }
+  findings.firsts[tally.first] = {order, std::string(value)};
+  return true;
+}
+
+}  // namespace
+
+void Observer::start_document() {
+  ++document_;
+  fired_in_.resize(subscriptions_->routes().bound());
+  tried_on_.resize(subscriptions_->conditions().bound());
+}
+
+void Observer::ended(NodeIndex node, std::optional<std::string_view> value) {
+  const DfaState& state = *(*skeleton_)[node].state;
+  if (!state.end_probes.empty()) {
+    const Reading reading = read(value, state.reads);
+    for (const ProbeId probe : state.end_probes) report(node, probe, reading);
+  }
+  if (state.is_anchor) decide(node);
+}
+
+Observer::Reading Observer::read(std::optional<std::string_view> value, std::uint8_t reads) const {
+  if (!value) return {};
+  const Facts& facts = subscriptions_->facts();
+  Reading reading{*value};
+  if ((reads & Probe::kStrings) != 0 && value->size() <= facts.longest_constant()) {
+    reading.as_string = facts.find(*value);
+  }
+  if ((reads & (Probe::kNumbers | Probe::kRange)) != 0) reading.number = xpath::to_number(*value);
+  if ((reads & Probe::kNumbers) != 0) reading.as_number = facts.find(reading.number);
+  return reading;
+}
+
+void Observer::report(NodeIndex node, ProbeId id, const Reading& reading) {
+  const Facts& facts = subscriptions_->facts();
+  const Probe& probe = facts.probe(id);
+  const std::array constants = {reading.as_string != nullptr ? reading.as_string->find(id) : kNone,
+                                reading.as_number != nullptr ? reading.as_number->find(id) : kNone};
+  skeleton_->for_each_origin(node, subscriptions_->nfa()[probe.link], [&](NodeIndex origin) {
+    Findings& findings = skeleton_->findings(origin);
+    Tally& tally = findings[probe.fact];
+    bool is_news =
+        ++tally.count == 1 || reading.number < tally.least || reading.number > tally.most;
+    if (reading.number < tally.least) tally.least = reading.number;
+    if (reading.number > tally.most) tally.most = reading.number;
+    if ((probe.reads & Probe::kFirst) != 0) {
+      is_news = offer_first(findings, tally, (*skeleton_)[node].order, reading.text) || is_news;
+    }
+    for (const FactId constant : constants) {
+      if (constant != kNone && ++findings[constant].count == 1) is_news = true;
+    }
+    // The origins further up have heard all that this one has.
+    return is_news || facts[probe.fact].is_counted;
+  });
+}
+
+void Observer::decide(NodeIndex anchor) {
+  const Facts& facts = subscriptions_->facts();
+  Node& node = (*skeleton_)[anchor];
+  node.is_open = false;
+  met_.clear();
+  for (const Roles* roles : node.state->with_standing) pull(anchor, roles->standing);
+  if (node.findings) {
+    for (const Tally& tally : node.findings->tallies()) {
+      const Fact& fact = facts[tally.fact];
+      pull(anchor, fact.triggers);
+      if (tally.least > tally.most) continue;
+      const Probe& probe = facts.probe(fact.probe);
+      pull(anchor, probe.at_least.triggers, tally.most);
+      pull(anchor, probe.at_most.triggers, -tally.least);
+    }
+  }
+  const bool has_candidates = skeleton_->holds_candidate(anchor);
+  for (const ConditionId id : met_) {
+    const Condition& condition = subscriptions_->conditions()[id];
+    if (condition.fact != kNone) publish(anchor, condition);
+    if (!has_candidates) continue;
+    for (const Listener& listener : condition.listeners) {
+      skeleton_->findings(anchor).fire(listener);
+      fired_in_[listener.route] = document_;
+    }
+  }
+}
+
+/// A condition that waits for `last()` counts as met. The join tries it again.
+void Observer::pull(NodeIndex anchor, std::span<const Trigger> triggers, double most_bound) {
+  const Node& node = (*skeleton_)[anchor];
+  for (const Trigger& trigger : triggers) {
+    if (trigger.bound > most_bound) return;
+    if (is_simple(trigger.guard.kind) && judge_->passes(node, trigger.guard) == Truth::no) continue;
+    // The parts of an `or` each trigger it.
+    if (trigger.is_proof ||
+        (std::exchange(tried_on_[trigger.condition], node.order) != node.order &&
+         judge_->meets(anchor, trigger.condition) != Truth::no)) {
+      met_.push_back(trigger.condition);
+    }
+  }
+}
+
+void Observer::publish(NodeIndex anchor, const Condition& condition) {
+  const bool is_counted = subscriptions_->facts()[condition.fact].is_counted;
+  skeleton_->for_each_origin(anchor, subscriptions_->nfa()[condition.link], [&](NodeIndex origin) {
+    const std::uint64_t count = ++skeleton_->findings(origin)[condition.fact].count;
+    if (condition.ranks) {
+      skeleton_->findings(anchor)[Findings::rank_by(condition.fact)].count = count;
+    }
+    return count == 1 || is_counted;
+  });
+}
+
+}  // namespace coppice::worker::filter

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "worker/filter/match/skeleton.hpp"
+#include "worker/output/format.hpp"
+
+namespace coppice::worker::filter {
+
+/// A node at the end of some subscription's main path.
+struct Candidate {
+  NodeIndex node = kNone;
+  /// Until a join has seen it, every route of its state pins it, and `pins` is not filled in.
+  bool is_new = true;
+  /// Its item is being written while it is read, and the buffer has only the part that is not out.
+  bool is_begun = false;
+  /// The routes that have not let go of it.
+  std::vector<RouteId> pins;
+
+  // The content of an element or a document is a stretch of the buffer's text.
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  std::string leaf_value;
+  /// The namespace declarations of an element's ancestors that it needs, as XML. May be null.
+  std::shared_ptr<const std::string> inherited;
+};
+
+/// The candidates of all subscriptions, in document order. One inside another shares its text, so
+/// each node is held once. Content is recorded only while a candidate is open, and in the form that
+/// the format needs: as markup, as plain text, or not at all.
+class ResultBuffer {
+ public:
+  ResultBuffer(Format format, Skeleton& skeleton)
+      : skeleton_(&skeleton),
+        keeps_markup_(format == Format::xml),
+        keeps_content_(format != Format::count) {}
+
+  bool keeps_content() const { return keeps_content_; }
+
+  // The events of a document. `node` is already in the skeleton, and says if it is a candidate.
+  void start_document(NodeIndex node) { start(node, {}); }
+  void start_element(NodeIndex node, std::span<const xml::Attribute> attributes,
+                     std::span<const xml::NamespaceDeclaration> declarations);
+  /// For an element or the document.
+  void end(NodeIndex node);
+  void text(std::string_view piece);
+  void comment(std::string_view content);
+  void processing_instruction(std::string_view target, std::string_view data);
+  /// A candidate that has no children, once it is complete.
+  void add_leaf(NodeIndex node, std::string_view value);
+
+  std::span<Candidate> candidates() { return candidates_; }
+  /// What there is of it so far, less `inherited`.
+  std::string_view content(const Candidate& candidate) const;
+
+  /// Drops the candidates that nothing pins, and the nodes and text that only they needed. Returns
+  /// how many bytes it had to move.
+  std::size_t sweep();
+  void clear();
+  std::size_t bytes() const {
+    return text_.size() + leaf_bytes_ + candidates_.size() * sizeof(Candidate);
+  }
+
+ private:
+  struct Binding {
+    std::string prefix;
+    std::string uri;
+    std::uint64_t element = 0;  // the order of the one that declares it
+  };
+
+  bool is_recording() const { return keeps_content_ && !open_.empty(); }
+  /// Ends an open start tag, and returns whether markup is being recorded.
+  bool begin_markup();
+  void start(NodeIndex node, std::span<const xml::NamespaceDeclaration> declarations);
+  std::shared_ptr<const std::string> inherited(std::span<const xml::NamespaceDeclaration> own);
+  std::size_t compact_text();
+
+  Skeleton* skeleton_;
+  bool keeps_markup_;
+  bool keeps_content_;
+  std::vector<Candidate> candidates_;
+  std::vector<std::size_t> open_;  // in `candidates_`
+  std::string text_;
+  std::size_t leaf_bytes_ = 0;
+  bool in_start_tag_ = false;  // its `>` is not written, since it may turn out to be `/>`
+  std::vector<Binding> bindings_;
+  std::shared_ptr<const std::string> in_scope_;  // `bindings_` as XML, or null if not made yet
+};
+
+}  // namespace coppice::worker::filter

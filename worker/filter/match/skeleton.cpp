@@ -1,0 +1,57 @@
+#include "worker/filter/match/skeleton.hpp"
+
+namespace coppice::worker::filter {
+
+const std::vector<NodeIndex>& Skeleton::prune() {
+  constexpr NodeIndex kWanted = 0;
+  moved_.assign(nodes_.size(), kNone);
+  for (NodeIndex index = size(); index-- > 0;) {
+    const Node& node = nodes_[index];
+    if (node.is_open || node.is_candidate) moved_[index] = kWanted;
+    if (moved_[index] == kWanted && node.parent != kNone) moved_[node.parent] = kWanted;
+  }
+  NodeIndex kept = 0;
+  for (NodeIndex index = 0; index < size(); ++index) {
+    Node& node = nodes_[index];
+    if (moved_[index] == kNone) {
+      recycle(node);
+      continue;
+    }
+    if (node.parent != kNone) node.parent = moved_[node.parent];
+    if (kept != index) nodes_[kept] = std::move(node);
+    moved_[index] = kept++;
+  }
+  nodes_.resize(kept);
+  if (innermost_ != kNone) innermost_ = moved_[innermost_];
+  return moved_;
+}
+
+void Skeleton::clear() {
+  // In reverse, so that the next message's root gets the findings that have a root's size.
+  for (auto node = nodes_.rbegin(); node != nodes_.rend(); ++node) recycle(*node);
+  nodes_.clear();
+  innermost_ = kNone;
+}
+
+std::vector<const DfaState*> Skeleton::states() const {
+  std::vector<const DfaState*> states;
+  states.reserve(nodes_.size());
+  for (const Node& node : nodes_) states.push_back(node.state);
+  return states;
+}
+
+std::size_t Skeleton::bytes() const {
+  std::size_t total = nodes_.size() * sizeof(Node);
+  for (const Node& node : nodes_) total += node.findings ? node.findings->bytes() : 0;
+  return total;
+}
+
+std::unique_ptr<Findings> Skeleton::blank_findings() {
+  if (spare_findings_.empty()) return std::make_unique<Findings>();
+  std::unique_ptr<Findings> findings = std::move(spare_findings_.back());
+  spare_findings_.pop_back();
+  findings->clear();
+  return findings;
+}
+
+}  // namespace coppice::worker::filter
