@@ -116,6 +116,12 @@ std::uint32_t Windows::size() const {
   return (streams_[initial_].labels.left.size() + window_size_ - 1) / window_size_;
 }
 
+IndexRange Windows::untrimmed() const {
+  const Substream nodes = share({0, size()})[initial_];
+  if (nodes.empty()) return {};
+  return {nodes.front().begin / window_size_, (nodes.back().end - 1) / window_size_ + 1};
+}
+
 Share Windows::share(IndexRange windows) const {
   const auto start_of = [&](std::uint64_t window) {
     return static_cast<std::uint32_t>(

@@ -47,6 +47,8 @@ class Windows {
   /// The twig node whose stream is cut: the largest but for the context's.
   std::uint32_t initial_node() const { return initial_; }
 
+  /// All the windows but those at either end that are trimmed to nothing.
+  IndexRange untrimmed() const;
   /// A run of consecutive windows, to be joined as one. Takes logarithmic time.
   Share share(IndexRange windows) const;
 

@@ -105,6 +105,9 @@ std::size_t expect_exact(const Join& join, Dice& dice) {
     }
     std::sort(found.begin(), found.end());
     EXPECT_TRUE(found == whole) << "windows of " << size;
+    std::vector<Labels> untrimmed;
+    join.match(windows.share(windows.untrimmed()), untrimmed);
+    EXPECT_TRUE(untrimmed == whole) << "windows of " << size;
     const NodeCounts counts = windows.count_nodes(shares);
     EXPECT_EQ(counts.processed, processed);
     EXPECT_EQ(counts.processed, counts.initial + counts.duplicated - counts.trimmed);
@@ -158,6 +161,7 @@ TEST(Windows, TrimAndDuplicateAtTheEdges) {
   ASSERT_EQ(windows.size(), 3U);
   EXPECT_EQ(windows.share({1, 2}), (Share{{{0, 1}}, {{1, 3}}, {{3, 6}}, {{1, 2}}}));
   EXPECT_EQ(windows.share({2, 3}), Share(4));
+  EXPECT_EQ(windows.untrimmed(), (IndexRange{0, 2}));
   const NodeCounts counts = windows.count_nodes();
   EXPECT_THAT((std::vector{counts.initial, counts.duplicated, counts.trimmed, counts.processed}),
               ElementsAre(12, 2, 1, 13));

@@ -16,6 +16,10 @@ namespace {
 
 using storage::Stream;
 
+/// Loads are rough counts of nodes, and a shipped node costs about twice the CPU time of one that
+/// stays. So a worker ships unasked only if it has this many times the mean load.
+constexpr double kOverload = 1.5;
+
 partition::Windows cut_windows(const Op& twig, std::span<const Stream> streams,
                                std::uint32_t size) {
   std::vector<std::uint32_t> parents;
@@ -36,6 +40,15 @@ ShippedJoin join_of(const Op& twig, std::span<const Stream> streams,
     }
   }
   return join;
+}
+
+/// Shares come in the order of their windows, so as a rule only the end of `found` overlaps `more`.
+void add_matches(Nodes& found, const Nodes& more) {
+  if (more.empty()) return;
+  const auto overlap = std::ranges::lower_bound(found, more.front());
+  const Nodes tail = unite({overlap, found.end()}, more);
+  found.erase(overlap, found.end());
+  found.insert(found.end(), tail.begin(), tail.end());
 }
 
 }  // namespace
@@ -68,8 +81,11 @@ bool TwigJoiner::should_ship(std::size_t nodes) const {
   const double own = loads.at(peers_->own_rank() - 1);
   const double mean =
       std::accumulate(loads.begin(), loads.end(), 0.0) / static_cast<double>(loads.size());
-  return own > mean && nodes > shipment_->window_size &&
-         peers_->pays_to_ship(static_cast<double>(nodes) * (own - mean) / own);
+  if (own <= kOverload * mean || nodes <= shipment_->window_size) return false;
+  // Each receiver's share has to pay for a message of its own.
+  const auto receivers = std::ranges::count_if(loads, [&](double load) { return load < mean; });
+  return receivers > 0 && peers_->pays_to_ship(static_cast<double>(nodes) * (own - mean) / own /
+                                               static_cast<double>(receivers));
 }
 
 Nodes TwigJoiner::join_in_windows(const Op& twig, std::span<const Stream> streams) {
@@ -78,10 +94,11 @@ Nodes TwigJoiner::join_in_windows(const Op& twig, std::span<const Stream> stream
   const auto own = static_cast<std::size_t>(peers_->own_rank() - 1);
   // Segments differ in their rounding, so that the fractions of windows even out among workers.
   const double rounding = std::fmod(streams.back().left.back() * std::numbers::phi, 1.0);
+  const partition::IndexRange untrimmed = windows.untrimmed();
   const std::vector<std::uint32_t> counts =
-      partition::share_out(shipment_->loads, own, windows.size(), rounding);
+      partition::share_out(shipment_->loads, own, untrimmed.size(), rounding);
   std::vector<ShippedJoin> joins(counts.size());
-  std::uint32_t dealt = 0;
+  std::uint32_t dealt = untrimmed.begin;
   for (std::size_t worker = 0; worker < counts.size(); ++worker) {
     if (counts[worker] == 0) continue;
     joins[worker] = join_of(twig, streams, windows.share({dealt, dealt + counts[worker]}));
@@ -106,9 +123,15 @@ Nodes TwigJoiner::join_in_windows(const Op& twig, std::span<const Stream> stream
     replies.push_back(peers_->ship(static_cast<transport::Rank>(worker + 1), joins[worker],
                                    counts_.shipped_bytes));
   }
-  Nodes found = has_work(own) ? joins[own].run() : Nodes();
-  for (std::future<std::string>& reply : replies) {
-    found = unite(found, wire::decode<Nodes>(result_of(reply.get())));
+  const Nodes own_matches = has_work(own) ? joins[own].run() : Nodes();
+  Nodes found;
+  auto reply = replies.begin();
+  for (std::size_t worker = 0; worker < joins.size(); ++worker) {
+    if (worker == own) {
+      add_matches(found, own_matches);
+    } else if (has_work(worker)) {
+      add_matches(found, wire::decode<Nodes>(result_of((reply++)->get())));
+    }
   }
   return found;
 }
