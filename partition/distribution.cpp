@@ -1,6 +1,7 @@
 #include "partition/distribution.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 namespace coppice::partition {
@@ -20,6 +21,7 @@ void Distribution::run(std::vector<Part> parts, std::span<const Refinement> refi
   for (std::size_t index = 0; index < parts.size(); ++index) {
     give(workers_[index % workers_.size()], std::move(parts[index]));
   }
+  for (Worker& worker : workers_) worker.settled = false;
   while (true) {
     double mean = 0;
     for (const Worker& worker : workers_) mean += worker.load;
@@ -38,6 +40,18 @@ void Distribution::run(std::vector<Part> parts, std::span<const Refinement> refi
     if (squares <= slack * slack || heaviest == nullptr) return;
     if (!relieve(*heaviest, refinements, mean, slack)) heaviest->settled = true;
   }
+}
+
+void Distribution::pin() {
+  for (Worker& worker : workers_) {
+    std::ranges::move(worker.parts, std::back_inserter(worker.pinned));
+    worker.parts.clear();
+  }
+}
+
+void Distribution::unpin() {
+  pin();
+  for (Worker& worker : workers_) worker.parts.swap(worker.pinned);
 }
 
 bool Distribution::relieve(Worker& worker, std::span<const Refinement> refinements, double mean,
@@ -78,7 +92,7 @@ Part Distribution::take(Worker& worker, std::size_t index) {
   std::swap(worker.parts[index], worker.parts.back());
   Part part = std::move(worker.parts.back());
   worker.parts.pop_back();
-  worker.load = worker.parts.empty() ? 0 : load_without(worker, part);
+  worker.load = worker.parts.empty() && worker.pinned.empty() ? 0 : load_without(worker, part);
   for (const Part::Column& column : part.columns) --worker.uses[column.query];
   return part;
 }

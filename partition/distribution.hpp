@@ -42,12 +42,16 @@ class Distribution {
   /// that `tolerance` implies or no rule applies. A worker exhausts each of `refinements` before
   /// it tries the next.
   void run(std::vector<Part> parts, std::span<const Refinement> refinements, double tolerance);
+  /// Until `unpin`, the parts so far count as load but are neither moved nor listed.
+  void pin();
+  void unpin();
 
   std::span<const Part> parts_of(WorkerId worker) const { return workers_[worker].parts; }
 
  private:
   struct Worker {
     std::vector<Part> parts;
+    std::vector<Part> pinned;
     std::vector<std::uint32_t> uses;  // for each query, the parts that have it
     double load = 0;
     bool settled = false;  // no rule applies until it is given something

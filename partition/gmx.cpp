@@ -12,6 +12,11 @@
 namespace coppice::partition {
 namespace {
 
+/// A query is worth spreading if each worker's share of it is this many times a request's cost.
+constexpr double kWorthSpreading = 10;
+/// Evening out each batch as finely as the whole would take many more copies.
+constexpr double kBatchTolerances = 3;
+
 struct Piece {
   const Part* part = nullptr;
   WorkerId worker = 0;
@@ -67,6 +72,22 @@ Placement read_off(const Grid& grid, const Subgrids& subgrids, const Distributio
   return placement;
 }
 
+/// The costliest first.
+std::vector<std::uint32_t> queries_worth_spreading(const Grid& grid, std::uint32_t workers) {
+  std::vector<double> costs(grid.queries().size());
+  for (std::uint32_t segment = 0; segment < grid.segments().size(); ++segment) {
+    for (const Cell& cell : grid.cells(segment)) costs[cell.query] += cell.cost;
+  }
+  std::vector<std::uint32_t> queries;
+  for (std::uint32_t query = 0; query < costs.size(); ++query) {
+    if (costs[query] > kWorthSpreading * workers * grid.request_cost(query))
+      queries.push_back(query);
+  }
+  std::ranges::stable_sort(queries, std::greater{},
+                           [&](std::uint32_t query) { return costs[query]; });
+  return queries;
+}
+
 /// Places the segments that have a cell.
 Placement distribute(const Grid& grid, const PlacementOptions& options) {
   const Subgrids subgrids(grid, options.linkage);
@@ -80,7 +101,16 @@ Placement distribute(const Grid& grid, const PlacementOptions& options) {
       Refinement{.split = std::bind_front(&Subgrids::split_by_paths, &subgrids), .adds_work = true},
   };
   Distribution distribution(options.workers, std::move(request_costs));
-  distribution.run(subgrids.document_clusters(options.workers), refinements, options.tolerance);
+  for (std::vector<Part>& batch : subgrids.document_clusters(
+           options.workers, queries_worth_spreading(grid, options.workers))) {
+    if (batch.empty()) continue;
+    // A split by paths adds work, so it waits until nothing else can even out the whole.
+    distribution.run(std::move(batch), std::span(refinements).first(2),
+                     kBatchTolerances * options.tolerance);
+    distribution.pin();
+  }
+  distribution.unpin();
+  distribution.run({}, refinements, options.tolerance);
   Placement placement = read_off(grid, subgrids, distribution, options.workers);
   renumber_workers(placement, grid.segments(), options.workers);
   return placement;

@@ -72,10 +72,26 @@ Part Subgrids::part_of(IndexRange rows) const {
   return part;
 }
 
-std::vector<Part> Subgrids::document_clusters(std::size_t count) const {
-  std::vector<Part> parts;
-  for (const IndexRange rows : segments_.cut(count)) parts.push_back(part_of(rows));
-  return parts;
+std::vector<std::vector<Part>> Subgrids::document_clusters(
+    std::size_t count, std::span<const std::uint32_t> queries) const {
+  std::vector<std::size_t> turns(positions_.size(), queries.size());
+  for (std::size_t turn = 0; turn < queries.size(); ++turn) turns[queries[turn]] = turn;
+  const auto batch_of = [&](std::uint32_t row) {
+    std::size_t batch = queries.size();
+    for (const Cell& cell : grid_.cells(segment_at(row)))
+      batch = std::min(batch, turns[cell.query]);
+    return batch;
+  };
+
+  std::vector<std::vector<Part>> batches(queries.size() + 1);
+  for (const IndexRange rows : segments_.cut(count)) {
+    for (IndexRange run{rows.begin, rows.begin}; run.end < rows.end; run.begin = run.end) {
+      const std::size_t batch = batch_of(run.begin);
+      while (run.end < rows.end && batch_of(run.end) == batch) ++run.end;
+      batches[batch].push_back(part_of(run));
+    }
+  }
+  return batches;
 }
 
 std::vector<Part> Subgrids::split_by_documents(const Part& part) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "partition/clustering.hpp"
@@ -18,7 +19,10 @@ class Subgrids {
 
   std::uint32_t segment_at(std::uint32_t row) const { return segments_.order[row]; }
 
-  std::vector<Part> document_clusters(std::size_t count) const;
+  /// The segments in `count` clusters, sorted into batches: one for each of `queries` in turn, with
+  /// its segments that are in no earlier batch, and a last with all the rest.
+  std::vector<std::vector<Part>> document_clusters(std::size_t count,
+                                                   std::span<const std::uint32_t> queries) const;
   // Each gives no pieces if it does not apply, and takes only parts that those before it cannot
   // divide.
   std::vector<Part> split_by_documents(const Part& part) const;

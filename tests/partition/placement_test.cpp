@@ -177,6 +177,20 @@ TEST(Gmx, BalancesSkewedGridsBetterThanTheBaselines) {
   }
 }
 
+TEST(Gmx, SpreadsEachCostlyQueryOverAllTheWorkers) {
+  // Four equal vocabularies would balance with one to a worker.
+  std::vector<Segment> segments;
+  std::vector<TwigQuery> queries;
+  for (NameId name = 0; name < 4; ++name) {
+    segments.insert(segments.end(), 8, Segment{{{name, 100'000}}, 100, 0});
+    queries.push_back({0.25, 0.1, 0.1, {{name}}});
+  }
+  const Placement placement = place_gmx(Grid(segments, queries, kRates), {4});
+  for (const TwigQuery& alone : queries) {
+    EXPECT_LE(imbalance(estimate_loads(Grid(segments, {alone}, kRates), placement, 4)), 1e-9);
+  }
+}
+
 TEST(Gmx, RefinesOneSegmentByQueriesAndThenByPaths) {
   const std::vector<Segment> one{{{{0, 10}, {1, 1'000'000}, {2, 1'000'000}}, 100, 1}};
   TwigQuery query{1, 0.1, 0.1, {{0, 1}, {0, 2}}};
