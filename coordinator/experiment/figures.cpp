@@ -9,12 +9,10 @@
 namespace coppice::coordinator::experiment {
 
 std::string milliseconds(double seconds) { return fmt::format("{:.3f}", seconds * 1e3); }
-std::string ratio(double value) { return fmt::format("{:.3f}", value); }
-std::string query_label(std::size_t index) { return fmt::format("Q{}", index + 1); }
-
-bool fits_the_machine(std::size_t workers) {
-  return workers <= cluster_config::Machine::current().cores;
+std::string ratio(std::optional<double> value) {
+  return value ? fmt::format("{:.3f}", *value) : "";
 }
+std::string query_label(std::size_t index) { return fmt::format("Q{}", index + 1); }
 
 std::string describe_data(const Subject& subject, const Status& status) {
   return fmt::format("Data: {}. Documents: {}. Bytes of XML: {}. Queries in the workload: {}.",
@@ -53,16 +51,20 @@ Section method(const Options& options) {
       "Method",
       {fmt::format(
            "Each cluster is started afresh by mpirun, with one thread for each worker. A pass runs "
-           "every query once, warm, with the algorithm {}, and counts its items. {} at a time are "
-           "in flight. Passes are repeated for {} s, and times are their mean. Before that, each "
-           "query's count and a checksum of its items as XML are compared with the first run's.",
+           "every query once, warm, with the algorithm {}, and counts its items; {} at a time are "
+           "in flight. For {} s the cluster takes turns with a baseline of one worker, so that a "
+           "change in the machine's speed touches both. Times are the mean of a pass. Before that, "
+           "each query's count and a checksum of its items as XML are compared with the first "
+           "run's.",
            http::kAlgorithmNames[static_cast<std::size_t>(options.algorithm)], options.jobs,
            options.seconds),
+       "Projected figures come from CPU time, taken with all the workers on one core so that their "
+       "seconds are alike. A pass is projected to last as long as its busiest rank works, be that "
+       "a "
+       "worker or the coordinator. That assumes a core for each rank, and no time on a network.",
        fmt::format(
-           "Cores on this machine: {}. With more workers than that, wall time says nothing about a "
-           "cluster, and is left out. Projected figures come from CPU time: a pass is taken to "
-           "last as long as its busiest rank works, be that a worker or the coordinator. They "
-           "assume a core for each rank, and no time on a network.",
+           "Wall time is taken apart, on all cores. This machine has {}. With more workers than "
+           "that, wall time says nothing about a cluster, and is left out.",
            cluster_config::Machine::current().cores),
        "Efficiency is the speed-up divided by the number of workers. Load imbalance is Eq. 5 of "
        "Machdi, Amagasa and Kitagawa, Querying XML Data by Parallel Holistic Twig Joins "

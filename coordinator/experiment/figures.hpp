@@ -2,22 +2,20 @@
 
 // The parts of the report that the experiments share.
 
+#include <optional>
 #include <span>
 #include <string>
 
 #include "coordinator/experiment/report.hpp"
-#include "coordinator/experiment/trial.hpp"
+#include "coordinator/experiment/timing.hpp"
 
 namespace coppice::coordinator::experiment {
 
 std::string milliseconds(double seconds);
-/// Three decimals.
-std::string ratio(double value);
+/// Three decimals, or nothing.
+std::string ratio(std::optional<double> value);
 /// Q1 for index 0.
 std::string query_label(std::size_t index);
-
-/// Whether each of so many workers has a core here, so that wall time means something.
-bool fits_the_machine(std::size_t workers);
 
 std::string describe_data(const Subject& subject, const Status& status);
 std::string describe_checks(const Referee& referee);

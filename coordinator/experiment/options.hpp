@@ -27,7 +27,7 @@ struct Options {
   std::size_t few = 5;
   worker::Algorithm algorithm = worker::Algorithm::twigstack;
   unsigned jobs = 4;   // queries in flight
-  double seconds = 1;  // of each timing
+  double seconds = 2;  // of each timing, with its baseline
 };
 
 }  // namespace coppice::coordinator::experiment

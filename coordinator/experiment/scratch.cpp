@@ -13,9 +13,8 @@ namespace {
 namespace fs = std::filesystem;
 using cluster_config::DatabaseFolder;
 
-constexpr std::string_view kDatabase = "db";
 /// After SIGKILL nobody is left to stop the cluster, so it stops by itself.
-constexpr const char* kIdleSeconds = "600";
+constexpr const char* kIdleSeconds = "3600";
 /// The data is of no value, so a cluster that is slow to stop is killed.
 constexpr std::chrono::seconds kGrace{3};
 constexpr timespec kWatchInterval{0, 100'000'000};
@@ -29,6 +28,12 @@ sigset_t ending_signals() {
     if (action.sa_handler != SIG_IGN) ::sigaddset(&signals, number);
   }
   return signals;
+}
+
+void drop_database(const fs::path& path) {
+  if (!DatabaseFolder::exists(path)) return;
+  stop_cluster(DatabaseFolder::open(path), kGrace);
+  fs::remove_all(path);
 }
 
 }  // namespace
@@ -51,10 +56,11 @@ Scratch::~Scratch() {
   ::pthread_sigmask(SIG_UNBLOCK, &signals_, nullptr);
 }
 
-DatabaseFolder Scratch::fresh_database(unsigned workers) {
+DatabaseFolder Scratch::fresh_database(const std::string& name, unsigned workers) {
   const std::lock_guard lock(mutex_);
-  drop_database();
-  DatabaseFolder folder = DatabaseFolder::open_or_create(path_ / kDatabase);
+  const fs::path& path = *databases_.insert(path_ / name).first;
+  drop_database(path);
+  DatabaseFolder folder = DatabaseFolder::open_or_create(path);
   start_cluster(folder, {.settings = {.workers = workers, .threads = 1},
                          .node_arguments = {"--idle-timeout", kIdleSeconds}});
   return folder;
@@ -71,15 +77,9 @@ void Scratch::watch(const std::stop_token& stop) {
   }
 }
 
-void Scratch::drop_database() {
-  if (!DatabaseFolder::exists(path_ / kDatabase)) return;
-  stop_cluster(DatabaseFolder::open(path_ / kDatabase), kGrace);
-  fs::remove_all(path_ / kDatabase);
-}
-
 void Scratch::clean_up() noexcept {
   try {
-    drop_database();
+    for (const fs::path& database : databases_) drop_database(database);
     // The main thread may still be adding files, but it cannot once their folder has a new name.
     const fs::path doomed = path_.string() + ".old";
     fs::rename(path_, doomed);

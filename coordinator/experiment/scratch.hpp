@@ -3,13 +3,15 @@
 #include <csignal>
 #include <filesystem>
 #include <mutex>
+#include <set>
+#include <string>
 #include <thread>
 
 #include "cluster-config/database_folder.hpp"
 
 namespace coppice::coordinator::experiment {
 
-/// A temporary folder with at most one running cluster. Both go when this is destroyed, and also
+/// A temporary folder with running clusters. All go when this is destroyed, and also
 /// before SIGINT, SIGTERM or SIGHUP ends the process. Make it before any other thread starts.
 class Scratch {
  public:
@@ -20,16 +22,16 @@ class Scratch {
 
   const std::filesystem::path& path() const { return path_; }
 
-  /// Replaces the last database by an empty one, on workers of one thread each.
-  cluster_config::DatabaseFolder fresh_database(unsigned workers);
+  /// Replaces any database of that name by an empty one, on workers of one thread each.
+  cluster_config::DatabaseFolder fresh_database(const std::string& name, unsigned workers);
 
  private:
   void watch(const std::stop_token& stop);
-  void drop_database();
   void clean_up() noexcept;
 
   std::filesystem::path path_;
   std::mutex mutex_;  // so that no cluster starts during or after the cleaning
+  std::set<std::filesystem::path> databases_;
   sigset_t signals_{};
   std::jthread watcher_;
 };

@@ -36,13 +36,22 @@ struct Design {
 
 struct Result {
   std::string method;
-  Timing timing;
+  PairedTiming cpu;
+  std::optional<double> wall_speed_up;
 };
 
 class Comparison {
  public:
   Comparison(const Laboratory& lab, Design design, Subject subject)
-      : lab_(&lab), design_(std::move(design)), subject_(std::move(subject)) {
+      : lab_(&lab),
+        design_(std::move(design)),
+        subject_(std::move(subject)),
+        segment_bytes_(lab.options.segment_bytes.value_or(storage::kDefaultSegmentBytes)),
+        baseline_(lab.scratch, "baseline", lab.options, subject_, 1) {
+    baseline_.load(segment_bytes_);
+    data_ = describe_data(subject_, baseline_.database().status());
+    chosen_ = costliest_queries(baseline_, design_.most_queries, lab.options);
+    baseline_.check(queries(Shipping::off), referee_, "no placement");
     for (const unsigned workers : lab.options.workers) run_on(workers);
   }
 
@@ -55,27 +64,29 @@ class Comparison {
   }
 
  private:
+  std::vector<Query> queries(Shipping shipping) const {
+    std::vector<Query> all;
+    all.reserve(chosen_.size());
+    for (const std::size_t index : chosen_) all.push_back(baseline_.query(index, shipping));
+    return all;
+  }
+
   void run_on(unsigned workers) {
     lab_->progress(fmt::format("{}: cluster of {}", design_.name, workers));
-    Trial trial(lab_->scratch, lab_->options, subject_, workers);
-    for (unsigned copy = 0; copy < (design_.copy_per_worker ? workers : 1); ++copy) {
-      trial.load(lab_->options.segment_bytes.value_or(storage::kDefaultSegmentBytes));
-    }
-    if (design_.copy_per_worker) referee_.forget();
-    if (workers == 1) {
-      data_ = describe_data(subject_, trial.database().status());
-      chosen_ = trial.costliest(design_.most_queries);
-    }
+    const Options& options = lab_->options;
+    Trial trial(lab_->scratch, "trial", options, subject_, workers);
+    const unsigned copies = design_.copy_per_worker ? workers : 1;
+    for (unsigned copy = 0; copy < copies; ++copy) trial.load(segment_bytes_);
+    if (copies > 1) referee_.forget();
     for (const Method& method : kMethods) {
       if (method.placement) {
         const PlacementReport placed = trial.place(*method.placement);
         if (method.placement == Strategy::gmx) record(placed);
       }
-      std::vector<Query> queries;
-      queries.reserve(chosen_.size());
-      for (const std::size_t index : chosen_)
-        queries.push_back(trial.query(index, method.shipping));
-      results_.push_back({method.name, trial.measure(queries, referee_, method.name)});
+      const std::vector<Query> asked = queries(method.shipping);
+      trial.check(asked, referee_, method.name);
+      results_.push_back({method.name, time_by_cpu(trial, baseline_, asked, options),
+                          wall_speed_up(trial, baseline_, asked, options)});
     }
   }
 
@@ -88,42 +99,31 @@ class Comparison {
                                 whole(placed.join_rate), whole(placed.send_rate)});
   }
 
-  /// On one worker the methods are all the same, so the median of their times is the baseline.
-  template <typename Seconds>
-  double gain(const Timing& timing, Seconds seconds) const {
-    std::array<double, kMethods.size()> alone{};
-    for (std::size_t i = 0; i < alone.size(); ++i)
-      alone[i] = std::invoke(seconds, results_[i].timing);
-    std::ranges::sort(alone);
-    return (alone[1] + alone[2]) / 2 / std::invoke(seconds, timing);
-  }
-
   double ideal_gain(const Timing& timing) const {
     return design_.copy_per_worker ? 1 : static_cast<double>(timing.workers.size());
   }
 
   Table results_table() const {
-    const std::string gained = design_.copy_per_worker ? "scaleup" : "speedup";
+    const std::string gain = design_.copy_per_worker ? "scaleup" : "speedup";
     Table table{design_.name,
                 "Results",
-                {{"workers", "strategy", "busiest_ms", "coordinator_ms", "imbalance",
-                  "projected_" + gained, "projected_efficiency", "wall_ms", "wall_" + gained}}};
-    for (const auto& [method, timing] : results_) {
-      const double projected = gain(timing, &Timing::projected);
-      const bool real = fits_the_machine(timing.workers.size());
+                {{"workers", "strategy", "baseline_ms", "busiest_ms", "coordinator_ms", "imbalance",
+                  "projected_" + gain, "projected_efficiency", "wall_" + gain}}};
+    for (const auto& [method, cpu, wall] : results_) {
+      const Timing& timing = cpu.timing;
       table.rows.push_back(
-          {std::to_string(timing.workers.size()), method, milliseconds(timing.busiest_worker()),
-           milliseconds(timing.coordinator), ratio(partition::imbalance(timing.workers)),
-           ratio(projected), ratio(projected / ideal_gain(timing)),
-           real ? milliseconds(timing.wall) : "", real ? ratio(gain(timing, &Timing::wall)) : ""});
+          {std::to_string(timing.workers.size()), method, milliseconds(cpu.baseline.projected()),
+           milliseconds(timing.busiest_worker()), milliseconds(timing.coordinator),
+           ratio(partition::imbalance(timing.workers)), ratio(cpu.projected_speed_up()),
+           ratio(cpu.projected_speed_up() / ideal_gain(timing)), ratio(wall)});
     }
     return table;
   }
 
   Table ranks_table() const {
     Table table = cpu_table(design_.name, {"workers", "strategy"});
-    for (const auto& [method, timing] : results_) {
-      add_cpu_rows(table, {std::to_string(timing.workers.size()), method}, timing);
+    for (const auto& [method, cpu, wall] : results_) {
+      add_cpu_rows(table, {std::to_string(cpu.timing.workers.size()), method}, cpu.timing);
     }
     return table;
   }
@@ -138,9 +138,10 @@ class Comparison {
     Plot efficiency = plot("-efficiency", "projected efficiency", "percent, by CPU time");
     Plot imbalance = plot("-imbalance", "load imbalance", "Eq. 5, by CPU time");
     Plot coordinator = plot("-coordinator", "the coordinator's work", "CPU microseconds per query");
-    for (const auto& [method, timing] : results_) {
+    for (const auto& [method, cpu, wall] : results_) {
+      const Timing& timing = cpu.timing;
       const auto workers = static_cast<double>(timing.workers.size());
-      const double projected = gain(timing, &Timing::projected);
+      const double projected = cpu.projected_speed_up();
       gains.add_ideal(workers, ideal_gain(timing));
       gains.add(method, workers, projected);
       efficiency.add_ideal(workers, 100);
@@ -156,6 +157,8 @@ class Comparison {
   const Laboratory* lab_;
   Design design_;
   Subject subject_;
+  std::uint64_t segment_bytes_;
+  Trial baseline_;
   std::string data_;
   std::vector<std::size_t> chosen_;
   Referee referee_;

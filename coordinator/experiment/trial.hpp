@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <span>
 #include <string>
-#include <vector>
 
 #include "coordinator/experiment/referee.hpp"
 #include "coordinator/experiment/scratch.hpp"
@@ -12,42 +11,29 @@
 
 namespace coppice::coordinator::experiment {
 
-/// The seconds that one pass over some queries takes.
-struct Timing {
-  double wall = 0;
-  // CPU time. A rank sleeps while it waits, so this is work alone.
-  double coordinator = 0;
-  std::vector<double> workers;
-
-  double busiest_worker() const;
-  double all_workers() const;
-  /// What a steady flow of passes would take with a core for each rank.
-  double projected() const;
-};
-
-/// A fresh cluster with the subject's documents. It lasts until the scratch gets another.
+/// A fresh cluster for a subject. It lasts until the scratch gets another of the same name.
 class Trial {
  public:
-  /// The arguments must outlive this.
-  Trial(Scratch& scratch, const Options& options, const Subject& subject, unsigned workers);
+  /// The arguments but `name` must outlive this.
+  Trial(Scratch& scratch, const std::string& name, const Options& options, const Subject& subject,
+        unsigned workers);
 
   /// Loads one more copy of the documents.
   void load(std::uint64_t segment_bytes);
   /// With all the subject's queries as the workload.
   PlacementReport place(Strategy strategy);
+  /// Shows the referee each query's items and its count. That also warms the caches.
+  void check(std::span<const Query> queries, Referee& referee, const std::string& method);
 
-  /// Shows the referee each query's items and count, and then times passes that count.
-  Timing measure(std::span<const Query> queries, Referee& referee, const std::string& method);
-  /// The indexes of the subject's `count` queries that take the most CPU time, ascending.
-  std::vector<std::size_t> costliest(std::size_t count);
-
+  /// One of the subject's, which counts its items.
   Query query(std::size_t index, Shipping shipping) const;
+  const Subject& subject() const { return *subject_; }
+  unsigned workers() const { return workers_; }
   http::RemoteDatabase& database() { return database_; }
+  /// A connection for another thread.
+  http::RemoteDatabase connect() const;
 
  private:
-  http::RemoteDatabase connect() const;
-  Timing time(std::span<const Query> queries, double seconds);
-
   const Options* options_;
   const Subject* subject_;
   unsigned workers_;

@@ -64,7 +64,6 @@ Analysis analyze(http::RemoteDatabase& database, const Query& query) {
 /// One query's results.
 struct Sweep {
   std::size_t query = 0;
-  Timing alone;  // on one worker, without windows
   Plot speed_up;
   Plot costs;
 };
@@ -72,10 +71,14 @@ struct Sweep {
 class WindowSweep {
  public:
   explicit WindowSweep(const Laboratory& lab)
-      : lab_(&lab), options_(lab.options), subject_(auction_subject(options_, lab.scratch.path())) {
+      : lab_(&lab),
+        options_(lab.options),
+        subject_(auction_subject(options_, lab.scratch.path())),
+        baseline_(lab.scratch, "baseline", options_, subject_, 1) {
     options_.algorithm = worker::Algorithm::twigstack;
     // There are many timings, each of one query.
     options_.seconds /= 4;
+    prepare();
     for (const unsigned workers : options_.workers) run_on(workers);
   }
 
@@ -96,36 +99,33 @@ class WindowSweep {
   }
 
  private:
-  void run_on(unsigned workers) {
-    lab_->progress(fmt::format("windows: cluster of {}", workers));
-    Trial trial(lab_->scratch, options_, subject_, workers);
-    trial.load(options_.segment_bytes.value_or(kSegmentBytes));
-    if (workers == 1) begin(trial);
-    for (Sweep& sweep : sweeps_) {
-      sweep.speed_up.add_ideal(workers, workers);
-      Query query = trial.query(sweep.query, Shipping::on);
-      for (const std::uint32_t size : options_.window_sizes) {
-        query.window_size = size;
-        const Timing timing =
-            trial.measure({&query, 1}, referee_, fmt::format("windows of {}", size));
-        record(sweep, size, timing, analyze(trial.database(), query));
-      }
-    }
-  }
-
-  void begin(Trial& trial) {
-    data_ = describe_data(subject_, trial.database().status());
-    chosen_ = trial.costliest(options_.few);
+  void prepare() {
+    baseline_.load(options_.segment_bytes.value_or(kSegmentBytes));
+    data_ = describe_data(subject_, baseline_.database().status());
+    chosen_ = costliest_queries(baseline_, options_.few, options_);
     for (const std::size_t index : chosen_) {
-      const Query query = trial.query(index, Shipping::off);
+      const Query query = baseline_.query(index, Shipping::off);
+      baseline_.check({&query, 1}, referee_, "no windows");
       const std::string label = query_label(index);
       sweeps_.push_back({index,
-                         trial.measure({&query, 1}, referee_, "no windows"),
                          {"windows-" + label, label + ": projected speed-up by window size",
                           "times one worker, by CPU time"},
                          {"windows-" + label + "-costs",
                           fmt::format("{}: the cost of windows of {}", label, plotted_size()),
-                          "CPU milliseconds"}});
+                          "CPU time, percent of the uncut query's"}});
+    }
+  }
+
+  void run_on(unsigned workers) {
+    lab_->progress(fmt::format("windows: cluster of {}", workers));
+    Trial trial(lab_->scratch, "trial", options_, subject_, workers);
+    trial.load(options_.segment_bytes.value_or(kSegmentBytes));
+    for (Sweep& sweep : sweeps_) {
+      Query query = trial.query(sweep.query, Shipping::on);
+      for (const std::uint32_t size : options_.window_sizes) {
+        query.window_size = size;
+        measure(trial, query, sweep);
+      }
     }
   }
 
@@ -135,29 +135,32 @@ class WindowSweep {
     return usual != options_.window_sizes.end() ? *usual : options_.window_sizes[0];
   }
 
-  void record(Sweep& sweep, std::uint32_t size, const Timing& timing, const Analysis& analysis) {
-    const auto workers = static_cast<double>(timing.workers.size());
-    const double speed_up = sweep.alone.projected() / timing.projected();
+  void measure(Trial& trial, const Query& query, Sweep& sweep) {
+    trial.check({&query, 1}, referee_, fmt::format("windows of {}", query.window_size));
+    const PairedTiming cpu = time_by_cpu(trial, baseline_, {&query, 1}, options_);
+    const Analysis analysis = analyze(trial.database(), query);
+    const double uncut = cpu.baseline.all_workers();
     const double partitioning = analysis.partitioning_ms / 1e3;
-    const double shipping = timing.all_workers() - sweep.alone.all_workers() - partitioning;
-    sweep.speed_up.add(fmt::format("{} nodes", size), workers, speed_up);
-    if (size == plotted_size()) {
-      sweep.costs.add("uncut query", workers, sweep.alone.all_workers() * 1e3);
-      sweep.costs.add("partitioning", workers, partitioning * 1e3);
-      sweep.costs.add("shipping", workers, shipping * 1e3);
-      sweep.costs.add("busiest worker", workers, timing.busiest_worker() * 1e3);
+    const double shipping = cpu.timing.all_workers() - uncut - partitioning;
+
+    const unsigned workers = trial.workers();
+    sweep.speed_up.add(fmt::format("{} nodes", query.window_size), workers,
+                       cpu.projected_speed_up());
+    if (query.window_size == plotted_size()) {
+      sweep.costs.add("partitioning", workers, 100 * partitioning / uncut);
+      sweep.costs.add("shipping", workers, 100 * shipping / uncut);
+      sweep.costs.add("busiest worker", workers, 100 * cpu.timing.busiest_worker() / uncut);
     }
 
     using std::to_string;
-    const Row key{to_string(timing.workers.size()), query_label(sweep.query), to_string(size)};
+    const Row key{to_string(workers), query_label(sweep.query), to_string(query.window_size)};
     Row& row = results_.rows.emplace_back(key);
-    row.insert(
-        row.end(),
-        {milliseconds(timing.busiest_worker()), milliseconds(timing.coordinator), ratio(speed_up),
-         milliseconds(partitioning), milliseconds(shipping), to_string(analysis.shipped_bytes),
-         fits_the_machine(timing.workers.size()) ? ratio(sweep.alone.wall / timing.wall) : ""});
-    add_cpu_rows(ranks_, key, timing);
-    if (timing.workers.size() > 1) return;
+    row.insert(row.end(), {milliseconds(uncut), milliseconds(cpu.timing.busiest_worker()),
+                           milliseconds(partitioning), milliseconds(shipping),
+                           to_string(analysis.shipped_bytes), ratio(cpu.projected_speed_up()),
+                           ratio(wall_speed_up(trial, baseline_, {&query, 1}, options_))});
+    add_cpu_rows(ranks_, key, cpu.timing);
+    if (workers > 1) return;
     nodes_.rows.push_back({key[1], key[2], to_string(analysis.windows), to_string(analysis.initial),
                            to_string(analysis.duplicated), to_string(analysis.trimmed),
                            to_string(analysis.processed)});
@@ -166,15 +169,15 @@ class WindowSweep {
   const Laboratory* lab_;
   Options options_;
   Subject subject_;
+  Trial baseline_;
   std::string data_;
   std::vector<std::size_t> chosen_;
   std::vector<Sweep> sweeps_;
   Referee referee_;
-  Table results_{
-      "windows",
-      "Results",
-      {{"workers", "query", "window", "busiest_ms", "coordinator_ms", "projected_speedup",
-        "partitioning_ms", "shipping_ms", "shipped_bytes", "wall_speedup"}}};
+  Table results_{"windows",
+                 "Results",
+                 {{"workers", "query", "window", "baseline_ms", "busiest_ms", "partitioning_ms",
+                   "shipping_ms", "shipped_bytes", "projected_speedup", "wall_speedup"}}};
   Table nodes_{"windows-nodes",
                "Stream nodes",
                {{"query", "window", "windows", "initial", "duplicated", "trimmed", "processed"}}};

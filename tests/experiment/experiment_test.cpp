@@ -8,7 +8,7 @@
 #include "cluster-config/process.hpp"
 #include "coordinator/experiment/referee.hpp"
 #include "coordinator/experiment/report.hpp"
-#include "coordinator/experiment/trial.hpp"
+#include "coordinator/experiment/timing.hpp"
 #include "tests/end_to_end/scratch_database.hpp"
 #include "tests/fails_with.hpp"
 #include "tests/oracle/oracle.hpp"
@@ -99,8 +99,8 @@ TEST_F(Command, RunsEveryExperimentOnGeneratedData) {
   EXPECT_EQ(std::ranges::count(reported("speedup-queries.csv"), '\n'), 1 + 64);
   EXPECT_EQ(std::ranges::count(reported("skew-queries.csv"), '\n'), 1 + 5);
   EXPECT_THAT(reported("windows-nodes.csv"), ContainsRegex("\nQ1,100,[1-9][0-9]*,[1-9]"));
-  // Two answers for each of 64 queries, in each of eight settings but the first.
-  EXPECT_THAT(reported("report.html"), HasSubstr("All answers agree, in 896 comparisons."));
+  // Two answers for each of 64 queries, in each of eight settings.
+  EXPECT_THAT(reported("report.html"), HasSubstr("All answers agree, in 1024 comparisons."));
 }
 
 TEST_F(Command, TakesTheUsersFilesAndQueries) {
@@ -119,9 +119,9 @@ TEST_F(Command, LeavesNothingBehindWhenInterrupted) {
   std::vector<cluster_config::Process> cluster;
   const auto listening = [&] {
     const fs::directory_iterator entry(temporary);
-    if (entry == fs::directory_iterator() || !fs::exists(entry->path() / "db/api.sock"))
+    if (entry == fs::directory_iterator() || !fs::exists(entry->path() / "baseline/api.sock"))
       return false;
-    cluster = cluster_config::read_processes(entry->path() / "db/cluster.pids");
+    cluster = cluster_config::read_processes(entry->path() / "baseline/cluster.pids");
     return !cluster.empty();
   };
   ASSERT_TRUE(wait_until(listening, std::chrono::minutes(2)));

@@ -164,7 +164,7 @@ Command experiment_command() {
                   {"segment-size", "SIZE", "as for load (windows: 256M by default)"},
                   {"algorithm", "NAME", "twigstack (default), auto, steps or pipeline"},
                   {"jobs", "N", "queries in flight (default: 4)"},
-                  {"seconds", "SECONDS", "the length of each timing (default: 1)"},
+                  {"seconds", "SECONDS", "the length of each timing (default: 2)"},
                   {"few", "N", "skew, windows: run the N costliest queries (default: 5)"},
                   {"window-sizes", "LIST", "windows: in nodes (default: 250,1000,5000,30000)"}},
       .examples =
