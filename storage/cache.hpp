@@ -22,6 +22,7 @@ enum class Cached : std::uint8_t {
   numbers,
   hashes,
   ids,
+  merged_streams,
 };
 
 /// Which tree an entry belongs to: a segment as stored, or a tree assembled from it onwards.

@@ -7,14 +7,9 @@
 #include "worker/eval/pipeline.hpp"
 #include "worker/joins/path_split.hpp"
 #include "worker/joins/twig_stack.hpp"
-#include "worker/plan/estimates.hpp"
 
 namespace coppice::worker {
 namespace {
-
-/// A pipeline is taken unasked only if it should save this many nanoseconds, which covers its
-/// threads and the joins that each batch repeats. docs/benchmarks.md has the measurements.
-constexpr double kWorthPipelining = 1'000'000;
 
 void write_nodes(const Plan& plan, const Style& style, Evaluator& evaluator, ItemWriter& writer) {
   const NodeSet& result = evaluator.set(plan.result);
@@ -62,20 +57,6 @@ std::vector<Labels> path_solutions(const Op& twig, std::size_t index, Evaluator&
     solutions = solve_path(twig.twig, path, streams);
   });
   return solutions;
-}
-
-/// The estimated cost of all the stages but the dearest, which is what overlapping them saves.
-double pipeline_saving(const Plan& plan, const storage::Summary& summary,
-                       std::span<const OpId> stages) {
-  const std::vector<Estimate> estimates = estimate(plan, summary);
-  double total = 0;
-  double dearest = 0;
-  for (std::size_t stage = 1; stage < stages.size(); ++stage) {
-    const double cost = cost_between(estimates, stages[stage - 1], stages[stage]);
-    total += cost;
-    dearest = std::max(dearest, cost);
-  }
-  return total - dearest;
 }
 
 }  // namespace
@@ -161,7 +142,7 @@ void Executor::run_pipelines(const Job& job, QueryState& query, const Task& task
   if (!needed) return;
   const storage::Summary& summary = evaluator.slice().tree().summary();
   const std::vector<OpId> stages = cut_stages(plan, summary, std::max(spare_threads + 1, 2U));
-  if (stages.empty() || (!forced && pipeline_saving(plan, summary, stages) < kWorthPipelining)) {
+  if (stages.empty() || (!forced && !pipeline_pays(plan, summary, stages))) {
     return;
   }
 

@@ -129,18 +129,20 @@ def parallel(setting: Setting) -> None:
     """serial, segment-parallel and pipelined evaluation on one worker"""
     cores = len(os.sched_getaffinity(0))
     uncut = ["--segment-size", "0"]
-    methods = [("serial", 1, uncut, "steps"),
-               ("segments", cores, setting.load_options, "steps"),
-               ("pipeline", cores, uncut, "pipeline")]
+    methods = [("serial", 1, uncut, ["steps"]),
+               ("segments", cores, setting.load_options, ["steps"]),
+               ("uncut", cores, uncut, ["pipeline", "auto"])]
     columns = {}
-    for name, threads, load_options, algorithm in methods:
+    for name, threads, load_options, algorithms in methods:
         options = ["--workers", "1", "--threads", str(threads)]
         with setting.empty_cluster(options) as cluster:
             cluster.command("load", setting.source, *load_options)
-            columns[name] = _time_warm(setting, cluster, algorithm)
+            for algorithm in algorithms:
+                label = name if len(algorithms) == 1 else algorithm
+                columns[label] = _time_warm(setting, cluster, algorithm)
     _check(setting, columns, {})
     _print_timings(
         setting, f"One worker, {cores} threads; x is against one thread",
         columns,
         {f"{name} x": list(map(_ratio, columns["serial"], columns[name]))
-         for name in ("segments", "pipeline")})
+         for name in ("segments", "pipeline", "auto")})

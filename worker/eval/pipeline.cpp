@@ -13,6 +13,9 @@ namespace {
 /// Enough batches to keep every stage busy, and few enough that their fixed costs do not matter.
 constexpr std::size_t kBatches = 16;
 constexpr std::size_t kQueuedBatches = 4;
+/// The least estimated saving, in nanoseconds, at which a pipeline measures faster than one thread.
+/// docs/benchmarks.md has the measurements.
+constexpr double kWorthPipelining = 150'000;
 
 /// A set on its way between two trees over the same segment.
 struct Batch {
@@ -55,6 +58,22 @@ std::vector<OpId> cut_stages(const Plan& plan, const storage::Summary& summary, 
   return stages;
 }
 
+bool pipeline_pays(const Plan& plan, const storage::Summary& summary,
+                   std::span<const OpId> stages) {
+  // Joins lose more to batching than they gain, so only predicates that compute values count.
+  std::vector<Estimate> estimates = estimate(plan, summary);
+  for (OpId id = 0; id < plan.ops.size(); ++id) {
+    if (plan.ops[id].kind != OpKind::filter || plan.ops[id].inputs.size() == 1) {
+      estimates[id].cost = 0;
+    }
+  }
+  double dearest = 0;
+  for (std::size_t stage = 1; stage < stages.size(); ++stage) {
+    dearest = std::max(dearest, cost_between(estimates, stages[stage - 1], stages[stage]));
+  }
+  return cost_between(estimates, stages.front(), stages.back()) - dearest >= kWorthPipelining;
+}
+
 NodeSet run_pipeline(
     Evaluator& source, std::span<const OpId> stages,
     const std::function<void(const std::function<void(Evaluator&)>&)>& with_evaluator) {
@@ -91,13 +110,18 @@ NodeSet run_pipeline(
   }
   failure.rethrow();
 
-  Bitmap reached(input.tree().size());
+  Nodes reached;
   Classes classes;
   while (const std::optional<Batch> batch = queues.back().pop()) {
-    reached.add(batch->nodes);
+    if (batch->nodes.empty()) continue;
+    // Batches overlap only where their context nodes nest, or on a reverse axis.
+    const std::size_t apart = seek(reached, 0, batch->nodes.front());
+    const Nodes tail = unite(NodeSpan(reached).subspan(apart), batch->nodes);
+    reached.resize(apart);
+    reached.insert(reached.end(), tail.begin(), tail.end());
     classes = unite(classes, batch->classes);
   }
-  return {input.tree(), std::move(classes), reached.members()};
+  return {input.tree(), std::move(classes), std::move(reached)};
 }
 
 }  // namespace coppice::worker

@@ -13,6 +13,9 @@ namespace coppice::worker {
 /// stop that feeds the first stage and then the one that ends each; empty if there is no stage.
 std::vector<OpId> cut_stages(const Plan& plan, const storage::Summary& summary, unsigned threads);
 
+/// Whether those stages should beat one thread.
+bool pipeline_pays(const Plan& plan, const storage::Summary& summary, std::span<const OpId> stages);
+
 /// PXQ: computes the last of `stages` by passing batches of the first down a thread for each stage.
 /// `with_evaluator` must call its argument with an evaluator of its own over the same documents as
 /// `source`.

@@ -16,6 +16,31 @@ constexpr std::size_t kSkew = 16;
 
 bool dwarfs(NodeSpan large, NodeSpan small) { return large.size() > small.size() * kSkew; }
 
+/// The part of `nodes` between the first of `tops` and a label that none of their subtrees passes.
+NodeSpan beneath(const Forest& forest, NodeSpan nodes, NodeSpan tops) {
+  NodeId outermost = tops.back();
+  while (forest.parent[outermost] != kNone && forest.parent[outermost] >= tops.front()) {
+    outermost = forest.parent[outermost];
+  }
+  const std::size_t first = seek(nodes, 0, tops.front() + 1);
+  return nodes.subspan(first, seek(nodes, first, forest.right[outermost] + 1) - first);
+}
+
+/// A bitmap over the range of one column. All other nodes, and `kNone`, share one spare bit.
+class Marks {
+ public:
+  explicit Marks(NodeSpan range)
+      : first_(range.front()), spare_(range.back() - first_ + 1), bits_(spare_) {}
+
+  void add(NodeId node) { bits_.add(std::min(node - first_, spare_)); }
+  bool contains(NodeId node) const { return bits_.contains(std::min(node - first_, spare_)); }
+
+ private:
+  NodeId first_;
+  NodeId spare_;
+  Bitmap bits_;
+};
+
 Nodes with_ancestor(const Forest& forest, NodeSpan keep, NodeSpan ancestors) {
   Nodes kept;
   std::size_t at = 0;
@@ -30,6 +55,7 @@ Nodes with_ancestor(const Forest& forest, NodeSpan keep, NodeSpan ancestors) {
 }
 
 Nodes with_descendant(const Forest& forest, NodeSpan keep, NodeSpan descendants) {
+  keep = keep.first(seek(keep, 0, descendants.back()));
   std::size_t next = 0;
   return nodes_where(keep, [&](NodeId node) {
     next = seek(descendants, next, node + 1);
@@ -38,6 +64,7 @@ Nodes with_descendant(const Forest& forest, NodeSpan keep, NodeSpan descendants)
 }
 
 Nodes with_parent(const Forest& forest, NodeSpan keep, NodeSpan parents) {
+  keep = beneath(forest, keep, parents);
   if (dwarfs(parents, keep)) {
     return nodes_where(keep, [&](NodeId node) {
       return std::ranges::binary_search(parents, forest.parent[node]);
@@ -45,14 +72,13 @@ Nodes with_parent(const Forest& forest, NodeSpan keep, NodeSpan parents) {
   }
   Nodes nearby;
   if (dwarfs(keep, parents)) keep = nearby = with_ancestor(forest, keep, parents);
-  // A root's parent is clamped to the spare bit past the end.
-  const Bitmap wanted(forest.size(), parents);
-  return nodes_where(keep, [&](NodeId node) {
-    return wanted.contains(std::min(forest.parent[node], forest.size()));
-  });
+  Marks wanted(parents);
+  for (const NodeId parent : parents) wanted.add(parent);
+  return nodes_where(keep, [&](NodeId node) { return wanted.contains(forest.parent[node]); });
 }
 
 Nodes with_child(const Forest& forest, NodeSpan keep, NodeSpan children) {
+  children = beneath(forest, children, keep);
   Nodes nearby;
   if (dwarfs(children, keep)) children = nearby = with_ancestor(forest, children, keep);
   if (dwarfs(keep, children)) {
@@ -61,8 +87,8 @@ Nodes with_child(const Forest& forest, NodeSpan keep, NodeSpan children) {
     sort_unique(parents);
     return intersect(keep, parents);
   }
-  Bitmap parents(forest.size());
-  for (const NodeId child : children) parents.add(std::min(forest.parent[child], forest.size()));
+  Marks parents(keep);
+  for (const NodeId child : children) parents.add(forest.parent[child]);
   return nodes_where(keep, [&](NodeId node) { return parents.contains(node); });
 }
 

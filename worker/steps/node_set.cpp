@@ -1,6 +1,22 @@
 #include "worker/steps/node_set.hpp"
 
+#include "base/checksum.hpp"
+
 namespace coppice::worker {
+namespace {
+
+/// Fewer nodes are merged in less time than the cache takes to find them.
+constexpr std::size_t kLeastCachedNodes = 64;
+
+/// The streams of several classes as one, such as all the paths that end in a name.
+struct MergedStreams {
+  Classes classes;
+  Nodes nodes;
+
+  std::size_t bytes() const { return storage::bytes_of(classes, nodes); }
+};
+
+}  // namespace
 
 NodeSet::NodeSet(Tree& tree, Classes classes)
     : tree_(&tree),
@@ -26,7 +42,15 @@ NodeSpan NodeSet::nodes() const {
   if (column_) return *column_;
   if (empty()) return {};
   if (classes_.size() == 1) return tree_->stream(classes_[0]).left;
-  column_ = std::make_shared<const Nodes>(merge_streams());
+  if (size_ >= kLeastCachedNodes) {
+    const auto hash = static_cast<std::uint32_t>(checksum(
+        {reinterpret_cast<const char*>(classes_.data()), std::span(classes_).size_bytes()}));
+    const auto merged = tree_->cached<MergedStreams>(storage::Cached::merged_streams, hash, [&] {
+      return MergedStreams{classes_, merge_streams()};
+    });
+    if (merged->classes == classes_) column_ = {merged, &merged->nodes};
+  }
+  if (!column_) column_ = std::make_shared<const Nodes>(merge_streams());
   return *column_;
 }
 
