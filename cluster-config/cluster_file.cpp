@@ -127,8 +127,9 @@ ClusterFile ClusterFile::parse(std::string text, const std::string& name) {
 
   if (const toml::table* table = top.table("catalog")) {
     const Section section(*table, name, "catalog", {"postgres"});
-    if (const auto connection = section.text("postgres"))
-      cluster.catalog = {*connection, section.place()};
+    const std::optional<std::string> connection = section.text("postgres");
+    if (!connection) throw section.wrong("postgres", "is missing");
+    cluster.catalog = {*connection, section.place()};
   }
   const bool names_hosts = std::ranges::any_of(
       top.tables("worker"), [](const toml::table* table) { return table->contains("host"); });

@@ -98,14 +98,20 @@ Launch plan_launch(const DatabaseFolder& folder, const LaunchOptions& options) {
 /// lock once every rank has joined.
 void await_ranks(const DatabaseFolder& folder, const Process& mpirun,
                  std::chrono::seconds patience) {
-  if (wait_until([&] { return DatabaseLock::holder(folder) || !mpirun.running(); }, patience))
-    return;
+  const auto over = [&] { return DatabaseLock::holder(folder) || !mpirun.running(); };
+  const auto hopeless = [&] {
+    return read_small_file(folder.log()).value_or("").find("HYDU_sock_connect") !=
+           std::string::npos;
+  };
+  const bool in_time = wait_until([&] { return hopeless() || over(); }, patience);
+  if (over() && !hopeless()) return;
   const std::string cause = first_lines(folder.log(), 8);
   // Each proxy ends its ranks when `mpirun` is gone.
   see_off({mpirun}, 0ms);
   wait_for_exit(mpirun.pid);
   throw Error(ErrorCode::unavailable,
-              "the ranks did not all join within " + std::to_string(patience.count()) + " s" +
+              "the ranks did not all join" +
+                  (in_time ? "" : " within " + std::to_string(patience.count()) + " s") +
                   (cause.empty() ? "" : ":" + cause),
               "Check that every host can reach this one at the 'address' of launcher, and each "
               "other, through any firewall.");

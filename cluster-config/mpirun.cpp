@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <climits>
 #include <csignal>
 #include <cstdlib>
 #include <future>
@@ -26,6 +27,7 @@ using Words = std::vector<std::string>;
 
 /// Plain `mpirun` is Open MPI's wherever that is installed too.
 constexpr const char* kMpirun = "/usr/bin/mpirun.mpich";
+constexpr const char* kRelease = "coppice-node " COPPICE_VERSION;
 constexpr const char* kSsh = "/usr/bin/ssh";
 /// Works where the host's own name does not resolve.
 constexpr const char* kThisHost = "127.0.0.1";
@@ -63,6 +65,12 @@ fs::path node_program(const Launcher& launcher, const LaunchOptions& options) {
                     "Keep coppice and coppice-node in one folder.");
 }
 
+std::string own_host_name() {
+  std::array<char, HOST_NAME_MAX + 1> name{};
+  ::gethostname(name.data(), HOST_NAME_MAX);
+  return name.data();
+}
+
 /// The options that say where the ranks run.
 Words placement(const ClusterFile& cluster) {
   const Launcher& launcher = cluster.launcher;
@@ -79,7 +87,9 @@ Words placement(const ClusterFile& cluster) {
     words = {"-launcher", "ssh", "-rmk", "user", "-hosts", hosts};
   }
   if (!launcher.program.empty()) words.insert(words.end(), {"-launcher-exec", launcher.program});
-  if (!launcher.address.empty()) words.insert(words.end(), {"-localhost", launcher.address});
+  // Left to itself, `mpirun` would have the other hosts call back to `kThisHost`.
+  words.insert(words.end(),
+               {"-localhost", launcher.address.empty() ? own_host_name() : launcher.address});
   // By default, all of the caller's environment would cross the network.
   Words names;
   for (const auto& [name, value] : launcher.environment) names.push_back(name);
@@ -109,14 +119,17 @@ void check_host(const WorkerEntry& worker, const Launcher& launcher, const fs::p
              .orphan_signal = SIGKILL});
   const bool ended = wait_until([&] { return !Process::find(pid); }, launcher.timeout);
   if (!ended) ::kill(pid, SIGKILL);
-  if (wait_for_exit(pid) == 0) return;
+  // The messages between ranks have no version, so all must be of one release.
+  const std::string said = read_small_file(path_through(log.get())).value_or("");
+  if (wait_for_exit(pid) == 0 && said.find(kRelease + std::string("\n")) != std::string::npos)
+    return;
   throw Error(ErrorCode::unavailable,
               fmt::format("{}: cannot run {} there:{}", worker.store.place, node.native(),
                           ended ? first_lines(path_through(log.get()), 4)
                                 : fmt::format(" no answer in {} s", launcher.timeout.count())),
-              fmt::format("Check that `ssh {}` works without a prompt, and that Coppice is "
+              fmt::format("Check that `ssh {}` works without a prompt, and that {} is "
                           "installed there at the same path.",
-                          worker.host));
+                          worker.host, kRelease));
 }
 
 }  // namespace
@@ -147,9 +160,7 @@ void check_hosts(const ClusterFile& cluster, const LaunchOptions& options) {
                 "Start the cluster from a script for sbatch, or under salloc.");
   }
   // `mpirun` forks for these, so they need no ssh server.
-  std::array<char, 256> own_name{};
-  ::gethostname(own_name.data(), own_name.size() - 1);
-  std::set<std::string> seen{"", "localhost", kThisHost, own_name.data(), cluster.launcher.address};
+  std::set<std::string> seen{"", "localhost", kThisHost, own_host_name(), cluster.launcher.address};
 
   const fs::path node = node_program(cluster.launcher, options);
   std::vector<std::future<void>> checks;

@@ -7,6 +7,8 @@
 #include <atomic>
 #include <chrono>
 #include <csignal>
+#include <cstdio>
+#include <cstdlib>
 #include <deque>
 #include <exception>
 #include <mutex>
@@ -44,6 +46,13 @@ void complete(MPI_Request& request) {
   }
 }
 
+/// If a rank is alone on its host and exits, with whatever status, `mpirun` goes on waiting for the
+/// others. A signal makes it end them all and, unlike MPI_Abort, pass on the last output first.
+void end_job() {
+  std::fflush(nullptr);
+  std::raise(SIGKILL);
+}
+
 enum class Poll : std::uint8_t {
   progressed,  // poll again at once
   pending,     // poll again soon, even if nobody rings
@@ -72,7 +81,11 @@ class MpiTransport final : public Transport {
   }
 
   ~MpiTransport() override {
-    if (std::uncaught_exceptions() == 0 && take_leave()) MPI_Finalize();
+    if (std::uncaught_exceptions() == 0 && take_leave()) {
+      MPI_Finalize();
+    } else if (size_ > 1) {
+      std::atexit(end_job);
+    }
   }
 
   Rank rank() const override { return rank_; }

@@ -19,7 +19,7 @@ struct MpiOptions {
 ///
 /// Destroying the transport delivers what was sent, waits for the other ranks to destroy theirs,
 /// and finalises MPI. If an exception destroys it, or the others do not follow within seconds, MPI
-/// is left unfinalised, so that this process's exit ends the whole job.
+/// is left unfinalised, and this process's exit becomes a SIGKILL, which ends the whole job.
 std::unique_ptr<Transport> connect_mpi(const MpiOptions& options = {});
 
 }  // namespace coppice::transport

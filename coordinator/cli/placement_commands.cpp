@@ -140,8 +140,7 @@ ExitStatus resize(const Arguments& arguments, Console& console) {
                                         .cluster_file = arguments.path("config").value_or("")};
   const bool running = static_cast<bool>(folder.connect());
   if (running && !database.cluster_state().stops_when_idle) options.node_arguments.clear();
-  if (!running || database.status().workers.size() != workers ||
-      (file && !file->is_remembered(folder))) {
+  if (!running || file || database.status().workers.size() != workers) {
     cluster_config::restart_cluster(folder, options);
   }
   const PlacementReport report = database.fit_to_workers();

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <future>
+
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/database_access.hpp"
 #include "coordinator/cli/item_options.hpp"
@@ -51,6 +53,26 @@ Query read_query(const Arguments& arguments) {
   return query;
 }
 
+/// The cluster enforces the timeout, but its word waits behind the output that nobody reads. So if
+/// the command outlasts the timeout by much, the process ends, and that cancels the query.
+void query_in_time(const Query& query, http::RemoteDatabase database, Console& console) {
+  constexpr std::chrono::milliseconds kGrace{500};
+  database.cluster_state();  // a start of the cluster does not count
+  std::future<void> done = std::async(std::launch::async, [&] {
+    database.query(query, console);
+    console.flush();
+  });
+  const std::chrono::duration<double> timeout(*query.timeout_seconds);
+  if (done.wait_for(timeout + kGrace) == std::future_status::timeout) {
+    std::_Exit(report(
+        "coppice",
+        Error(ErrorCode::cancelled, fmt::format("the query timed out after {} s", timeout.count()),
+              "Raise --timeout, which also counts the time that the "
+              "output waits to be read.")));
+  }
+  done.get();
+}
+
 ExitStatus query(const Arguments& arguments, Console& console) {
   const Query query = read_query(arguments);
   const auto file = arguments.path("file");
@@ -64,7 +86,11 @@ ExitStatus query(const Arguments& arguments, Console& console) {
     return all_ran ? ExitStatus::success : ExitStatus::failure;
   }
   if (jobs) throw Error(ErrorCode::usage, "--jobs needs --file");
-  connect(arguments).query(query, console);
+  if (query.timeout_seconds) {
+    query_in_time(query, connect(arguments), console);
+  } else {
+    connect(arguments).query(query, console);
+  }
   return ExitStatus::success;
 }
 

@@ -110,7 +110,7 @@ void run(const std::vector<std::string>& words) {
 }  // namespace coppice::coordinator::node
 
 int main(int argc, char** argv) {
-  // A rank that fails leaves MPI unfinalised, which makes mpirun end the others.
+  // A rank that fails takes the others with it as it exits: see `connect_mpi`.
   try {
     coppice::coordinator::node::run({argv + 1, argv + argc});
     return EXIT_SUCCESS;

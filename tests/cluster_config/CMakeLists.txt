@@ -4,4 +4,5 @@ target_link_libraries(idle_node PRIVATE coppice_cluster_config coppice_mpi)
 
 coppice_test(cluster_config_test coppice_cluster_config)
 add_dependencies(cluster_config_test idle_node)
-target_compile_definitions(cluster_config_test PRIVATE IDLE_NODE="$<TARGET_FILE:idle_node>")
+target_compile_definitions(cluster_config_test PRIVATE IDLE_NODE="$<TARGET_FILE:idle_node>"
+  CLUSTER_FILES="${PROJECT_SOURCE_DIR}/cluster-config")

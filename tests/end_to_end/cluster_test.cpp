@@ -8,8 +8,6 @@
 #include "base/wait_until.hpp"
 #include "cluster-config/launch.hpp"
 #include "cluster-config/process.hpp"
-#include "coordinator/database.hpp"
-#include "coordinator/http/json_codec.hpp"
 #include "tests/end_to_end/fixture.hpp"
 
 namespace coppice::end_to_end {
@@ -21,11 +19,6 @@ using testing::AllOf;
 using testing::HasSubstr;
 
 constexpr std::chrono::seconds kPatience{60};
-
-coordinator::Status status_of(const ScratchDatabase& database) {
-  return coordinator::http::decode<coordinator::Status>(
-      database.output({"status", "--format", "json"}));
-}
 
 /// The recorded processes and all their descendants.
 std::vector<Process> processes_of(const ScratchDatabase& database) {

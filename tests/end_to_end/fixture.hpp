@@ -4,6 +4,8 @@
 
 #include <string>
 
+#include "coordinator/database.hpp"
+#include "coordinator/http/json_codec.hpp"
 #include "tests/end_to_end/scratch_database.hpp"
 
 namespace coppice::end_to_end {
@@ -15,6 +17,11 @@ inline testing::AssertionResult ended(const Outcome& outcome, int status,
     return testing::AssertionSuccess();
   }
   return testing::AssertionFailure() << outcome;
+}
+
+inline coordinator::Status status_of(const ScratchDatabase& database) {
+  return coordinator::http::decode<coordinator::Status>(
+      database.output({"status", "--format", "json"}));
 }
 
 /// `<list><n id="0">item 0</n>...</list>`.

@@ -186,6 +186,16 @@ TEST_F(Query, AnAnswerThatCannotBeDelivered) {
   EXPECT_EQ(output({"query", "count(//n)"}), "40000\n");
 }
 
+TEST_F(Query, ATimeoutDoesNotWaitForAStalledReader) {
+  load("many.xml", numbered_items(40000));
+  std::array<int, 2> ends{};
+  ASSERT_EQ(::pipe2(ends.data(), O_CLOEXEC), 0);
+  const FileDescriptor unread(ends[0]);
+  const FileDescriptor writer(ends[1]);
+  EXPECT_TRUE(ended(run({"query", "//n", "--timeout", "0.2"}, {.output = writer.get()}), 1,
+                    "timed out after 0.2 s"));
+}
+
 TEST_F(Query, TheExamples) {
   output({"load", COPPICE_EXAMPLES "/library"});
   expect_answers(

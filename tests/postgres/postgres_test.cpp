@@ -127,6 +127,36 @@ TEST_F(Postgres, ErasingGivesSpaceBack) {
   EXPECT_TRUE(holds(*store, written[1]));
 }
 
+TEST_F(Postgres, ReadersGoOnWhileAStoreIsRewritten) {
+  const auto store = open_store(endpoint(), StoreId{5});
+  const StoredSegment kept = segment_of(1, {100, 300000});
+  store->write({&kept, 1});
+  std::future<void> churn = std::async(std::launch::async, [&] {
+    for (std::uint64_t id = 2; id < 12; id += 2) {
+      const std::vector written{segment_of(id, {2 << 20}), segment_of(id + 1, {9000})};
+      store->write(written);
+      store->erase({&written[0].id, 1});
+    }
+  });
+  while (churn.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
+    ASSERT_TRUE(holds(*store, kept));
+  }
+  churn.get();
+  EXPECT_EQ(store->segments().size(), 6);
+}
+
+TEST(Endpoint, AWrongConnectionStringIsRefusedWithoutItsPassword) {
+  for (const std::string text : {"dbname=d password=top secret", "password=secret",
+                                 "dbname=d host= password=secret", "postgresql://u:top@secret@h/d",
+                                 "postgresql://u:top/secret@h/d", "postgres://u:secret%@h/d"}) {
+    const auto parse = [&] { Endpoint::of_connection_string(text, "here"); };
+    EXPECT_TRUE(fails_with(ErrorCode::usage, "here: 'postgres' ", parse)) << text;
+    EXPECT_FALSE(fails_with(ErrorCode::usage, "secret", parse)) << text;
+  }
+  EXPECT_EQ(Endpoint::of_connection_string("postgresql://u:a%40b@h/d", "here").database_or(""),
+            "d");
+}
+
 auto fields(const SegmentRecord& s) {
   return std::tuple(s.id, s.homes, s.stored_bytes, s.source_bytes, s.directory);
 }
