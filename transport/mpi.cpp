@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 #include <sys/prctl.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -12,6 +13,7 @@
 #include <deque>
 #include <exception>
 #include <mutex>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -34,6 +36,8 @@ constexpr Clock::duration kAlertTime = 50us;
 constexpr Clock::duration kLongestNap = 4ms;
 constexpr Clock::duration kLongestSleep = 1s;
 constexpr auto kFarewellPatience = 10s;
+constexpr auto kSettlingTime = 100ms;
+constexpr unsigned kFinalizeSeconds = 3;
 
 void complete(MPI_Request& request) {
   const auto done = [&] {
@@ -82,7 +86,7 @@ class MpiTransport final : public Transport {
 
   ~MpiTransport() override {
     if (std::uncaught_exceptions() == 0 && take_leave()) {
-      MPI_Finalize();
+      finalize();
     } else if (size_ > 1) {
       std::atexit(end_job);
     }
@@ -203,6 +207,18 @@ class MpiTransport final : public Transport {
       return std::ranges::all_of(peers_, parted) || Clock::now() > deadline;
     });
     return std::ranges::all_of(peers_, parted);
+  }
+
+  /// Over TCP, MPI_Finalize waits for each peer to acknowledge a flush, and stops answering once it
+  /// has its own acknowledgements. A rank that gave one while still polling would thus never get
+  /// its own. So all pause until none polls, and an alarm ends the job if that was too short.
+  void finalize() const {
+    if (!all_ring_us_) {
+      std::this_thread::sleep_for(kSettlingTime);
+      ::alarm(kFinalizeSeconds);
+    }
+    MPI_Finalize();
+    ::alarm(0);
   }
 
   Rank rank_ = 0;
