@@ -42,8 +42,12 @@ TEST(JsonCodec, ReadsAndWritesEveryKeyOfAQuery) {
 }
 
 TEST(JsonCodec, EveryKeyOfARebalanceIsOptional) {
-  const std::string text = "{\"dry_run\":true,\"linkage\":\"single\",\"strategy\":\"dclus\"}\n";
-  EXPECT_EQ(encode(RebalanceOptions{Strategy::dclus, Linkage::single, true}), text);
+  const std::string text =
+      R"({"algorithm":"steps","dry_run":true,"linkage":"single","strategy":"dclus"})"
+      "\n";
+  EXPECT_EQ(
+      encode(RebalanceOptions{Strategy::dclus, Linkage::single, true, worker::Algorithm::steps}),
+      text);
   EXPECT_EQ(encode(decode<RebalanceOptions>(text)), text);
   EXPECT_EQ(encode(decode<RebalanceOptions>("{}")), encode(RebalanceOptions{}));
   EXPECT_THROW(decode<RebalanceOptions>(R"({"dryrun":true})"), Error);
