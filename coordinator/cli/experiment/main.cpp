@@ -9,6 +9,7 @@
 #include "base/output_file.hpp"
 #include "cluster-config/settings.hpp"
 #include "coordinator/cli/command.hpp"
+#include "coordinator/cli/input_options.hpp"
 #include "coordinator/cli/query_lines.hpp"
 #include "coordinator/experiment/experiments.hpp"
 #include "coordinator/http/api.hpp"
@@ -107,6 +108,7 @@ experiment::Options read_options(const Arguments& arguments) {
   options.few = arguments.number("few", 1).value_or(options.few);
   options.jobs = arguments.number("jobs", 1, kMostJobs).value_or(options.jobs);
   options.seconds = arguments.seconds("seconds").value_or(options.seconds);
+  options.reading = read_input_options(arguments);
   options.inputs = read_inputs(std::span(arguments.operands()).subspan(1));
   if (options.generated_bytes && !options.inputs.empty()) {
     throw Error(ErrorCode::usage, "--size is for generated data", "Give either --size or paths.");
@@ -156,17 +158,18 @@ Command experiment_command() {
           "  windows  window sizes, and the cost of partitioning and shipping\n"
           "  scaleup  the same four strategies, with a copy of the data for each worker\n"
           "  all      those four, which takes some minutes",
-      .options = {{"output", "FOLDER", "where the report goes (default: coppice-report)", 'o'},
-                  {"queries", "FILE", "an XPath a line (default: drawn from the data)"},
-                  {"workers", "LIST", "cluster sizes; 1 is always added (default: 1 to 8)"},
-                  {"size", "SIZE", "of the generated data (default: 328M; windows: 111M)"},
-                  {"seed", "N", "of the generated data and queries (default: 1)"},
-                  {"segment-size", "SIZE", "as for load (windows: 256M by default)"},
-                  {"algorithm", "NAME", "twigstack (default), auto, steps or pipeline"},
-                  {"jobs", "N", "queries in flight (default: 4)"},
-                  {"seconds", "SECONDS", "the length of each timing (default: 2)"},
-                  {"few", "N", "skew, windows: run the N costliest queries (default: 5)"},
-                  {"window-sizes", "LIST", "windows: in nodes (default: 250,1000,5000,30000)"}},
+      .options = with_input_options(
+          {{"output", "FOLDER", "where the report goes (default: coppice-report)", 'o'},
+           {"queries", "FILE", "an XPath a line (default: drawn from the data)"},
+           {"workers", "LIST", "cluster sizes; 1 is always added (default: 1 to 8)"},
+           {"size", "SIZE", "of the generated data (default: 328M; windows: 111M)"},
+           {"seed", "N", "of the generated data and queries (default: 1)"},
+           {"segment-size", "SIZE", "as for load (windows: 256M by default)"},
+           {"algorithm", "NAME", "twigstack (default), auto, steps or pipeline"},
+           {"jobs", "N", "queries in flight (default: 4)"},
+           {"seconds", "SECONDS", "the length of each timing (default: 2)"},
+           {"few", "N", "skew, windows: run the N costliest queries (default: 5)"},
+           {"window-sizes", "LIST", "windows: in nodes (default: 250,1000,5000,30000)"}}),
       .examples =
           "  coppice experiment speedup --size 50M --workers 2,4\n"
           "  coppice experiment all -o report\n"

@@ -9,6 +9,7 @@
 
 #include "base/output_file.hpp"
 #include "coordinator/cli/command.hpp"
+#include "coordinator/cli/input_options.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/generate/files.hpp"
 #include "coordinator/generate/queries.hpp"
@@ -64,8 +65,9 @@ void mix(const Arguments& arguments, Console& console) {
 
 void queries(const Arguments& arguments, Console& console) {
   const std::uint64_t count = arguments.number("count", 1, kMostQueries).value_or(kDefaultQueries);
-  const std::vector<std::string> drawn = generate::draw_queries(
-      xml::find_inputs(std::span(arguments.operands()).subspan(1)), {}, count, seed(arguments));
+  const std::vector<std::string> drawn =
+      generate::draw_queries(xml::find_inputs(std::span(arguments.operands()).subspan(1)),
+                             read_input_options(arguments), count, seed(arguments));
   console.write(as_lines(drawn));
   if (drawn.size() < count) {
     console.note(
@@ -122,11 +124,13 @@ Command generate_command() {
           "  deep             prints a deeply recursive document (16M)\n"
           "  mix FOLDER       writes 194 documents of 11 kinds and very unequal sizes (328M),\n"
           "                   and 64 queries\n"
-          "  queries PATH...  prints twigs drawn from your XML, each of which has a match",
-      .options = {{"size", "SIZE", "about how much XML to write (defaults above)"},
-                  {"seed", "N", "another number gives other data (default: 1)"},
-                  {"depth", "N", "deep: levels of elements (default: 64)"},
-                  {"count", "N", "queries: how many (default: 20)"}},
+          "  queries PATH...  prints twigs drawn from your XML, each of which has a match.\n"
+          "                   The options from --lenient on say how to read it",
+      .options =
+          with_input_options({{"size", "SIZE", "about how much XML to write (defaults above)"},
+                              {"seed", "N", "another number gives other data (default: 1)"},
+                              {"depth", "N", "deep: levels of elements (default: 64)"},
+                              {"count", "N", "queries: how many (default: 20)"}}),
       .examples =
           "  coppice generate auction --size 1G | coppice load -\n"
           "  coppice generate deep --depth 500 > deep.xml\n"
