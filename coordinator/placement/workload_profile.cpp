@@ -1,31 +1,40 @@
 #include "coordinator/placement/workload_profile.hpp"
 
+#include "base/stopwatch.hpp"
 #include "coordinator/run/query_run.hpp"
 
 namespace coppice::coordinator {
 namespace {
 
 constexpr double kMostSecondsPerRun = 10;
-/// The first run may be cold, and any may be disturbed, so each segment's least time counts.
-constexpr int kTimedRuns = 3;
+/// The first run may be cold, and any may be disturbed, so each segment's least time counts. Rounds
+/// over the whole workload keep one slow spell of the machine from spoiling all of a query's runs.
+constexpr int kLeastRounds = 3;
+constexpr int kMostRounds = 10;
+constexpr double kSecondsForMoreRounds = 3;
 
-void measure(QueryProfile& profile, const Corpus& corpus, Cluster& cluster,
-             worker::Algorithm algorithm) {
+Query counting(const QueryProfile& profile, worker::Algorithm algorithm) {
+  return {.xpath = profile.entry.query,
+          .algorithm = algorithm,
+          .shipping = Shipping::off,
+          .timeout_seconds = kMostSecondsPerRun,
+          .format = worker::Format::count};
+}
+
+void time_segments(QueryProfile& profile, const Corpus& corpus, Cluster& cluster,
+                   worker::Algorithm algorithm) {
   NoOutput output;
-  Query query{.xpath = profile.entry.query,
-              .algorithm = algorithm,
-              .shipping = Shipping::off,
-              .timeout_seconds = kMostSecondsPerRun,
-              .format = worker::Format::count};
-  for (int run = 0; run < kTimedRuns; ++run) {
-    for (const auto& [segment, seconds] :
-         QueryRun(query, corpus, nullptr, cluster, output).analyze().cpu_seconds) {
-      double& least = profile.seconds.try_emplace(segment, seconds).first->second;
-      least = std::min(least, seconds);
-    }
+  const Query query = counting(profile, algorithm);
+  for (const auto& [segment, seconds] :
+       QueryRun(query, corpus, nullptr, cluster, output).analyze().cpu_seconds) {
+    double& least = profile.seconds.try_emplace(segment, seconds).first->second;
+    least = std::min(least, seconds);
   }
+}
 
-  query.algorithm = worker::Algorithm::twigstack;
+void measure_twig(QueryProfile& profile, const Corpus& corpus, Cluster& cluster) {
+  NoOutput output;
+  const Query query = counting(profile, worker::Algorithm::twigstack);
   QueryRun holistic(query, corpus, nullptr, cluster, output);
   const Analysis analysis = holistic.analyze();
   profile.plan = holistic.plan();
@@ -37,6 +46,20 @@ void measure(QueryProfile& profile, const Corpus& corpus, Cluster& cluster,
   profile.entry.gamma = static_cast<double>(analysis.measures[main].nodes) / profile.input_nodes;
 }
 
+/// Drops from `running` the queries that fail or take too long.
+template <typename Measure>
+void measure_each(std::vector<QueryProfile*>& running, Measure measure) {
+  std::erase_if(running, [&](QueryProfile* profile) {
+    try {
+      measure(*profile);
+      return false;
+    } catch (const Error& error) {
+      if (error.code() == ErrorCode::damaged || error.code() == ErrorCode::unavailable) throw;
+      return true;
+    }
+  });
+}
+
 }  // namespace
 
 std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadRecord> workload,
@@ -46,17 +69,20 @@ std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadReco
   for (const storage::WorkloadRecord& record : workload) {
     total += static_cast<double>(record.occurrences);
   }
-  std::vector<QueryProfile> profiles;
+  std::vector<QueryProfile> profiles(workload.size());
+  std::vector<QueryProfile*> running;
   for (const storage::WorkloadRecord& record : workload) {
-    QueryProfile& profile = profiles.emplace_back();
-    profile.entry = {record.query, record.occurrences,
-                     static_cast<double>(record.occurrences) / total};
-    try {
-      measure(profile, snapshot.corpus(std::nullopt), cluster, algorithm);
-    } catch (const Error& error) {
-      if (error.code() == ErrorCode::damaged || error.code() == ErrorCode::unavailable) throw;
-    }
+    running.emplace_back(&profiles[running.size()])->entry = {
+        record.query, record.occurrences, static_cast<double>(record.occurrences) / total};
   }
+  const Corpus& corpus = snapshot.corpus(std::nullopt);
+  const Stopwatch watch;
+  for (int round = 0; round < kMostRounds; ++round) {
+    if (round >= kLeastRounds && watch.seconds() > kSecondsForMoreRounds) break;
+    measure_each(running,
+                 [&](QueryProfile& one) { time_segments(one, corpus, cluster, algorithm); });
+  }
+  measure_each(running, [&](QueryProfile& one) { measure_twig(one, corpus, cluster); });
   return profiles;
 }
 

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -55,7 +56,7 @@ TEST(Generate, EveryReferenceOfAnAuctionHasItsRecord) {
     const std::string text = document(auction_schema(), {bytes});
     for (const std::string kind : {"item", "person", "category", "open_auction"}) {
       EXPECT_GT(matches(text, "//" + kind + "/@id"), 0) << kind;
-      EXPECT_EQ(matches(text, "//@" + kind + "[not(. = //" + kind + "/@id)]"), 0) << kind;
+      EXPECT_EQ(matches(text, fmt::format("//@{0}[not(. = //{0}/@id)]", kind)), 0) << kind;
     }
   }
 }
