@@ -10,6 +10,8 @@ namespace coppice {
 inline void reuse_freed_memory() {
   ::mallopt(M_MMAP_THRESHOLD, 32 << 20);
   ::mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  // Otherwise a thread whose heap is nearly full maps and unmaps another for every large buffer.
+  ::mallopt(M_TOP_PAD, 32 << 20);
 }
 
 }  // namespace coppice
