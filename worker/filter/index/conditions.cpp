@@ -88,7 +88,7 @@ void Conditions::commit() {
   for (const FactId id : std::exchange(stale_facts_, {})) {
     Fact& fact = (*facts_)[id];
     std::erase_if(fact.triggers, is_removed);
-    if (fact.probe == kNone || fact.constant != nullptr) continue;
+    if (fact.probe == kNone || fact.constant != kNone) continue;
     Probe& probe = facts_->probe(fact.probe);
     for (RangeIndex* range : {&probe.at_least, &probe.at_most}) {
       restore_order(*range);
@@ -107,7 +107,7 @@ void Conditions::commit() {
 
 Condition Conditions::compile(StateId state, std::span<const Term> predicates) {
   nfa_->make_anchor(state);
-  Condition condition{.state = state, .code = {Check()}};
+  Condition condition{.code = {Check()}, .state = state};
   for (const Term& predicate : predicates) {
     FactId ranking = kNone;
     if (reads_position(predicate)) {
@@ -171,11 +171,15 @@ Check Conditions::reading(const Term& term, StateId context) {
     check.id = facts_->reaching(link, Probe::kRange);
     sample_bound(facts_->probe((*facts_)[check.id].probe), term.number);
   } else {
-    check.id = facts_->reaching(link, term.kind == CheckKind::first ? Probe::kFirst : 0);
+    check.id = facts_->reaching(link, term.kind == CheckKind::first ? Probe::kFirst : Probe::kPresence);
   }
   if (term.kind == CheckKind::counts || term.kind == CheckKind::count ||
       term.kind == CheckKind::differs) {
-    (*facts_)[trigger_fact(check, *facts_)].is_counted = true;
+    (*facts_)[check.id].is_counted = true;
+  }
+  // Some node differs if there are more nodes than equal ones.
+  if (term.kind == CheckKind::differs) {
+    (*facts_)[facts_->reaching(link, Probe::kPresence)].is_counted = true;
   }
   return check;
 }

@@ -12,15 +12,18 @@ namespace coppice::worker::filter {
 struct Listener {
   RouteId route = kNone;
   SubscriptionId subscription = kNone;
+  /// Another of its conditions, if it has one, so that it can be fetched ahead of the join.
+  ConditionId other = kNone;
 };
 
 /// All the predicates of one step. Equal conditions at the same state are one.
 struct Condition {
-  /// Those whose most selective condition this is.
-  std::vector<Listener> listeners;
   /// Inside a predicate, meeting the condition is a fact about the nodes where `link` begins.
   FactId fact = kNone;
   LinkId link = kNone;
+  /// Those whose most selective condition this is.
+  ShortList<Listener, 1> listeners;
+  std::vector<Check> code;  // an `all`
   /// The fact ranks siblings: `link` leads from the parent.
   bool ranks = false;
   bool is_indexed = false;
@@ -28,7 +31,6 @@ struct Condition {
   std::uint32_t uses = 0;  // 0 once it is removed
   /// The estimated share of the nodes at `state` that trigger it.
   float share = 1;
-  std::vector<Check> code;  // an `all`
   std::vector<std::string> literals;
 };
 

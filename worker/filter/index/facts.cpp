@@ -1,18 +1,6 @@
 #include "worker/filter/index/facts.hpp"
 
-#include "base/bytes.hpp"
-
 namespace coppice::worker::filter {
-namespace {
-
-/// Starts with a byte that UTF-8 never has, so that no string has the same key.
-std::string key_of(double number) {
-  std::string key = "\xff";
-  put_fixed(key, number == 0 ? 0.0 : number);
-  return key;
-}
-
-}  // namespace
 
 FactId Facts::reaching(LinkId link, std::uint8_t reads) {
   const StateId end = (*nfa_)[link].end;
@@ -29,21 +17,19 @@ FactId Facts::reaching(LinkId link, std::uint8_t reads) {
 }
 
 FactId Facts::equalling(LinkId link, std::string_view constant) {
-  longest_constant_ = std::max(longest_constant_, constant.size());
-  return with_key(reaching(link, Probe::kStrings), constant);
+  return with_constant(reaching(link, Probe::kStrings), constants_.intern(constant));
 }
 
 FactId Facts::equalling(LinkId link, double constant) {
-  return with_key(reaching(link, Probe::kNumbers), key_of(constant));
+  return with_constant(reaching(link, Probe::kNumbers), constants_.intern(constant));
 }
 
-FactId Facts::with_key(FactId reached, std::string_view key) {
+FactId Facts::with_constant(FactId reached, ConstantId constant) {
   const ProbeId probe = facts_[reached].probe;
   ++probes_[probe].equalities;
-  auto& [stored_key, by_probe] = *constants_.try_emplace(std::string(key)).first;
-  FactId& id = by_probe[probe];
+  FactId& id = constants_[constant][probe];
   if (id == kNone) {
-    id = facts_.add({.probe = probe, .constant = &stored_key});
+    id = facts_.add({.probe = probe, .constant = constant});
     retain(reached);
   }
   return id;
@@ -52,10 +38,9 @@ FactId Facts::with_key(FactId reached, std::string_view key) {
 ConditionId Facts::release(FactId id) {
   if (--facts_[id].uses > 0) return kNone;
   const Fact fact = facts_.remove(id);
-  if (fact.constant != nullptr) {
-    const auto constant = constants_.find(*fact.constant);
-    constant->second.erase(fact.probe);
-    if (constant->second.empty()) constants_.erase(constant);
+  if (fact.constant != kNone) {
+    constants_[fact.constant].erase(fact.probe);
+    if (constants_[fact.constant].empty()) constants_.remove(fact.constant);
     release(probes_[fact.probe].fact);
   } else if (fact.probe != kNone) {
     const LinkId link = probes_.remove(fact.probe).link;
@@ -64,12 +49,5 @@ ConditionId Facts::release(FactId id) {
   }
   return fact.condition;
 }
-
-const Facts::ByProbe* Facts::find(std::string_view value) const {
-  const auto found = constants_.find(value);
-  return found == constants_.end() ? nullptr : &found->second;
-}
-
-const Facts::ByProbe* Facts::find(double value) const { return find(key_of(value)); }
 
 }  // namespace coppice::worker::filter

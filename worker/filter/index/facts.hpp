@@ -1,13 +1,10 @@
 #pragma once
 
-#include <functional>
-#include <string>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
+#include "worker/filter/index/constants.hpp"
 #include "worker/filter/index/nfa.hpp"
-#include "worker/filter/index/pool.hpp"
 
 namespace coppice::worker::filter {
 
@@ -16,7 +13,7 @@ namespace coppice::worker::filter {
 /// same shares one.
 struct Fact {
   ProbeId probe = kNone;                  // for the first two kinds
-  const std::string* constant = nullptr;  // for the second: its key
+  ConstantId constant = kNone;  // for the second
   ConditionId condition = kNone;          // for the third
   std::uint32_t uses = 0;
   /// Someone needs the number of such nodes, and not just whether there is one.
@@ -32,8 +29,8 @@ struct RangeIndex {
 
 /// A path of some predicates, from their context to the nodes that they read.
 struct Probe {
-  /// Flags for what is read of those nodes' values.
-  enum Reads : std::uint8_t { kStrings = 1, kNumbers = 2, kRange = 4, kFirst = 8 };
+  /// Flags for what is read of those nodes. Only the last two are news whatever the value.
+  enum Reads : std::uint8_t { kStrings = 1, kNumbers = 2, kRange = 4, kFirst = 8, kPresence = 16 };
 
   LinkId link = kNone;
   FactId fact = kNone;  // that the path leads to a node
@@ -46,12 +43,9 @@ struct Probe {
   std::vector<double> sample;
 };
 
-/// The facts that predicates read, and the hash index of their constants.
+/// The facts that predicates read.
 class Facts {
  public:
-  /// For each probe that compares with a constant, the fact that it met that constant.
-  using ByProbe = FlatMap<std::uint32_t>;
-
   explicit Facts(Nfa& nfa) : nfa_(&nfa) {}
 
   // Each finds a fact or adds it. The caller must then `retain` it.
@@ -69,26 +63,17 @@ class Facts {
   Probe& probe(ProbeId id) { return probes_[id]; }
   const Probe& probe(ProbeId id) const { return probes_[id]; }
 
-  /// Null if no predicate compares with the value.
-  const ByProbe* find(std::string_view value) const;
-  const ByProbe* find(double value) const;
-  /// No longer string is found.
-  std::size_t longest_constant() const { return longest_constant_; }
+  const Constants& constants() const { return constants_; }
   std::size_t size() const { return facts_.size(); }
 
  private:
-  struct Hash : std::hash<std::string_view> {
-    using is_transparent = void;
-  };
-
-  FactId with_key(FactId reached, std::string_view key);
+  FactId with_constant(FactId reached, ConstantId constant);
 
   Nfa* nfa_;
   Pool<Fact> facts_;
   Pool<Probe> probes_;
   FlatMap<std::uint32_t> probe_ids_;  // by link
-  std::unordered_map<std::string, ByProbe, Hash, std::equal_to<>> constants_;
-  std::size_t longest_constant_ = 0;
+  Constants constants_;
 };
 
 }  // namespace coppice::worker::filter

@@ -48,6 +48,15 @@ class FlatMap {
     if (std::exchange(size_, 0) > 0) std::ranges::fill(slots_, Slot{});
   }
 
+  /// Calls `visit` with each key and its value.
+  template <typename Visit>
+  void for_each(Visit visit) const {
+    for (const Slot& slot : slots_) {
+      if (slot.key != kFree) visit(slot.key, slot.value);
+    }
+  }
+
+  std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
   std::size_t bytes() const { return slots_.size() * sizeof(Slot); }
 

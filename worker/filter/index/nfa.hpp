@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "worker/filter/index/flat_map.hpp"
+#include "worker/filter/index/short_list.hpp"
 #include "worker/filter/index/twig.hpp"
 
 namespace coppice::worker::filter {
@@ -32,7 +33,7 @@ struct Link {
 
   StateId end = kNone;
   std::uint32_t steps = 0;    // before the first `//`
-  std::vector<Run> runs;      // the last first
+  ShortList<Run, 2> runs;      // the last first
   bool is_attribute = false;  // just one step, to an attribute
 };
 

@@ -17,9 +17,8 @@ std::string abbreviated(const Path& path) {
 }
 
 /// Fills the gap with the last item, and returns that.
-template <typename T>
-T swap_out(std::vector<T>& items, std::uint32_t place) {
-  const T moved = items[place] = items.back();
+auto swap_out(auto& items, std::uint32_t place) {
+  const auto moved = items[place] = items.back();
   items.pop_back();
   return moved;
 }
@@ -61,13 +60,12 @@ SubscriptionId Subscriptions::add_streamed(std::string label, const Twig& twig) 
   };
   for (const Anchor& anchor : twig.anchors) {
     advance(anchor.path);
-    route.needs_proof =
-        !entry.conditions.empty() || std::ranges::any_of(anchor.predicates, reads_size);
     entry.conditions.push_back(conditions_.acquire(route.end, anchor.predicates));
     // On a tie the deeper anchor wins, since it is decided first.
     if (conditions_[entry.conditions.back()].share <=
         conditions_[entry.conditions[route.trigger]].share) {
       route.trigger = static_cast<std::uint32_t>(entry.conditions.size() - 1);
+      route.is_provisional = std::ranges::any_of(anchor.predicates, reads_size);
     }
   }
   advance(twig.tail);
@@ -81,9 +79,11 @@ SubscriptionId Subscriptions::add_streamed(std::string label, const Twig& twig) 
   members.push_back(id);
   if (trigger != kNone) {
     conditions_.index(trigger);
-    std::vector<Listener>& listeners = conditions_[trigger].listeners;
+    auto& listeners = conditions_[trigger].listeners;
     added.place_among_listeners = static_cast<std::uint32_t>(listeners.size());
-    listeners.push_back({added.route, id});
+    const bool has_other = added.conditions.size() > 1;
+    const std::size_t other = routes_[added.route].trigger == 0 ? 1 : 0;
+    listeners.push_back({added.route, id, has_other ? added.conditions[other] : kNone});
   }
   return id;
 }
@@ -106,7 +106,7 @@ RouteId Subscriptions::intern(Route route) {
     for (const RouteId id : roles->routes) {
       const Route& known = routes_[id];
       if (known.links == route.links && known.trigger == route.trigger &&
-          known.needs_proof == route.needs_proof && known.is_counted == route.is_counted) {
+          known.is_provisional == route.is_provisional && known.is_counted == route.is_counted) {
         return id;
       }
     }

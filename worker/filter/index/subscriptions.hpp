@@ -14,13 +14,13 @@ namespace coppice::worker::filter {
 /// only in their conditions, and are joined together.
 struct Route {
   /// From each anchor to the next, and from the last to the results.
-  std::vector<LinkId> links;
-  std::vector<SubscriptionId> members;
+  ShortList<LinkId, 3> links;
   StateId end = kNone;
   std::uint32_t trigger = 0;  // the anchor whose condition the members listen to
-  /// A member that is triggered must still have its conditions tried.
-  bool needs_proof = false;
+  /// That condition reads `last()`, and so may trigger before it is decided.
+  bool is_provisional = false;
   bool is_counted = false;
+  std::vector<SubscriptionId> members;
 };
 
 /// A subscription that the operators of stored queries answer on excerpts.
@@ -65,6 +65,10 @@ class Subscriptions {
   std::span<const ConditionId> conditions_of(SubscriptionId id) const {
     return entries_[id].conditions;
   }
+  void prefetch(const Listener& listener) const {
+    __builtin_prefetch(&entries_[listener.subscription]);
+    __builtin_prefetch(&conditions_[listener.other].code);
+  }
   /// The routes of `count(...)`, which answer for every document.
   std::span<const RouteId> counted_routes() const { return counted_routes_; }
   BufferedQuery& buffered(SubscriptionId id) const { return *buffered_.at(id); }
@@ -72,7 +76,7 @@ class Subscriptions {
 
  private:
   struct Entry {
-    std::vector<ConditionId> conditions;
+    ShortList<ConditionId, 3> conditions;
     std::string label;
     RouteId route = kNone;  // none if it is buffered
     std::uint32_t place_among_members = 0;

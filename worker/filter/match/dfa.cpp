@@ -11,6 +11,17 @@ std::string_view as_key(const std::vector<StateId>& members) {
   return {reinterpret_cast<const char*>(members.data()), members.size() * sizeof(StateId)};
 }
 
+void add_probe(DfaState& state, ProbeId id, const Probe& probe) {
+  if (probe.reads == Probe::kPresence) return state.start_probes.push_back(id);
+  state.reads |= probe.reads;
+  if ((probe.reads & (Probe::kStrings | Probe::kNumbers)) != 0) state.equality_probes[id] = probe.link;
+  if ((probe.reads & (Probe::kPresence | Probe::kFirst)) != 0) {
+    state.end_probes.push_back(id);
+  } else if ((probe.reads & Probe::kRange) != 0) {
+    state.range_probes.push_back(id);
+  }
+}
+
 }  // namespace
 
 DfaState& Dfa::start() {
@@ -63,11 +74,7 @@ void Dfa::gather_roles(DfaState& state) const {
     const Roles* roles = nfa.roles(member);
     if (roles == nullptr) continue;
     state.routes.insert(state.routes.end(), roles->routes.begin(), roles->routes.end());
-    for (const ProbeId probe : roles->probes) {
-      const std::uint8_t reads = subscriptions_->facts().probe(probe).reads;
-      (reads == 0 ? state.start_probes : state.end_probes).push_back(probe);
-      state.reads |= reads;
-    }
+    for (const ProbeId id : roles->probes) add_probe(state, id, subscriptions_->facts().probe(id));
     if (!roles->standing.empty()) state.with_standing.push_back(roles);
     if (!roles->buffered.empty()) state.with_buffered.push_back(roles);
     state.is_anchor = state.is_anchor || roles->is_anchor;
@@ -76,8 +83,8 @@ void Dfa::gather_roles(DfaState& state) const {
 
 std::uint32_t Dfa::keep(std::unique_ptr<DfaState> state) {
   const auto place = static_cast<std::uint32_t>(states_.size());
-  bytes_ += sizeof(DfaState) + storage::bytes_of(state->members, state->forks, state->routes,
-                                                 state->start_probes, state->end_probes,
+  bytes_ += sizeof(DfaState) + state->equality_probes.bytes() + storage::bytes_of(state->members, state->forks, state->routes,
+                                                 state->start_probes, state->end_probes, state->range_probes,
                                                  state->with_standing, state->with_buffered);
   by_members_.emplace(as_key(state->members), place);
   states_.push_back(std::move(state));

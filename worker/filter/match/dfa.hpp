@@ -18,7 +18,11 @@ struct DfaState {
   /// Probes that read no value are told of a node as it starts, and the others as it ends.
   std::vector<ProbeId> start_probes;
   std::vector<ProbeId> end_probes;
-  std::uint8_t reads = 0;  // of all the probes
+  /// These hear only of numbers.
+  std::vector<ProbeId> range_probes;
+  /// The probes that compare with constants, with their links. They hear only of those constants.
+  FlatMap<std::uint32_t> equality_probes;
+  std::uint8_t reads = 0;  // of all but the start probes
   std::vector<const Roles*> with_standing;
   std::vector<const Roles*> with_buffered;
   bool is_anchor = false;
@@ -27,11 +31,11 @@ struct DfaState {
   bool forks_at(StateId state) const { return std::ranges::binary_search(forks, state); }
   /// Whether anything is wanted of the node itself.
   bool has_roles() const {
-    return is_anchor || !routes.empty() || !start_probes.empty() || !end_probes.empty();
+    return is_anchor || !routes.empty() || !start_probes.empty() || reads != 0;
   }
   /// Whether its children can be matched apart from one another, knowing only its start tag.
   bool is_divisible() const {
-    return !is_anchor && routes.empty() && end_probes.empty() && with_buffered.empty();
+    return !is_anchor && routes.empty() && reads == 0 && with_buffered.empty();
   }
 };
 

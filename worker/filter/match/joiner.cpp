@@ -13,10 +13,6 @@ void Joiner::begin_pass() {
 Joiner::Verdict Joiner::join(NodeIndex candidate, RouteId id) {
   const Route& route = subscriptions_->routes()[id];
   if (route.links.empty()) return {.matches = route.members};
-  anchors_.assign(1, {candidate});
-  for (std::size_t level = route.links.size() - 1; level > route.trigger; --level) {
-    climb(anchors_, route.links[level]);
-  }
   matches_.clear();
   bool is_decided = true;
   std::size_t sources = 0;
@@ -26,11 +22,13 @@ Joiner::Verdict Joiner::join(NodeIndex candidate, RouteId id) {
     sources += matches_.size() > before ? 1 : 0;
     return is_decided && matches_.size() - before < route.members.size();
   };
-  if (anchors_.size() == 1) {
-    skeleton_->for_each_origin(anchors_[0].node, subscriptions_->nfa()[route.links[route.trigger]],
-                               visit);
+  if (route.trigger + 1 == route.links.size()) {
+    skeleton_->for_each_origin(candidate, subscriptions_->nfa()[route.links.back()], visit);
   } else {
-    climb(anchors_, route.links[route.trigger]);
+    anchors_.assign(1, {candidate});
+    for (std::size_t level = route.links.size(); level-- > route.trigger;) {
+      climb(anchors_, route.links[level]);
+    }
     for (const Foothold& anchor : anchors_) {
       if (!visit(anchor.node)) break;
     }
@@ -48,16 +46,17 @@ Joiner::Verdict Joiner::join(NodeIndex candidate, RouteId id) {
 bool Joiner::collect(NodeIndex anchor, NodeIndex candidate, RouteId id) {
   const Route& route = subscriptions_->routes()[id];
   const Node& node = (*skeleton_)[anchor];
+  const NodeIndex proven = node.is_open || route.is_provisional ? kNone : anchor;
   bool is_decided = true;
   const auto prove = [&](SubscriptionId subscription) {
-    const Truth truth = is_decided ? selects(subscription, route, candidate) : Truth::no;
+    const Truth truth = is_decided ? selects(subscription, route, candidate, proven) : Truth::no;
     if (truth == Truth::yes) matches_.push_back(subscription);
     if (truth == Truth::maybe) is_decided = false;
     return is_decided;
   };
   if (node.is_open) return std::ranges::all_of(possible_at(anchor, id), prove);
   if (!node.findings) return true;
-  if (route.needs_proof) {
+  if (route.is_provisional || route.links.size() > 1) {
     node.findings->for_each_fired(id, prove);
   } else {
     node.findings->for_each_fired(id, [&](SubscriptionId fired) { matches_.push_back(fired); });
@@ -80,12 +79,14 @@ const std::vector<SubscriptionId>& Joiner::possible_at(NodeIndex open_anchor, Ro
 }
 
 /// Whether there is a chain of anchors above the candidate that meet the subscription's conditions.
-Truth Joiner::selects(SubscriptionId subscription, const Route& route, NodeIndex candidate) {
+/// The node `proven`, if there is one, is known to meet the one that triggers.
+Truth Joiner::selects(SubscriptionId subscription, const Route& route, NodeIndex candidate, NodeIndex proven) {
   const std::span<const ConditionId> conditions = subscriptions_->conditions_of(subscription);
   trail_.assign(1, {candidate});
   for (std::size_t level = conditions.size(); level-- > 0;) {
     climb(trail_, route.links[level]);
     for (Foothold& anchor : trail_) {
+      if (level == route.trigger && anchor.node == proven) continue;
       anchor.truth = std::min(anchor.truth, judge_->meets(anchor.node, conditions[level]));
     }
     std::erase_if(trail_, [](const Foothold& anchor) { return anchor.truth == Truth::no; });

@@ -1,5 +1,7 @@
 #include "worker/filter/match/observer.hpp"
 
+#include <cmath>
+
 #include "xpath/number.hpp"
 
 namespace coppice::worker::filter {
@@ -27,46 +29,49 @@ void Observer::start_document() {
 
 void Observer::ended(NodeIndex node, std::optional<std::string_view> value) {
   const DfaState& state = *(*skeleton_)[node].state;
-  if (!state.end_probes.empty()) {
-    const Reading reading = read(value, state.reads);
-    for (const ProbeId probe : state.end_probes) report(node, probe, reading);
+  const Constants& constants = subscriptions_->facts().constants();
+  Reading reading{value.value_or("")};
+  if (value && (state.reads & (Probe::kNumbers | Probe::kRange)) != 0) {
+    reading.number = xpath::to_number(*value);
+  }
+  for (const ProbeId probe : state.end_probes) report(node, probe, reading);
+  if (value && (state.reads & Probe::kStrings) != 0) report_constant(node, constants.find(*value));
+  if (!std::isnan(reading.number)) {
+    for (const ProbeId probe : state.range_probes) report(node, probe, reading);
+    if ((state.reads & Probe::kNumbers) != 0) report_constant(node, constants.find(reading.number));
   }
   if (state.is_anchor) decide(node);
-}
-
-Observer::Reading Observer::read(std::optional<std::string_view> value, std::uint8_t reads) const {
-  if (!value) return {};
-  const Facts& facts = subscriptions_->facts();
-  Reading reading{*value};
-  if ((reads & Probe::kStrings) != 0 && value->size() <= facts.longest_constant()) {
-    reading.as_string = facts.find(*value);
-  }
-  if ((reads & (Probe::kNumbers | Probe::kRange)) != 0) reading.number = xpath::to_number(*value);
-  if ((reads & Probe::kNumbers) != 0) reading.as_number = facts.find(reading.number);
-  return reading;
 }
 
 void Observer::report(NodeIndex node, ProbeId id, const Reading& reading) {
   const Facts& facts = subscriptions_->facts();
   const Probe& probe = facts.probe(id);
-  const std::array constants = {reading.as_string != nullptr ? reading.as_string->find(id) : kNone,
-                                reading.as_number != nullptr ? reading.as_number->find(id) : kNone};
   skeleton_->for_each_origin(node, subscriptions_->nfa()[probe.link], [&](NodeIndex origin) {
     Findings& findings = skeleton_->findings(origin);
     Tally& tally = findings[probe.fact];
-    bool is_news =
-        ++tally.count == 1 || reading.number < tally.least || reading.number > tally.most;
+    bool is_news = ++tally.count == 1 || reading.number < tally.least || reading.number > tally.most;
     if (reading.number < tally.least) tally.least = reading.number;
     if (reading.number > tally.most) tally.most = reading.number;
     if ((probe.reads & Probe::kFirst) != 0) {
       is_news = offer_first(findings, tally, (*skeleton_)[node].order, reading.text) || is_news;
     }
-    for (const FactId constant : constants) {
-      if (constant != kNone && ++findings[constant].count == 1) is_news = true;
-    }
     // The origins further up have heard all that this one has.
     return is_news || facts[probe.fact].is_counted;
   });
+}
+
+/// Walks the shorter side: the probes that name the constant, or those that reach the node.
+void Observer::report_constant(NodeIndex node, const Constants::ByProbe* facts) {
+  if (facts == nullptr) return;
+  const FlatMap<std::uint32_t>& links = (*skeleton_)[node].state->equality_probes;
+  const auto report_if_both = [&](LinkId link, FactId fact) {
+    if (link != kNone && fact != kNone) tell_origins(node, link, fact);
+  };
+  if (facts->size() < links.size()) {
+    facts->for_each([&](ProbeId probe, FactId fact) { report_if_both(links.find(probe), fact); });
+  } else {
+    links.for_each([&](ProbeId probe, LinkId link) { report_if_both(link, facts->find(probe)); });
+  }
 }
 
 void Observer::decide(NodeIndex anchor) {
@@ -76,6 +81,9 @@ void Observer::decide(NodeIndex anchor) {
   met_.clear();
   for (const Roles* roles : node.state->with_standing) pull(anchor, roles->standing);
   if (node.findings) {
+    for (const Tally& tally : node.findings->tallies()) {
+      __builtin_prefetch(facts[tally.fact].triggers.data());
+    }
     for (const Tally& tally : node.findings->tallies()) {
       const Fact& fact = facts[tally.fact];
       pull(anchor, fact.triggers);
@@ -93,6 +101,7 @@ void Observer::decide(NodeIndex anchor) {
     for (const Listener& listener : condition.listeners) {
       skeleton_->findings(anchor).fire(listener);
       fired_in_[listener.route] = document_;
+      if (listener.other != kNone) subscriptions_->prefetch(listener);
     }
   }
 }
@@ -108,18 +117,22 @@ void Observer::pull(NodeIndex anchor, std::span<const Trigger> triggers, double 
         (std::exchange(tried_on_[trigger.condition], node.order) != node.order &&
          judge_->meets(anchor, trigger.condition) != Truth::no)) {
       met_.push_back(trigger.condition);
+      __builtin_prefetch(&subscriptions_->conditions()[trigger.condition]);
     }
   }
 }
 
 void Observer::publish(NodeIndex anchor, const Condition& condition) {
-  const bool is_counted = subscriptions_->facts()[condition.fact].is_counted;
-  skeleton_->for_each_origin(anchor, subscriptions_->nfa()[condition.link], [&](NodeIndex origin) {
-    const std::uint64_t count = ++skeleton_->findings(origin)[condition.fact].count;
-    if (condition.ranks) {
-      skeleton_->findings(anchor)[Findings::rank_by(condition.fact)].count = count;
-    }
-    return count == 1 || is_counted;
+  tell_origins(anchor, condition.link, condition.fact);
+  if (!condition.ranks) return;
+  const std::uint64_t rank = skeleton_->findings((*skeleton_)[anchor].parent)[condition.fact].count;
+  skeleton_->findings(anchor)[Findings::rank_by(condition.fact)].count = rank;
+}
+
+void Observer::tell_origins(NodeIndex node, LinkId link, FactId fact) {
+  __builtin_prefetch(&subscriptions_->facts()[fact]);
+  skeleton_->for_each_origin(node, subscriptions_->nfa()[link], [&](NodeIndex origin) {
+    return ++skeleton_->findings(origin)[fact].count == 1 || subscriptions_->facts()[fact].is_counted;
   });
 }
 

@@ -27,19 +27,18 @@ class Observer {
   bool has_fired(RouteId route) const { return fired_in_[route] == document_; }
 
  private:
-  /// A node's value, as the probes need it.
+  /// A node's value, as far as the probes need it.
   struct Reading {
     std::string_view text;
     double number = std::numeric_limits<double>::quiet_NaN();
-    const Facts::ByProbe* as_string = nullptr;
-    const Facts::ByProbe* as_number = nullptr;
   };
 
-  Reading read(std::optional<std::string_view> value, std::uint8_t reads) const;
   void report(NodeIndex node, ProbeId id, const Reading& reading);
+  void report_constant(NodeIndex node, const Constants::ByProbe* facts);
   void decide(NodeIndex anchor);
   void pull(NodeIndex anchor, std::span<const Trigger> triggers, double most_bound = 0);
   void publish(NodeIndex anchor, const Condition& condition);
+  void tell_origins(NodeIndex node, LinkId link, FactId fact);
 
   const Subscriptions* subscriptions_;
   Skeleton* skeleton_;
