@@ -70,6 +70,10 @@ XercesParser::XercesParser(const XMLCh* scanner, xercesc::MemoryManager* memory)
   Base::setFeature(XMLUni::fgSAX2CoreValidation, false);
   Base::setFeature(XMLUni::fgXercesSchema, false);
   Base::setFeature(XMLUni::fgXercesDisableDefaultEntityResolution, true);
+  // By default it asks for more text before it parses a short piece, which a live pipe may not
+  // have.
+  XMLSize_t low_water_mark = 0;
+  Base::setProperty(XMLUni::fgXercesLowWaterMark, &low_water_mark);
   // The scanner sends each kind of event only if the reader has a handler for it.
   Base::setContentHandler(&callbacks_);
   Base::setErrorHandler(&callbacks_);
