@@ -8,6 +8,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from .cluster_sections import speedup, spread
+from .filter_sections import FILTER_SECTIONS
+from .filter_workload import is_xmark
 from .processes import Failure
 from .query_sections import commands, parallel, queries, scaling
 from .setting import Setting
@@ -17,7 +19,8 @@ from .workload import read_queries
 _REPOSITORY = Path(__file__).resolve().parents[2]
 _QUERY_SECTIONS = (queries, commands, scaling, parallel, speedup)
 _SECTIONS = {section.__name__: section for section in (
-    load, idle, queries, commands, parallel, memory, scaling, speedup, spread)}
+    load, idle, queries, commands, parallel, memory, scaling, speedup, spread,
+    *FILTER_SECTIONS)}
 
 
 def _parse_arguments() -> argparse.Namespace:
@@ -27,7 +30,7 @@ def _parse_arguments() -> argparse.Namespace:
         "installs if missing.\nExits with 1 if answers differ or a step "
         "fails; a missed target is only shown.",
         epilog="sections:\n" + "\n".join(
-            f"  {name:10}{section.__doc__}"
+            f"  {name:16}{section.__doc__}"
             for name, section in _SECTIONS.items()))
     add = parser.add_argument
     add("source", type=Path, help="an XML file, or a folder of *.xml files")
@@ -56,6 +59,7 @@ def _parse_arguments() -> argparse.Namespace:
     possible = [
         name for name, section in _SECTIONS.items()
         if (arguments.queries or section not in _QUERY_SECTIONS)
+        and (is_xmark(arguments.source) or section not in FILTER_SECTIONS)
         and (arguments.source.is_file() or section not in (memory, scaling))]
     arguments.sections = (arguments.sections.split(",") if arguments.sections
                           else possible)

@@ -16,8 +16,10 @@ _PACKAGES = {"basex": _BASEX_JAR,
              "libpugixml-dev": Path("/usr/include/pugixml.hpp")}
 
 
-def install_peers() -> None:
-    missing = [name for name, file in _PACKAGES.items() if not file.exists()]
+def install_peers(*names: str) -> None:
+    """Those named, or all."""
+    missing = [name for name in names or _PACKAGES
+               if not _PACKAGES[name].exists()]
     if not missing:
         return
     apt = ["apt-get"] if os.geteuid() == 0 else ["sudo", "apt-get"]
@@ -72,13 +74,17 @@ class BaseX:
         return _read_timings(done.output, len(expressions))
 
 
+def build_pugixml_peer(name: str, folder: Path) -> Path:
+    run(["g++", "-std=c++20", "-O2", _DRIVERS / f"{name}.cpp", "-lpugixml",
+         "-o", folder / name])
+    return folder / name
+
+
 class Pugixml:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         folder.mkdir()
-        self._driver = folder / "pugixml_driver"
-        run(["g++", "-std=c++20", "-O2", _DRIVERS / "pugixml_driver.cpp",
-             "-lpugixml", "-o", self._driver])
+        self._driver = build_pugixml_peer("pugixml_driver", folder)
 
     def time(self, source: Path, queries: Sequence[str], budget: float,
              timeout: int) -> list[Timing]:

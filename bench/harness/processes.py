@@ -19,6 +19,7 @@ class Run:
     output: str
     seconds: float
     peak_bytes: int
+    errors: str = ""
 
 
 def run(command: Sequence[str | Path], timeout: float = 900) -> Run:
@@ -37,14 +38,15 @@ def run(command: Sequence[str | Path], timeout: float = 900) -> Run:
         finally:
             watchdog.cancel()
             child.kill()
+        errors.seek(0)
         if child.returncode != 0:
-            errors.seek(0)
             cause = errors.read(2000).decode(errors="replace").strip()
             if seconds >= timeout:
                 cause = f"no end after {timeout:g} s"
             raise Failure(f"{Path(command[0]).name}: {cause}")
         out.seek(0)
-        return Run(out.read().decode(), seconds, usage.ru_maxrss * 1024)
+        return Run(out.read().decode(), seconds, usage.ru_maxrss * 1024,
+                   errors.read().decode(errors="replace"))
 
 
 @dataclass(frozen=True)
