@@ -31,7 +31,7 @@ TEST(Usage, EveryCommandHasHelpWithExamples) {
   const std::string overview = database.output({"--help"});
   for (const std::string command :
        {"start", "stop", "status", "load", "query", "explain", "list", "get", "remove",
-        "collections", "paths", "workload", "rebalance", "resize"}) {
+        "collections", "paths", "workload", "rebalance", "resize", "filter"}) {
     EXPECT_THAT(overview, HasSubstr("\n  " + command + " "));
     const std::string help = database.output({command, "--help"});
     EXPECT_THAT(help, AllOf(StartsWith("Usage: coppice " + command), HasSubstr("--db DIR"),

@@ -21,9 +21,10 @@ namespace {
 
 using oracle::Dice;
 
-/// Queries that stream, which the whole language seldom draws.
+/// Queries that mostly stream, which the whole language seldom draws.
 constexpr std::string_view kStreamedGrammar = R"(
-  Query: 12 {Path} ; 1 count({Path})
+  Query: 24 {Path} ; 2 count({Path}) ; 1 {Fold}({Path})
+  Fold: 1 sum ; 1 avg ; 1 min ; 1 max
   Path: 6 //{Steps} ; 1 /{Steps} ; 3 /*/{Steps}
   Steps: 6 {Step} ; 2 {Leaf} ; 1 {Leaf}[{Test}] ; 1 {Leaf}[{Place}] ; 4 {Step}/{Steps}
   Steps: 4 {Step}//{Steps}

@@ -6,6 +6,7 @@
 
 #include "base/allocator.hpp"
 #include "base/first_failure.hpp"
+#include "base/small_file.hpp"
 #include "base/stopwatch.hpp"
 #include "cluster-config/settings.hpp"
 #include "coordinator/cli/command.hpp"
@@ -82,12 +83,11 @@ std::vector<xml::Input> read_inputs(const Arguments& arguments) {
   return xml::find_inputs(paths);
 }
 
-void subscribe(const Arguments& arguments, const xpath::Bindings& bindings,
-               Subscriptions& subscriptions) {
+void subscribe(const Arguments& arguments, const Request& request, Subscriptions& subscriptions) {
   if (const auto file = arguments.path("subscriptions")) {
-    add_subscription_file(*file, bindings, subscriptions);
+    add_subscription_file(*file, request.bindings, request.options.threads, subscriptions);
   } else {
-    add_expressions(arguments.texts("expression"), bindings, subscriptions);
+    add_expressions(arguments.texts("expression"), request.bindings, subscriptions);
   }
   subscriptions.commit();
 }
@@ -143,23 +143,35 @@ std::string describe_index(const Subscriptions& subscriptions, double seconds) {
       format_count(subscriptions.facts().size(), "fact"));
 }
 
+/// The most that this process has had resident; 0 if the system does not say.
+std::uint64_t peak_memory() {
+  constexpr std::string_view kField = "VmHWM:";
+  const std::string status = read_small_file("/proc/self/status").value_or("");
+  const std::size_t field = status.find(kField);
+  return field == std::string::npos ? 0 : std::stoull(status.substr(field + kField.size())) << 10;
+}
+
 std::string describe_run(const worker::filter::FilterFigures& figures, std::uint64_t documents,
                          double seconds) {
   const auto per_second = [&](std::uint64_t count) {
     return static_cast<std::uint64_t>(static_cast<double>(count) / seconds);
+  };
+  const auto exactly = [](std::uint64_t bytes) {
+    return fmt::format("{} ({} bytes)", format_size(bytes), bytes);
   };
   return fmt::format(
       "input:         {}, {}, in {:.3f} s\n"
       "rates:         {}/s, {} documents/s, {} results/s\n"
       "results:       {}\n"
       "automata:      {} built, {} at the peak, shrunk {}\n"
-      "peak buffer:   {} ({} bytes)",
+      "peak buffer:   {}\n"
+      "peak memory:   {}",
       format_count(documents, "document"), format_size(figures.source_bytes), seconds,
       format_size(per_second(figures.source_bytes)), per_second(documents),
       per_second(figures.results), figures.results,
       format_count(figures.automata.states, "DFA state"), format_size(figures.automata.peak_bytes),
-      format_count(figures.automata.shrinks, "time"), format_size(figures.peak_buffer_bytes),
-      figures.peak_buffer_bytes);
+      format_count(figures.automata.shrinks, "time"), exactly(figures.peak_buffer_bytes),
+      exactly(peak_memory()));
 }
 
 ExitStatus filter(const Arguments& arguments, Console& console) {
@@ -174,7 +186,7 @@ ExitStatus filter(const Arguments& arguments, Console& console) {
 
   const Stopwatch subscribing;
   Subscriptions subscriptions(std::move(request.columns));
-  subscribe(arguments, request.bindings, subscriptions);
+  subscribe(arguments, request, subscriptions);
   const std::string index = describe_index(subscriptions, subscribing.seconds());
   if (arguments.has("explain")) {
     for (SubscriptionId id = 0; id < subscriptions.bound(); ++id) {

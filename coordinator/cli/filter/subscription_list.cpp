@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 #include <numeric>
 
 #include "base/error.hpp"
+#include "base/first_failure.hpp"
+#include "base/thread_pool.hpp"
 #include "coordinator/cli/query_lines.hpp"
 #include "xpath/characters.hpp"
 
@@ -19,33 +22,109 @@ Error placed(const Error& error, std::string_view place) {
   return {error.code(), fmt::format("{}: {}", place, error.what()), error.hint()};
 }
 
-/// Returns whether the line has an id of its own.
-bool add_line(const QueryLine& line, const xpath::Bindings& bindings,
-              Subscriptions& subscriptions) {
-  const std::string_view text = line.xpath;
-  const std::size_t tab = text.find('\t');
-  // A tab with only blanks before it is indentation.
-  const bool has_id = tab != std::string_view::npos && text.find_first_not_of(' ') < tab;
-  std::string id = has_id ? std::string(text.substr(0, tab)) : std::to_string(line.number);
-  if (xpath::find_invalid_utf8(id) != std::string_view::npos) {
-    throw Error(ErrorCode::bad_query, "the id is not valid UTF-8", "Save the file as UTF-8.");
-  }
-  subscriptions.add(std::move(id), xpath::parse(text.substr(has_id ? tab + 1 : 0), bindings));
-  return has_id;
-}
+/// Lines that one thread parses while another adds its own.
+constexpr std::size_t kLinesPerTurn = 256;
+/// Adding takes half the time, and one thread at a time.
+constexpr unsigned kMostThreads = 3;
 
-/// `lines` has the line of each subscription.
-void refuse_repeated_ids(const Subscriptions& subscriptions, std::span<const std::uint64_t> lines,
-                         const std::string& file) {
-  std::vector<SubscriptionId> by_label(lines.size());
+struct ParsedLine {
+  std::uint64_t number = 0;
+  std::string id;  // empty if the line has none
+  xpath::Expr query;
+  worker::filter::Prepared prepared;
+};
+
+/// Adds a file's subscriptions in order, on any number of threads.
+class ListLoader {
+ public:
+  ListLoader(const std::string& path, const xpath::Bindings& bindings, Subscriptions& subscriptions)
+      : file_(path), bindings_(&bindings), subscriptions_(&subscriptions) {}
+
+  void work() {
+    for (bool goes_on = true; goes_on;) {
+      std::uint64_t turn = 0;
+      std::deque<ParsedLine> parsed;
+      FirstFailure failure;
+      const bool is_sound = failure.attempt([&] {
+        for (const QueryLine& line : take_lines(turn)) parse(line, parsed.emplace_back());
+      });
+      std::unique_lock lock(turn_mutex_);
+      next_turn_.wait(lock, [&] { return turn_ == turn || has_failed_; });
+      if (has_failed_) return;
+      has_failed_ = !is_sound || !failure.attempt([&] { add(parsed); });
+      ++turn_;
+      next_turn_.notify_all();
+      failure.rethrow();
+      goes_on = parsed.size() == kLinesPerTurn;
+    }
+  }
+
+  void refuse_repeated_ids() const;
+
+ private:
+  std::vector<QueryLine> take_lines(std::uint64_t& turn) {
+    const std::lock_guard lock(file_mutex_);
+    turn = turns_given_++;
+    std::vector<QueryLine> lines;
+    while (std::optional<QueryLine> line = file_.next()) {
+      lines.push_back(std::move(*line));
+      if (lines.size() == kLinesPerTurn) break;
+    }
+    return lines;
+  }
+
+  void parse(const QueryLine& line, ParsedLine& parsed) const try {
+    const std::string_view text = line.xpath;
+    const std::size_t tab = text.find('\t');
+    // A tab with only blanks before it is indentation.
+    const bool has_id = tab != std::string_view::npos && text.find_first_not_of(' ') < tab;
+    parsed.number = line.number;
+    if (has_id) parsed.id = text.substr(0, tab);
+    if (xpath::find_invalid_utf8(parsed.id) != std::string_view::npos) {
+      throw Error(ErrorCode::bad_query, "the id is not valid UTF-8", "Save the file as UTF-8.");
+    }
+    parsed.query = xpath::parse(text.substr(has_id ? tab + 1 : 0), *bindings_);
+    parsed.prepared = subscriptions_->prepare(parsed.query);
+  } catch (const Error& error) {
+    throw placed(error, fmt::format("{}:{}", file_.name(), line.number));
+  }
+
+  void add(std::deque<ParsedLine>& parsed) {
+    for (ParsedLine& line : parsed) {
+      has_ids_ = has_ids_ || !line.id.empty();
+      lines_.push_back(line.number);
+      subscriptions_->add(line.id.empty() ? std::to_string(line.number) : std::move(line.id),
+                          std::move(line.prepared));
+    }
+  }
+
+  std::mutex file_mutex_;
+  QueryLines file_;
+  std::uint64_t turns_given_ = 0;
+  const xpath::Bindings* bindings_;
+
+  std::mutex turn_mutex_;
+  std::condition_variable next_turn_;
+  std::uint64_t turn_ = 0;
+  bool has_failed_ = false;
+  Subscriptions* subscriptions_;
+  std::vector<std::uint64_t> lines_;  // of each subscription
+  bool has_ids_ = false;
+};
+
+void ListLoader::refuse_repeated_ids() const {
+  if (!has_ids_) return;
+  std::vector<SubscriptionId> by_label(lines_.size());
   std::iota(by_label.begin(), by_label.end(), 0);
-  const auto label = [&](SubscriptionId id) -> std::string_view { return subscriptions.label(id); };
+  const auto label = [&](SubscriptionId id) -> std::string_view {
+    return subscriptions_->label(id);
+  };
   std::ranges::stable_sort(by_label, {}, label);
   const auto first = std::ranges::adjacent_find(by_label, {}, label);
   if (first == by_label.end()) return;
   throw Error(ErrorCode::bad_query,
-              fmt::format("{}:{}: line {} already has the id '{}'", file, lines[first[1]],
-                          lines[*first], label(*first)),
+              fmt::format("{}:{}: line {} already has the id '{}'", file_.name(), lines_[first[1]],
+                          lines_[*first], label(*first)),
               "Give each subscription an id of its own, or join their expressions with |.");
 }
 
@@ -65,19 +144,11 @@ void add_expressions(std::span<const std::string> expressions, const xpath::Bind
 }
 
 void add_subscription_file(const std::string& path, const xpath::Bindings& bindings,
-                           Subscriptions& subscriptions) {
-  QueryLines file(path);
-  std::vector<std::uint64_t> lines;
-  bool has_ids = false;
-  while (const std::optional<QueryLine> line = file.next()) {
-    try {
-      has_ids = add_line(*line, bindings, subscriptions) || has_ids;
-    } catch (const Error& error) {
-      throw placed(error, fmt::format("{}:{}", file.name(), line->number));
-    }
-    lines.push_back(line->number);
-  }
-  if (has_ids) refuse_repeated_ids(subscriptions, lines, file.name());
+                           unsigned threads, Subscriptions& subscriptions) {
+  ListLoader loader(path, bindings, subscriptions);
+  const unsigned others = std::min(threads, kMostThreads) - 1;
+  ThreadPool(others).share(others, [&] { loader.work(); });
+  loader.refuse_repeated_ids();
 }
 
 }  // namespace coppice::coordinator::cli

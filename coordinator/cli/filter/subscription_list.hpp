@@ -15,6 +15,6 @@ void add_expressions(std::span<const std::string> expressions, const xpath::Bind
 /// Adds the lines `ID<TAB>EXPR` or `EXPR` of a file, in order. Throws at the first bad one, and
 /// names its line.
 void add_subscription_file(const std::string& path, const xpath::Bindings& bindings,
-                           worker::filter::Subscriptions& subscriptions);
+                           unsigned threads, worker::filter::Subscriptions& subscriptions);
 
 }  // namespace coppice::coordinator::cli

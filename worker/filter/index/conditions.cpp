@@ -171,7 +171,8 @@ Check Conditions::reading(const Term& term, StateId context) {
     check.id = facts_->reaching(link, Probe::kRange);
     sample_bound(facts_->probe((*facts_)[check.id].probe), term.number);
   } else {
-    check.id = facts_->reaching(link, term.kind == CheckKind::first ? Probe::kFirst : Probe::kPresence);
+    check.id =
+        facts_->reaching(link, term.kind == CheckKind::first ? Probe::kFirst : Probe::kPresence);
   }
   if (term.kind == CheckKind::counts || term.kind == CheckKind::count ||
       term.kind == CheckKind::differs) {

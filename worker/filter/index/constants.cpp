@@ -13,7 +13,9 @@ std::string key_of(double number) {
   return key;
 }
 
-std::uint32_t hash_of(std::string_view key) { return static_cast<std::uint32_t>(checksum(key) >> 33); }
+std::uint32_t hash_of(std::string_view key) {
+  return static_cast<std::uint32_t>(checksum(key) >> 33);
+}
 
 }  // namespace
 

@@ -12,9 +12,9 @@ namespace coppice::worker::filter {
 /// a node with a certain value, or to a node that meets a condition. Every predicate that asks the
 /// same shares one.
 struct Fact {
-  ProbeId probe = kNone;                  // for the first two kinds
-  ConstantId constant = kNone;  // for the second
-  ConditionId condition = kNone;          // for the third
+  ProbeId probe = kNone;          // for the first two kinds
+  ConstantId constant = kNone;    // for the second
+  ConditionId condition = kNone;  // for the third
   std::uint32_t uses = 0;
   /// Someone needs the number of such nodes, and not just whether there is one.
   bool is_counted = false;

@@ -33,7 +33,7 @@ struct Link {
 
   StateId end = kNone;
   std::uint32_t steps = 0;    // before the first `//`
-  ShortList<Run, 2> runs;      // the last first
+  ShortList<Run, 2> runs;     // the last first
   bool is_attribute = false;  // just one step, to an attribute
 };
 

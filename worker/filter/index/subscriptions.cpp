@@ -1,6 +1,7 @@
 #include "worker/filter/index/subscriptions.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "worker/filter/index/locality.hpp"
 #include "worker/plan/planner.hpp"
@@ -16,6 +17,14 @@ std::string abbreviated(const Path& path) {
   return text;
 }
 
+bool is_aggregate(const xpath::Expr& query) {
+  using enum xpath::Function;
+  constexpr std::array kAggregates = {count, sum, avg, min, max};
+  return query.kind == xpath::Expr::Kind::call &&
+         std::ranges::count(kAggregates, query.function) > 0 &&
+         query.operands[0].type == xpath::Type::node_set;
+}
+
 /// Fills the gap with the last item, and returns that.
 auto swap_out(auto& items, std::uint32_t place) {
   const auto moved = items[place] = items.back();
@@ -25,9 +34,23 @@ auto swap_out(auto& items, std::uint32_t place) {
 
 }  // namespace
 
-SubscriptionId Subscriptions::add(std::string label, const xpath::Expr& query) {
-  const std::optional<Twig> twig = columns_.empty() ? twig_of(query) : std::nullopt;
-  return twig ? add_streamed(std::move(label), *twig) : add_buffered(std::move(label), query);
+Prepared Subscriptions::prepare(const xpath::Expr& query) const {
+  Prepared prepared{.twig = columns_.empty() ? twig_of(query) : std::nullopt};
+  if (prepared.twig) return prepared;
+  prepared.buffered = std::make_unique<BufferedQuery>();
+  const bool aggregates = columns_.empty() && is_aggregate(query);
+  const xpath::Expr& planned = aggregates ? query.operands[0] : query;
+  const PlanOptions options{
+      .algorithm = Algorithm::steps, .per_document = true, .columns = columns_};
+  prepared.buffered->plan = make_plan(planned, options, Outline(), {});
+  prepared.buffered->paths = excerpt_paths(planned, columns_);
+  if (aggregates) prepared.buffered->aggregate = query.function;
+  return prepared;
+}
+
+SubscriptionId Subscriptions::add(std::string label, Prepared&& query) {
+  return query.twig ? add_streamed(std::move(label), *query.twig)
+                    : add_buffered(std::move(label), std::move(query.buffered));
 }
 
 void Subscriptions::remove(SubscriptionId id) {
@@ -37,6 +60,7 @@ void Subscriptions::remove(SubscriptionId id) {
     for (const Path& path : buffered(id).paths) {
       std::erase(nfa_.change_roles(nfa_.extend(Nfa::kStart, path)).buffered, id);
     }
+    if (buffered(id).aggregate) std::erase(aggregates_, id);
     buffered_.erase(id);
   }
   entries_.remove(id);
@@ -88,16 +112,17 @@ SubscriptionId Subscriptions::add_streamed(std::string label, const Twig& twig) 
   return id;
 }
 
-SubscriptionId Subscriptions::add_buffered(std::string label, const xpath::Expr& query) {
-  const PlanOptions options{
-      .algorithm = Algorithm::steps, .per_document = true, .columns = columns_};
-  auto compiled = std::make_unique<BufferedQuery>(make_plan(query, options, Outline(), {}),
-                                                  excerpt_paths(query, columns_));
+SubscriptionId Subscriptions::add_buffered(std::string label,
+                                           std::unique_ptr<BufferedQuery> query) {
   const SubscriptionId id = entries_.add({.label = std::move(label)});
-  for (const Path& path : compiled->paths) {
+  for (const Path& path : query->paths) {
     nfa_.change_roles(nfa_.extend(Nfa::kStart, path)).buffered.push_back(id);
   }
-  buffered_.emplace(id, std::move(compiled));
+  if (query->aggregate) {
+    aggregates_.push_back(id);
+    nfa_.make_anchor(Nfa::kStart);
+  }
+  buffered_.emplace(id, std::move(query));
   return id;
 }
 

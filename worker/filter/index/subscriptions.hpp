@@ -25,13 +25,18 @@ struct Route {
 
 /// A subscription that the operators of stored queries answer on excerpts.
 struct BufferedQuery {
-  BufferedQuery(Plan compiled, std::vector<Path> excerpts)
-      : plan(std::move(compiled)), paths(std::move(excerpts)) {}
-
   Plan plan;
   std::vector<Path> paths;
+  /// If the query is such a function of nodes, the plan gives just the nodes.
+  std::optional<xpath::Function> aggregate;
   Cancellation never;
   QueryState state{plan, {}, never};
+};
+
+/// A query that is ready to be added. It points into the query's expression.
+struct Prepared {
+  std::optional<Twig> twig;
+  std::unique_ptr<BufferedQuery> buffered;  // unless there is a twig
 };
 
 /// The standing queries, and their index. Any number of matchers may read it at once. Change it
@@ -44,9 +49,15 @@ class Subscriptions {
   Subscriptions(const Subscriptions&) = delete;
   Subscriptions& operator=(const Subscriptions&) = delete;
 
-  /// Numbers count from 0, but those of removed subscriptions are given out again. If it throws
-  /// `bad_query`, nothing has changed.
-  SubscriptionId add(std::string label, const xpath::Expr& query);
+  /// The half of adding that changes nothing, and so may run on any thread at any time. Throws
+  /// `bad_query`.
+  Prepared prepare(const xpath::Expr& query) const;
+  /// Numbers count from 0, but those of removed subscriptions are given out again. `query` is left
+  /// for the caller to destroy.
+  SubscriptionId add(std::string label, Prepared&& query);
+  SubscriptionId add(std::string label, const xpath::Expr& query) {
+    return add(std::move(label), prepare(query));
+  }
   void remove(SubscriptionId id);
   void commit() { conditions_.commit(); }
 
@@ -71,6 +82,8 @@ class Subscriptions {
   }
   /// The routes of `count(...)`, which answer for every document.
   std::span<const RouteId> counted_routes() const { return counted_routes_; }
+  /// Likewise the buffered subscriptions with an aggregate.
+  std::span<const SubscriptionId> aggregates() const { return aggregates_; }
   BufferedQuery& buffered(SubscriptionId id) const { return *buffered_.at(id); }
   std::size_t buffered_count() const { return buffered_.size(); }
 
@@ -84,7 +97,7 @@ class Subscriptions {
   };
 
   SubscriptionId add_streamed(std::string label, const Twig& twig);
-  SubscriptionId add_buffered(std::string label, const xpath::Expr& query);
+  SubscriptionId add_buffered(std::string label, std::unique_ptr<BufferedQuery> query);
   RouteId intern(Route route);
   void remove_streamed(const Entry& entry);
 
@@ -95,6 +108,7 @@ class Subscriptions {
   Pool<Route> routes_;
   Pool<Entry> entries_;
   std::vector<RouteId> counted_routes_;
+  std::vector<SubscriptionId> aggregates_;
   std::unordered_map<SubscriptionId, std::unique_ptr<BufferedQuery>> buffered_;
 };
 

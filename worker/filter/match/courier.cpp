@@ -1,16 +1,9 @@
 #include "worker/filter/match/courier.hpp"
 
+#include "worker/filter/match/items.hpp"
 #include "worker/output/cells.hpp"
 
 namespace coppice::worker::filter {
-namespace {
-
-void begin_json(std::string& out, std::string_view document) {
-  append_json_string(out += "{\"doc\":", document);
-  out.push_back(',');
-}
-
-}  // namespace
 
 void Courier::start_document(std::string_view name) {
   document_ = name;
@@ -43,15 +36,8 @@ void Courier::pass(bool is_last) {
 void Courier::deliver_counts() {
   for (const RouteId route : parts_.subscriptions.counted_routes()) {
     for (const SubscriptionId& member : parts_.subscriptions.routes()[route].members) {
-      const std::string count = std::to_string(counts_[member]);
-      item_.clear();
-      if (style_->format == Format::json) {
-        begin_json(item_, document_);
-        item_.append(R"("type":"number","value":)").append(count).append("}\n");
-      } else if (style_->format != Format::count) {
-        item_.append(count).push_back(style_->terminator);
-      }
-      parts_.sink.deliver({&member, 1}, item_);
+      const auto count = static_cast<double>(counts_[member]);
+      parts_.sink.deliver({&member, 1}, number_item(*style_, document_, count));
     }
   }
 }
@@ -103,7 +89,7 @@ void Courier::write_item(const Candidate& candidate) {
   if (style_->is_table()) return write_row(*style_, std::array{std::string(content)}, item_);
   if (style_->format == Format::json) {
     if (!candidate.is_begun) {
-      begin_json(item_, document_);
+      begin_json_item(item_, document_);
       begin_json_node(item_, node.kind, node.name->text.qualified);
     }
     append_json_text(item_, content);

@@ -14,7 +14,8 @@ std::string_view as_key(const std::vector<StateId>& members) {
 void add_probe(DfaState& state, ProbeId id, const Probe& probe) {
   if (probe.reads == Probe::kPresence) return state.start_probes.push_back(id);
   state.reads |= probe.reads;
-  if ((probe.reads & (Probe::kStrings | Probe::kNumbers)) != 0) state.equality_probes[id] = probe.link;
+  if ((probe.reads & (Probe::kStrings | Probe::kNumbers)) != 0)
+    state.equality_probes[id] = probe.link;
   if ((probe.reads & (Probe::kPresence | Probe::kFirst)) != 0) {
     state.end_probes.push_back(id);
   } else if ((probe.reads & Probe::kRange) != 0) {
@@ -83,9 +84,10 @@ void Dfa::gather_roles(DfaState& state) const {
 
 std::uint32_t Dfa::keep(std::unique_ptr<DfaState> state) {
   const auto place = static_cast<std::uint32_t>(states_.size());
-  bytes_ += sizeof(DfaState) + state->equality_probes.bytes() + storage::bytes_of(state->members, state->forks, state->routes,
-                                                 state->start_probes, state->end_probes, state->range_probes,
-                                                 state->with_standing, state->with_buffered);
+  bytes_ += sizeof(DfaState) + state->equality_probes.bytes() +
+            storage::bytes_of(state->members, state->forks, state->routes, state->start_probes,
+                              state->end_probes, state->range_probes, state->with_standing,
+                              state->with_buffered);
   by_members_.emplace(as_key(state->members), place);
   states_.push_back(std::move(state));
   return place;

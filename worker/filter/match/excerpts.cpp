@@ -4,7 +4,9 @@
 
 #include "worker/eval/evaluator.hpp"
 #include "worker/filter/match/draft_tree.hpp"
+#include "worker/filter/match/items.hpp"
 #include "worker/output/item_writer.hpp"
+#include "xpath/number.hpp"
 
 namespace coppice::worker::filter {
 namespace {
@@ -68,6 +70,11 @@ void Excerpts::end_document(bool is_complete) {
   if (is_recording_ && is_complete) end_excerpt();
   if (std::exchange(is_recording_, false)) builder_.discard_document();
   answer();
+  for (const SubscriptionId& id : subscriptions_->aggregates()) {
+    const double result = aggregates_[id].result(*subscriptions_->buffered(id).aggregate);
+    if (is_complete) sink_->deliver({&id, 1}, number_item(options_->style, document_, result));
+  }
+  aggregates_.clear();
 }
 
 void Excerpts::answer() {
@@ -128,6 +135,13 @@ void Excerpts::run(SubscriptionId id, storage::Tree& tree) {
   const Plan& plan = query.plan;
   const Slice slice(tree, 0, {});
   Evaluator evaluator(query.state, slice, {});
+  if (query.aggregate) {
+    Aggregate& aggregate = aggregates_[id];
+    for (const NodeId node : evaluator.set(plan.result).nodes()) {
+      aggregate.add(xpath::to_number(tree.value(node)));
+    }
+    return;
+  }
   const bool selects = plan.answer == Answer::nodes;
   std::vector<ValuesPtr> columns;
   const auto write = [&](const Frame& batch, std::size_t /*first*/) {

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <unordered_map>
 #include <vector>
 
 #include "storage/segment/builder.hpp"
 #include "storage/segment/tree.hpp"
+#include "worker/filter/match/aggregate.hpp"
 #include "worker/filter/match/dfa.hpp"
 #include "worker/filter/match/event_log.hpp"
 #include "worker/filter/match/match_options.hpp"
@@ -58,6 +60,7 @@ class Excerpts {
   /// The roles of the states that have been reached since the last answer.
   std::vector<const Roles*> due_;
   FlatMap<std::uint64_t> is_due_;
+  std::unordered_map<SubscriptionId, Aggregate> aggregates_;
   std::size_t peak_bytes_ = 0;
 };
 

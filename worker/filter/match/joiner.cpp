@@ -80,7 +80,8 @@ const std::vector<SubscriptionId>& Joiner::possible_at(NodeIndex open_anchor, Ro
 
 /// Whether there is a chain of anchors above the candidate that meet the subscription's conditions.
 /// The node `proven`, if there is one, is known to meet the one that triggers.
-Truth Joiner::selects(SubscriptionId subscription, const Route& route, NodeIndex candidate, NodeIndex proven) {
+Truth Joiner::selects(SubscriptionId subscription, const Route& route, NodeIndex candidate,
+                      NodeIndex proven) {
   const std::span<const ConditionId> conditions = subscriptions_->conditions_of(subscription);
   trail_.assign(1, {candidate});
   for (std::size_t level = conditions.size(); level-- > 0;) {

@@ -35,7 +35,8 @@ class Joiner {
 
   bool collect(NodeIndex anchor, NodeIndex candidate, RouteId id);
   const std::vector<SubscriptionId>& possible_at(NodeIndex open_anchor, RouteId id);
-  Truth selects(SubscriptionId subscription, const Route& route, NodeIndex candidate, NodeIndex proven);
+  Truth selects(SubscriptionId subscription, const Route& route, NodeIndex candidate,
+                NodeIndex proven);
   void climb(std::vector<Foothold>& footholds, LinkId link);
 
   const Subscriptions* subscriptions_;

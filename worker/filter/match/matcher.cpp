@@ -189,7 +189,8 @@ void Matcher::join(bool is_last) {
   courier_.pass(is_last);
   if (is_last) return;
   const std::size_t moved = buffer_.sweep();
-  const std::size_t scanned = values_.forget_hopeless(subscriptions_->facts().constants().longest());
+  const std::size_t scanned =
+      values_.forget_hopeless(subscriptions_->facts().constants().longest());
   // The input pays for the next join, so that the time stays linear whatever is left undecided.
   const std::size_t cost = moved + scanned + (skeleton_.size() + joiner_.guesses()) * kJoinBytes;
   bytes_since_join_ = 0;

@@ -49,7 +49,8 @@ void Observer::report(NodeIndex node, ProbeId id, const Reading& reading) {
   skeleton_->for_each_origin(node, subscriptions_->nfa()[probe.link], [&](NodeIndex origin) {
     Findings& findings = skeleton_->findings(origin);
     Tally& tally = findings[probe.fact];
-    bool is_news = ++tally.count == 1 || reading.number < tally.least || reading.number > tally.most;
+    bool is_news =
+        ++tally.count == 1 || reading.number < tally.least || reading.number > tally.most;
     if (reading.number < tally.least) tally.least = reading.number;
     if (reading.number > tally.most) tally.most = reading.number;
     if ((probe.reads & Probe::kFirst) != 0) {
@@ -132,7 +133,8 @@ void Observer::publish(NodeIndex anchor, const Condition& condition) {
 void Observer::tell_origins(NodeIndex node, LinkId link, FactId fact) {
   __builtin_prefetch(&subscriptions_->facts()[fact]);
   skeleton_->for_each_origin(node, subscriptions_->nfa()[link], [&](NodeIndex origin) {
-    return ++skeleton_->findings(origin)[fact].count == 1 || subscriptions_->facts()[fact].is_counted;
+    return ++skeleton_->findings(origin)[fact].count == 1 ||
+           subscriptions_->facts()[fact].is_counted;
   });
 }
 

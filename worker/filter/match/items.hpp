@@ -1,0 +1,17 @@
+#pragma once
+
+// The parts of items that a matcher writes with no tree at hand.
+
+#include <string>
+#include <string_view>
+
+#include "worker/output/style.hpp"
+
+namespace coppice::worker::filter {
+
+/// Appends a JSON item as far as its type.
+void begin_json_item(std::string& out, std::string_view document);
+
+std::string number_item(const Style& style, std::string_view document, double number);
+
+}  // namespace coppice::worker::filter
