@@ -8,5 +8,6 @@ coppice_library(coppice_http
   PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 
 # Apart from the rest, so that a client does not link the engine.
-coppice_library(coppice_routes SOURCES routes.cpp PUBLIC coppice_http coppice_coordinator
+coppice_library(coppice_routes SOURCES route.cpp *routes.cpp
+  PUBLIC coppice_http coppice_coordinator
   PRIVATE coppice_xpath)

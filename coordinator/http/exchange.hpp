@@ -38,6 +38,8 @@ class Exchange final : public Output {
   void write(std::string_view bytes) override;
   void note(std::string_view text) override;
   bool abandoned() override;
+  /// Sends the head and all that is held back, for an answer that is read as it grows.
+  void flush() { send_chunk({}, {}); }
 
   /// Ends the response with an error, under the status that fits its code unless one is given.
   void fail(const Error& error, int status = 0);

@@ -53,6 +53,13 @@ std::string decode_parameter(std::string_view text) {
 
 bool Field::is(std::string_view other_name) const { return equal_ignoring_case(name, other_name); }
 
+std::optional<std::string_view> Head::value(std::string_view field_name) const {
+  for (const Field& field : fields) {
+    if (field.is(field_name)) return field.value;
+  }
+  return std::nullopt;
+}
+
 bool Head::lists(std::string_view field_name, std::string_view token) const {
   for (const Field& field : fields) {
     if (!field.is(field_name)) continue;

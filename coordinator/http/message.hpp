@@ -32,6 +32,8 @@ struct Head {
   /// The headers and then, once the body has been read, the trailers.
   std::vector<Field> fields;
 
+  /// That of the first field so named.
+  std::optional<std::string_view> value(std::string_view field_name) const;
   /// Whether the field is a list that has `token`, with or without parameters.
   bool lists(std::string_view field_name, std::string_view token) const;
 };

@@ -1,0 +1,23 @@
+#include "coordinator/http/route.hpp"
+
+#include <fmt/core.h>
+
+namespace coppice::coordinator::http {
+
+std::optional<std::string> Call::parameter(const std::string& name) const {
+  const auto found = target.parameters.find(name);
+  return found == target.parameters.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::string Call::required(const std::string& name) const {
+  if (auto value = parameter(name)) return *value;
+  throw Error(ErrorCode::usage, fmt::format("{} needs the parameter '{}'", target.path, name));
+}
+
+bool Call::flag(const std::string& name) const {
+  const std::string value = parameter(name).value_or("false");
+  if (value == "true" || value == "false") return value == "true";
+  throw Error(ErrorCode::usage, fmt::format("'{}' must be true or false", name));
+}
+
+}  // namespace coppice::coordinator::http
