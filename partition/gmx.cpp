@@ -13,7 +13,7 @@ namespace coppice::partition {
 namespace {
 
 /// A query is worth spreading if each worker's share of it is this many times a request's cost.
-constexpr double kWorthSpreading = 10;
+constexpr double kWorthSpreading = 4;
 /// Evening out each batch as finely as the whole would take many more copies.
 constexpr double kBatchTolerances = 3;
 
