@@ -1,5 +1,6 @@
 // What is held, and for how long. The five classes are those of Rajamony and Diao.
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include "worker/filter/flow/stream_filter.hpp"
@@ -117,6 +118,12 @@ TEST(Buffer, KeepsNoValueThatCannotEqualAConstant) {
   expect_records_held(peak({"//*[. = 'x' or . > 5]/@absent"}, xml, 0), 0);
 }
 
+TEST(Buffer, KeepsNoValueOfAnAnchorThatIsDecided) {
+  const std::string xml = repeated("<a k='v'>some words", 1000) + repeated("</a>", 1000);
+  const FilterOptions options{.matching = {.join_interval = 2 * xml.size()}};
+  EXPECT_LT(run({"//a[contains(., 'z')]/@k"}, xml, options).figures.peak_buffer_bytes, 300'000);
+}
+
 TEST(Buffer, HoldsFewExcerptsAtATime) {
   const std::string xml = "<set>" + repeated("<r><a>1</a><b>2</b></r>", 50'000) + "</set>";
   for (const std::string query : {"//r[a < b]", "sum(//b)", "//r/a/following-sibling::b"}) {
@@ -145,7 +152,7 @@ TEST(Buffer, SaysWhatStreamsAndWhatItBuffers) {
 
 TEST(Automaton, StaysUnderItsCapOnRecursiveData) {
   std::string xml;
-  for (int level = 0; level < 12; ++level) xml = "<a>" + xml + "</a><b>" + xml + "</b>";
+  for (int level = 0; level < 12; ++level) xml = fmt::format("<a>{0}</a><b>{0}</b>", xml);
   const auto run_under = [&](std::size_t cap) {
     return run({"//a/*/*/*/*/*/*/*/*/b"}, "<r>" + xml + "</r>",
                {.matching = {.automaton_bytes = cap, .join_interval = 0}});

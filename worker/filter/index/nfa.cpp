@@ -30,6 +30,7 @@ LinkId Nfa::link(StateId from, std::span<const Step> path) {
 
 LinkId Nfa::link_from_parent(StateId state) {
   make_anchor(states_[state].parent);
+  make_revisited(states_[state].parent);
   LinkId& id = link_ids_[pair_key(kNone, state)];
   if (id != kNone) return id;
   links_.push_back({.end = state, .steps = 1});
@@ -60,6 +61,10 @@ Roles& Nfa::change_roles(StateId state) {
 
 void Nfa::make_anchor(StateId state) {
   if (roles(state) == nullptr || !roles(state)->is_anchor) change_roles(state).is_anchor = true;
+}
+
+void Nfa::make_revisited(StateId state) {
+  if (!roles(state)->is_revisited) change_roles(state).is_revisited = true;
 }
 
 std::vector<StateId> Nfa::start() const {

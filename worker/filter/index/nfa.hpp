@@ -21,6 +21,8 @@ struct Roles {
   std::vector<SubscriptionId> buffered;  // need their excerpts
   /// Something is gathered about each from its subtree, which one thread must therefore see whole.
   bool is_anchor = false;
+  /// What was gathered may be asked about after the node has ended.
+  bool is_revisited = false;
 };
 
 /// The steps between two states, for finding where a match began from the node where it ends.
@@ -56,6 +58,8 @@ class Nfa {
   /// Counts as a change.
   Roles& change_roles(StateId state);
   void make_anchor(StateId state);
+  /// The state must be an anchor.
+  void make_revisited(StateId state);
   /// Grows with each change that a `Dfa` may have cached the old form of.
   std::uint64_t version() const { return version_; }
 

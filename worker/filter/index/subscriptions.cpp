@@ -93,6 +93,10 @@ SubscriptionId Subscriptions::add_streamed(std::string label, const Twig& twig) 
     }
   }
   advance(twig.tail);
+  for (std::size_t level = 0; level < entry.conditions.size(); ++level) {
+    if (level == route.trigger && !route.is_provisional) continue;
+    nfa_.make_revisited(conditions_[entry.conditions[level]].state);
+  }
 
   const ConditionId trigger = entry.conditions.empty() ? kNone : entry.conditions[route.trigger];
   entry.route = intern(std::move(route));

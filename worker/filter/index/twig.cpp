@@ -90,12 +90,13 @@ MaybeTerm some_node(const Expr& nodes, Term test) {
   std::optional<Twig> twig = branch_of(nodes);
   if (!twig) return std::nullopt;
   test.path = std::move(twig->tail);
-  for (auto anchor = twig->anchors.rbegin(); anchor != twig->anchors.rend(); ++anchor) {
+  for (; !twig->anchors.empty(); twig->anchors.pop_back()) {
+    Anchor& anchor = twig->anchors.back();
     const bool is_trivial = test.kind == CheckKind::exists && test.path.empty();
-    if (!is_trivial) anchor->predicates.push_back(std::move(test));
+    if (!is_trivial) anchor.predicates.push_back(std::move(test));
     test = {.kind = CheckKind::exists,
-            .path = std::move(anchor->path),
-            .predicates = std::move(anchor->predicates)};
+            .path = std::move(anchor.path),
+            .predicates = std::move(anchor.predicates)};
   }
   return test;
 }

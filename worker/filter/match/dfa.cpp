@@ -79,6 +79,7 @@ void Dfa::gather_roles(DfaState& state) const {
     if (!roles->standing.empty()) state.with_standing.push_back(roles);
     if (!roles->buffered.empty()) state.with_buffered.push_back(roles);
     state.is_anchor = state.is_anchor || roles->is_anchor;
+    state.is_revisited = state.is_revisited || roles->is_revisited;
   }
 }
 
@@ -86,8 +87,8 @@ std::uint32_t Dfa::keep(std::unique_ptr<DfaState> state) {
   const auto place = static_cast<std::uint32_t>(states_.size());
   bytes_ += sizeof(DfaState) + state->equality_probes.bytes() +
             storage::bytes_of(state->members, state->forks, state->routes, state->start_probes,
-                              state->end_probes, state->range_probes, state->with_standing,
-                              state->with_buffered);
+                              state->end_probes, state->range_probes) +
+            (state->with_standing.size() + state->with_buffered.size()) * sizeof(void*);
   by_members_.emplace(as_key(state->members), place);
   states_.push_back(std::move(state));
   return place;

@@ -26,6 +26,7 @@ struct DfaState {
   std::vector<const Roles*> with_standing;
   std::vector<const Roles*> with_buffered;
   bool is_anchor = false;
+  bool is_revisited = false;
   FlatMap<std::uint64_t> moves;  // from a name and a kind, to a place in the automaton's list
 
   bool forks_at(StateId state) const { return std::ranges::binary_search(forks, state); }

@@ -161,7 +161,7 @@ void Excerpts::run(SubscriptionId id, storage::Tree& tree) {
     page.ends.resize(page.items);  // items that are only counted are empty
     std::size_t start = 0;
     for (const std::size_t end : page.ends) {
-      sink_->deliver({&id, 1}, std::string_view(page.bytes).substr(start, end - start));
+      sink_->deliver({&id, 1}, {page.bytes.data() + start, end - start});
       start = end;
     }
     return true;

@@ -54,6 +54,7 @@ class Findings {
     firings_.push_back({listener.subscription, std::exchange(latest_[listener.route], place)});
   }
 
+  bool has_fired() const { return !firings_.empty(); }
   /// Calls `visit` with each subscription of the route that has fired.
   template <typename Visit>
   void for_each_fired(RouteId route, Visit visit) const {
@@ -72,8 +73,10 @@ class Findings {
   }
 
   std::size_t bytes() const {
-    return sizeof(Findings) + places_.bytes() + latest_.bytes() +
-           storage::bytes_of(tallies_, firsts, firings_);
+    std::size_t total = sizeof(Findings) + places_.bytes() + latest_.bytes() +
+                        storage::bytes_of(tallies_, firsts, firings_);
+    for (const First& first : firsts) total += first.value.size();
+    return total;
   }
 
   std::vector<First> firsts;

@@ -49,9 +49,13 @@ bool Joiner::collect(NodeIndex anchor, NodeIndex candidate, RouteId id) {
   const NodeIndex proven = node.is_open || route.is_provisional ? kNone : anchor;
   bool is_decided = true;
   const auto prove = [&](SubscriptionId subscription) {
-    const Truth truth = is_decided ? selects(subscription, route, candidate, proven) : Truth::no;
+    if (!is_decided) return false;
+    const Truth truth = route.links.size() == 1
+                            ? judge_->meets(anchor, subscriptions_->conditions_of(subscription)[0])
+                            : selects(subscription, route, candidate, proven);
     if (truth == Truth::yes) matches_.push_back(subscription);
-    if (truth == Truth::maybe) is_decided = false;
+    // A deeper anchor may have selected the candidate already.
+    if (truth == Truth::maybe) is_decided = std::ranges::count(matches_, subscription) > 0;
     return is_decided;
   };
   if (node.is_open) return std::ranges::all_of(possible_at(anchor, id), prove);

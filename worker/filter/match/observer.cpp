@@ -40,7 +40,9 @@ void Observer::ended(NodeIndex node, std::optional<std::string_view> value) {
     for (const ProbeId probe : state.range_probes) report(node, probe, reading);
     if ((state.reads & Probe::kNumbers) != 0) report_constant(node, constants.find(reading.number));
   }
-  if (state.is_anchor) decide(node);
+  if (!state.is_anchor) return;
+  decide(node);
+  skeleton_->trim_findings(node);
 }
 
 void Observer::report(NodeIndex node, ProbeId id, const Reading& reading) {

@@ -84,7 +84,7 @@ std::string_view ResultBuffer::content(const Candidate& candidate) const {
   const Node& node = (*skeleton_)[candidate.node];
   if (!has_children(node.kind)) return candidate.leaf_value;
   const std::size_t end = node.is_open ? text_.size() : candidate.end;
-  return std::string_view(text_).substr(candidate.begin, end - candidate.begin);
+  return {text_.data() + candidate.begin, end - candidate.begin};
 }
 
 std::size_t ResultBuffer::sweep() {

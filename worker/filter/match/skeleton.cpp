@@ -28,8 +28,7 @@ const std::vector<NodeIndex>& Skeleton::prune() {
 
 void Skeleton::clear() {
   // In reverse, so that the next message's root gets the findings that have a root's size.
-  for (auto node = nodes_.rbegin(); node != nodes_.rend(); ++node) recycle(*node);
-  nodes_.clear();
+  for (; !nodes_.empty(); nodes_.pop_back()) recycle(nodes_.back());
   innermost_ = kNone;
 }
 

@@ -56,6 +56,14 @@ class Skeleton {
     return *nodes_[node].findings;
   }
 
+  /// For an anchor that has been decided: keeps only what a join may still ask for.
+  void trim_findings(NodeIndex anchor) {
+    Node& node = nodes_[anchor];
+    if (!node.findings || node.state->is_revisited) return;
+    node.findings->firsts.clear();
+    if (!node.findings->has_fired()) recycle(node);
+  }
+
   /// Calls `visit` with each node that `link` leads from to `node`, the deepest first, until it
   /// returns false. If two nodes have an origin in common, they share all the origins above it.
   template <typename Visit>

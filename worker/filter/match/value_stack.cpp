@@ -17,7 +17,7 @@ std::size_t end_of_number(std::string_view text) {
 std::size_t ValueStack::forget_hopeless(std::size_t longest) {
   std::size_t work = 0;
   for (Value& value : std::span(values_).last(kept_)) {
-    const std::string_view text = std::string_view(text_).substr(value.begin);
+    const std::string_view text = from(value);
     if (value.need.whole || text.size() <= longest) break;
     const std::size_t end = value.need.as_number ? end_of_number(text) : 0;
     work += std::min(end, text.size());

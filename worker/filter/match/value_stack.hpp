@@ -27,7 +27,7 @@ class ValueStack {
   /// Nothing if `forget_hopeless` has given it up. It lasts until the next change.
   std::optional<std::string_view> innermost() const {
     if (values_.back().begin == kForgotten) return std::nullopt;
-    return std::string_view(text_).substr(values_.back().begin);
+    return from(values_.back());
   }
 
   void close() {
@@ -48,6 +48,10 @@ class ValueStack {
     std::size_t begin = 0;
     Need need;
   };
+
+  std::string_view from(const Value& value) const {
+    return {text_.data() + value.begin, text_.size() - value.begin};
+  }
 
   std::vector<Value> values_;
   std::size_t kept_ = 0;  // the innermost ones
