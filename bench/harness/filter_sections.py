@@ -158,8 +158,8 @@ def filter_paths(setting: Setting) -> None:
     folder = _workspace(setting)
     records = read_records(setting.source)
     subscriber = Subscriber(records)
-    with (folder / "paths").open("w", encoding="utf-8") as file:
-        file.writelines(subscriber.path() + "\n" for _ in range(10**7))
+    million = "".join(subscriber.path() + "\n" for _ in range(10**6))
+    (folder / "paths").write_text(million * 10, encoding="utf-8")
     messages = _write_messages(folder / "messages.xml", records[-_FEWER_MESSAGES:])
     done = _count(setting, folder / "paths", messages, 2)
     print_table(f"Ten million paths, {done.figure('# routes'):.0f} distinct, over "

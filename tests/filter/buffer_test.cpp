@@ -125,9 +125,11 @@ TEST(Buffer, KeepsNoValueOfAnAnchorThatIsDecided) {
 }
 
 TEST(Buffer, HoldsFewExcerptsAtATime) {
-  const std::string xml = "<set>" + repeated("<r><a>1</a><b>2</b></r>", 50'000) + "</set>";
+  const std::string large = "<r><a>" + std::string(100'000, 'x') + "</a></r>";
+  const std::string xml =
+      "<set>" + repeated("<r><a>1</a><b>2</b></r>", 20'000) + repeated(large, 20) + "</set>";
   for (const std::string query : {"//r[a < b]", "sum(//b)", "//r/a/following-sibling::b"}) {
-    EXPECT_LT(run({query}, xml, {}).figures.peak_buffer_bytes, xml.size() / 3) << query;
+    EXPECT_LT(run({query}, xml, {}).figures.peak_buffer_bytes, 400'000) << query;
   }
 }
 

@@ -206,7 +206,7 @@ ExitStatus filter(const Arguments& arguments, Console& console) {
   FirstFailure failure;
   failure.attempt([&] { read_all(inputs, reader, stream, console); });
   const double seconds = filtering.seconds();
-  stream.drain();
+  stream.drain();  // throws again if it was the filter that failed, which leaves no totals
   if (options.report == Report::counts) write_counts(subscriptions, stream, console);
   if (arguments.has("stats")) {
     console.note(index + '\n' + describe_run(stream.figures(), reader.tally().documents, seconds));

@@ -14,10 +14,8 @@ namespace {
 /// So large that the builder never cuts, and seals only when it is told to.
 constexpr std::uint64_t kEndlessSegment = std::uint64_t{1} << 60;
 constexpr std::uint64_t kCacheBytes = std::uint64_t{64} << 20;
-/// The operators work on columns, and gain from this many elements at a time.
-constexpr std::size_t kElementsPerAnswer = 4096;
-/// In the node table, the heaps' offsets and the streams.
-constexpr std::size_t kBytesPerNode = 40;
+/// The operators work on columns, and gain from this much at a time.
+constexpr std::size_t kBytesPerAnswer = std::size_t{256} << 10;
 /// Any limit makes a writer note where its items end.
 constexpr PageBounds kItemByItem{.items = PageBounds::kNoLimit - 1};
 
@@ -45,9 +43,9 @@ void Excerpts::start_element(const xml::Name& name, std::span<const xml::Attribu
                              std::span<const xml::NamespaceDeclaration> declarations,
                              const DfaState& state) {
   enter(state);
-  if (is_recording_) {
+  if (takes(0)) {
     ++depth_;
-    ++nodes_;
+    for (const xml::Attribute& attribute : attributes) takes(attribute.value.size());
     return builder_.start_element(name, attributes, declarations);
   }
   spine_marks_.push_back(spine_.mark());
@@ -63,7 +61,7 @@ void Excerpts::end_element() {
   builder_.end_element();
   if (--depth_ > 0 || is_whole_document_) return;
   end_excerpt();
-  if (nodes_ >= kElementsPerAnswer) answer();
+  if (bytes_ >= kBytesPerAnswer) answer();
 }
 
 void Excerpts::end_document(bool is_complete) {
@@ -84,12 +82,10 @@ void Excerpts::answer() {
     due.insert(due.end(), roles->buffered.begin(), roles->buffered.end());
   }
   is_due_.clear();
-  nodes_ = 0;
+  peak_bytes_ = std::max(peak_bytes_, std::exchange(bytes_, 0));
   if (builder_.finish().empty()) return;
   std::ranges::sort(due);
   due.erase(std::ranges::unique(due).begin(), due.end());
-  peak_bytes_ = std::max(peak_bytes_, draft_.text.size() + draft_.values.size() +
-                                          draft_.node_paths.size() * kBytesPerNode);
 
   const auto needs_namespaces = [&](SubscriptionId id) {
     return subscriptions_->buffered(id).plan.namespace_nodes;
@@ -120,7 +116,7 @@ void Excerpts::enter(const DfaState& state) {
   is_recording_ = true;
   is_whole_document_ = state.members[0] == Nfa::kStart;
   depth_ = 0;
-  nodes_ += spine_marks_.size();
+  bytes_ += spine_.source_bytes({}) + (spine_marks_.size() + 1) * kBytesPerNode;
   spine_.replay(builder_);
 }
 

@@ -27,8 +27,15 @@ class Excerpts {
                      std::span<const xml::NamespaceDeclaration> declarations,
                      const DfaState& state);
   void end_element();
-  /// Where text, comments and instructions go. Null outside an excerpt.
-  xml::Handler* recorder() { return is_recording_ ? &builder_ : nullptr; }
+  void text(std::string_view piece) {
+    if (takes(piece.size())) builder_.text(piece);
+  }
+  void comment(std::string_view content) {
+    if (takes(content.size())) builder_.comment(content);
+  }
+  void processing_instruction(std::string_view target, std::string_view data) {
+    if (takes(data.size())) builder_.processing_instruction(target, data);
+  }
   /// An excerpt that is still open is dropped, unless it is the whole document and `is_complete`.
   void end_document(bool is_complete);
 
@@ -37,6 +44,14 @@ class Excerpts {
   std::size_t peak_bytes() const { return peak_bytes_; }
 
  private:
+  /// In the node table, the heaps' offsets and the streams.
+  static constexpr std::size_t kBytesPerNode = 40;
+
+  /// Whether a node with so much text belongs to an excerpt. If so, it is counted.
+  bool takes(std::size_t text_bytes) {
+    if (is_recording_) bytes_ += text_bytes + kBytesPerNode;
+    return is_recording_;
+  }
   void enter(const DfaState& state);
   void end_excerpt();
   void run(SubscriptionId id, storage::Tree& tree);
@@ -55,7 +70,7 @@ class Excerpts {
   bool is_recording_ = false;
   bool is_whole_document_ = false;
   std::size_t depth_ = 0;  // of the elements open inside the excerpt
-  std::size_t nodes_ = 0;  // elements recorded since the last answer, spines included
+  std::size_t bytes_ = 0;  // that the excerpts since the last answer will take
 
   /// The roles of the states that have been reached since the last answer.
   std::vector<const Roles*> due_;

@@ -90,7 +90,7 @@ void Matcher::text(std::string_view piece) {
   }
   values_.append(piece);
   buffer_.text(piece);
-  if (xml::Handler* recorder = excerpts_.recorder()) recorder->text(piece);
+  excerpts_.text(piece);
   bytes_since_join_ += piece.size();
 }
 
@@ -98,7 +98,7 @@ void Matcher::comment(std::string_view content) {
   end_text();
   buffer_.comment(content);
   leaf(NodeKind::comment, names_.none(), content);
-  if (xml::Handler* recorder = excerpts_.recorder()) recorder->comment(content);
+  excerpts_.comment(content);
   advance(kTagBytes + content.size());
 }
 
@@ -106,7 +106,7 @@ void Matcher::processing_instruction(std::string_view target, std::string_view d
   end_text();
   buffer_.processing_instruction(target, data);
   leaf(NodeKind::processing_instruction, names_.target(target), data);
-  if (xml::Handler* recorder = excerpts_.recorder()) recorder->processing_instruction(target, data);
+  excerpts_.processing_instruction(target, data);
   advance(kTagBytes + data.size());
 }
 
@@ -181,7 +181,7 @@ void Matcher::end_text() {
 
 void Matcher::advance(std::size_t bytes) {
   bytes_since_join_ += bytes;
-  if (bytes_since_join_ >= bytes_between_joins_) join(false);
+  if (bytes_since_join_ >= bytes_between_joins_) settle();
 }
 
 void Matcher::join(bool is_last) {
