@@ -1,5 +1,5 @@
 coppice_library(coppice_worker
-  SOURCES *.cpp plan/*.cpp joins/*.cpp steps/*.cpp values/*.cpp eval/*.cpp output/*.cpp shipping/*.cpp
+  SOURCES *.cpp plan/*.cpp joins/*.cpp steps/*.cpp values/*.cpp eval/*.cpp output/*.cpp messages/*.cpp shipping/*.cpp
   PUBLIC coppice_storage coppice_xpath
   PRIVATE coppice_partition coppice_xml)
 

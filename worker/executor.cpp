@@ -3,10 +3,12 @@
 #include <atomic>
 
 #include "base/stopwatch.hpp"
+#include "base/wire.hpp"
 #include "storage/segment/assembled_tree.hpp"
 #include "worker/eval/pipeline.hpp"
 #include "worker/joins/path_split.hpp"
 #include "worker/joins/twig_stack.hpp"
+#include "worker/messages/bindings.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -25,6 +27,19 @@ void write_nodes(const Plan& plan, const Style& style, Evaluator& evaluator, Ite
     }
     return true;
   });
+}
+
+/// The coordinator's message factory decodes the page.
+Page write_groups(const Plan& plan, Evaluator& evaluator, const PageBounds& bounds) {
+  Page page;
+  for_each_group(plan, evaluator, bounds.skip, [&](const Group* group) {
+    page.more = page.bytes.size() >= bounds.bytes;
+    if (page.more) return false;
+    ++page.items;
+    if (group != nullptr) wire::put(page.bytes, *group);
+    return true;
+  });
+  return page;
 }
 
 void write_tuples(const Plan& plan, const Style& style, Evaluator& evaluator, ItemWriter& writer) {
@@ -122,7 +137,8 @@ TaskResult Executor::run_task(const Job& job, QueryState& query, const Task& tas
       if (plan.answer == Answer::tuples) write_tuples(plan, job.style, evaluator, writer);
       if (plan.answer == Answer::value_per_document) write_values(plan, evaluator, writer);
   }
-  result.page = writer.take();
+  const bool groups = job.goal == Goal::items && plan.answer == Answer::groups;
+  result.page = groups ? write_groups(plan, evaluator, bounds) : writer.take();
   result.twigs = joiner.counts();
   if (job.measured) result.cpu_seconds = cpu_seconds(CLOCK_THREAD_CPUTIME_ID) - cpu_before;
   return result;

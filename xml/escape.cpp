@@ -32,4 +32,12 @@ void append_attribute_value(std::string& out, std::string_view text) {
                                      [&](char character) { append_reference(out, character); });
 }
 
+void append_comment(std::string& out, std::string_view text) {
+  out.append("<!--").append(text).append("-->");
+}
+
+void append_instruction(std::string& out, std::string_view target, std::string_view text) {
+  out.append("<?").append(target).append(text.empty() ? "" : " ").append(text).append("?>");
+}
+
 }  // namespace coppice::xml

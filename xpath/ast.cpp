@@ -57,6 +57,7 @@ class Printer {
       case Expr::Kind::literal: out_ += quote(expr.literal); break;
       case Expr::Kind::context: out_ += '.'; break;
       case Expr::Kind::root: out_ += '/'; break;
+      case Expr::Kind::binding: out_ += "$for"; break;
       case Expr::Kind::path: print_path(expr); break;
       case Expr::Kind::filter:
         print(expr.operands.front(), kPrimaryPrecedence);

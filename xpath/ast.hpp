@@ -129,6 +129,7 @@ struct Expr {
     binary,   // `op` over two `operands`
     negate,   // one operand
     call,     // `function` over `operands`
+    binding,  // the node that a FLWR's `for` has bound
   };
   Kind kind = Kind::context;
   Type type = Type::node_set;

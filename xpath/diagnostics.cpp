@@ -49,7 +49,7 @@ constexpr auto kForeignOperators = std::to_array<Foreign>({
 /// Words that start an expression when a variable follows.
 constexpr auto kForeignBinders = std::to_array<Foreign>({
     {"for let", "the start of an XPath 2 or XQuery expression",
-     "Select the records with a path, and their fields with --column."},
+     "A FLWR expression can only be a whole query, or the content of its outer element."},
     {"some every", "an XPath 2 quantifier",
      "Use a[test] for some, and not(a[not(test)]) for every."},
 });

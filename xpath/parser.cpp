@@ -9,15 +9,15 @@
 
 #include "xpath/characters.hpp"
 #include "xpath/diagnostics.hpp"
+#include "xpath/embedded.hpp"
 #include "xpath/lexer.hpp"
 #include "xpath/number.hpp"
 #include "xpath/precedence.hpp"
+#include "xpath/references.hpp"
 #include "xpath/typing.hpp"
 
 namespace coppice::xpath {
 namespace {
-
-constexpr std::string_view kXmlNamespace = "http://www.w3.org/XML/1998/namespace";
 
 /// The enumerator up to `last` that `token` spells.
 template <typename Enum>
@@ -36,10 +36,6 @@ std::optional<NodeTest::Kind> node_type(const Token& token) {
   return std::nullopt;
 }
 
-std::string unquoted(const Token& literal) {
-  return std::string(literal.text.substr(1, literal.text.size() - 2));
-}
-
 Term start_term(Expr::Kind kind, Type type, std::size_t offset) {
   return {.expr = {.kind = kind, .type = type}, .offset = offset};
 }
@@ -48,8 +44,19 @@ Term start_term(Expr::Kind kind, Type type, std::size_t offset) {
 /// operator exactly where an operand has just ended.
 class Parser {
  public:
-  Parser(std::string_view query, const Bindings& bindings)
-      : query_(query), bindings_(bindings), tokens_(tokenize(query)) {}
+  Parser(std::string_view query, const Bindings& bindings, Variables& variables,
+         std::vector<Token> tokens)
+      : query_(query), bindings_(bindings), variables_(variables), tokens_(std::move(tokens)) {}
+
+  Term parse_embedded(std::size_t& end) {
+    embedded_ = true;
+    const std::size_t expanded = variables_.expanded_bytes;
+    Term term = parse_expression();
+    if (peek().kind == Token::Kind::variable) throw unexpected("an operator");
+    end = peek().offset;
+    term.bytes = end - term.offset + variables_.expanded_bytes - expanded;
+    return term;
+  }
 
   Expr parse_query() {
     Term term = parse_expression();
@@ -116,9 +123,7 @@ class Parser {
   }
 
   Term parse_expression() {
-    if (nesting_++ > kMaxNesting) {
-      throw too_complex(fmt::format("the query nests more than {} levels deep", kMaxNesting));
-    }
+    check_nesting(query_, peek().offset, nesting_++);
     Term term = parse_binary(precedence(Operator::or_));
     --nesting_;
     return term;
@@ -305,29 +310,49 @@ class Parser {
       number.expr.number = to_number(take().text);
       return number;
     }
-    if (token.kind != Token::Kind::literal && token.kind != Token::Kind::variable) {
-      throw unexpected("an expression");
-    }
+    if (token.kind == Token::Kind::variable) return value_of(take());
+    if (token.kind != Token::Kind::literal) throw unexpected("an expression");
     Term literal = start_term(Expr::Kind::literal, Type::string, token.offset);
-    literal.expr.literal = token.kind == Token::Kind::literal ? unquoted(take()) : value_of(take());
+    literal.expr.literal = unquoted(take());
     return literal;
   }
 
-  const std::string& value_of(const Token& variable) {
+  std::string unquoted(const Token& literal) const {
+    std::string_view text = literal.text.substr(1, literal.text.size() - 2);
+    if (!embedded_) return std::string(text);
+    std::string plain;
+    for (std::size_t quote = 0; (quote = text.find(literal.text[0])) != std::string_view::npos;) {
+      append_unescaped(text.substr(0, quote + 1), plain);
+      text.remove_prefix(quote + 2);
+    }
+    append_unescaped(text, plain);
+    return plain;
+  }
+
+  Term value_of(const Token& variable) {
     const std::string name(variable.text.substr(1));
     const auto refuse = [&](std::string_view cause) {
       return query_error(query_, variable.offset, fmt::format("the variable ${} {}", name, cause),
                          fmt::format("Set it with --var {}=VALUE.", name));
     };
-    const auto binding = bindings_.variables.find(name);
-    if (binding == bindings_.variables.end()) throw refuse("is not bound");
-    const std::string& value = binding->second;
-    if (find_invalid_utf8(value) != std::string_view::npos) throw refuse("is not valid UTF-8");
-    expanded_bytes_ += value.size();
-    if (expanded_bytes_ > kMaxQueryBytes) {
+    Term term = start_term(Expr::Kind::literal, Type::string, 0);
+    if (const auto local = variables_.terms.find(name); local != variables_.terms.end()) {
+      term = local->second;
+    } else {
+      const auto binding = bindings_.variables.find(name);
+      if (binding == bindings_.variables.end()) throw refuse("is not bound");
+      term.expr.literal = binding->second;
+      term.bytes = binding->second.size();
+      if (find_invalid_utf8(binding->second) != std::string_view::npos) {
+        throw refuse("is not valid UTF-8");
+      }
+    }
+    term.offset = variable.offset;
+    variables_.expanded_bytes += term.bytes;
+    if (variables_.expanded_bytes > kMaxQueryBytes) {
       throw too_complex(fmt::format("the variables expand to more than {} bytes", kMaxQueryBytes));
     }
-    return value;
+    return term;
   }
 
   Term parse_call() {
@@ -353,21 +378,24 @@ class Parser {
 
   std::string_view query_;
   const Bindings& bindings_;
+  Variables& variables_;
   std::vector<Token> tokens_;
   std::size_t at_ = 0;
   std::size_t nesting_ = 0;
-  std::size_t expanded_bytes_ = 0;
+  bool embedded_ = false;
 };
 
 }  // namespace
 
 Expr parse(std::string_view query, const Bindings& bindings) {
-  if (query.size() > kMaxQueryBytes) {
-    throw Error(ErrorCode::bad_query,
-                fmt::format("the query is longer than {} bytes", kMaxQueryBytes),
-                "Split it into several queries.");
-  }
-  return Parser(query, bindings).parse_query();
+  check_query_text(query);
+  Variables none;
+  return Parser(query, bindings, none, tokenize(query)).parse_query();
+}
+
+Term parse_embedded(std::string_view query, std::size_t& at, const Bindings& bindings,
+                    Variables& variables) {
+  return Parser(query, bindings, variables, tokenize_embedded(query, at)).parse_embedded(at);
 }
 
 }  // namespace coppice::xpath

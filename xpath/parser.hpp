@@ -20,6 +20,8 @@ struct Bindings {
   bool strict_namespaces = false;
 };
 
+inline constexpr std::string_view kXmlNamespace = "http://www.w3.org/XML/1998/namespace";
+
 /// The longest query, and also the most that its variables may expand to.
 inline constexpr std::size_t kMaxQueryBytes = std::size_t{1} << 20;
 /// How deeply parentheses, predicates and calls may nest.

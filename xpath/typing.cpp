@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "xpath/characters.hpp"
 #include "xpath/diagnostics.hpp"
+#include "xpath/parser.hpp"
 #include "xpath/regex.hpp"
 #include "xpath/regex_syntax.hpp"
 
@@ -55,6 +57,25 @@ void check_regex(std::string_view query, const std::vector<Term>& arguments, boo
 }
 
 }  // namespace
+
+void check_query_text(std::string_view query) {
+  if (query.size() > kMaxQueryBytes) {
+    throw Error(ErrorCode::bad_query,
+                fmt::format("the query is longer than {} bytes", kMaxQueryBytes),
+                "Split it into several queries.");
+  }
+  if (const std::size_t bad = find_invalid_utf8(query); bad != std::string_view::npos) {
+    throw query_error(query.substr(0, bad), bad, "the query is not valid UTF-8",
+                      "Save the query, or set the terminal's encoding, as UTF-8.");
+  }
+}
+
+void check_nesting(std::string_view query, std::size_t offset, std::size_t nesting) {
+  if (nesting <= kMaxNesting) return;
+  throw query_error(query, offset,
+                    fmt::format("the query nests more than {} levels deep", kMaxNesting),
+                    "Split it into several queries.");
+}
 
 void require_node_set(std::string_view query, const Term& term, std::string_view user) {
   if (term.expr.type == Type::node_set) return;

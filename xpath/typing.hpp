@@ -16,7 +16,12 @@ struct Term {
   Expr expr;
   std::size_t offset = 0;  // where it starts in the query
   std::size_t height = 1;  // as `kMaxHeight` counts it
+  std::size_t bytes = 0;   // of an embedded one's text, with its variables expanded
 };
+
+/// Checks its length, and that it is UTF-8.
+void check_query_text(std::string_view query);
+void check_nesting(std::string_view query, std::size_t offset, std::size_t nesting);
 
 /// `user` names what needs the node-set, such as "a predicate".
 void require_node_set(std::string_view query, const Term& term, std::string_view user);

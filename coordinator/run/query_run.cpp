@@ -5,6 +5,7 @@
 #include "coordinator/run/missing_names.hpp"
 #include "worker/executor.hpp"
 #include "worker/joins/path_split.hpp"
+#include "worker/messages/message_factory.hpp"
 #include "worker/output/cells.hpp"
 #include "worker/plan/planner.hpp"
 #include "xpath/parser.hpp"
@@ -43,15 +44,29 @@ worker::Algorithm algorithm_for(const Query& query, const Routes* routes) {
   return holistic ? worker::Algorithm::twigstack : query.algorithm;
 }
 
-worker::Job plan_job(const Query& query, const Corpus& corpus, const Routes* routes) {
-  const xpath::Bindings bindings{query.namespaces, query.variables, query.strict_namespaces};
-  const xpath::Expr expr = xpath::parse(query.xpath, bindings);
+xpath::Bindings bindings_of(const Query& query) {
+  return {query.namespaces, query.variables, query.strict_namespaces};
+}
+
+std::optional<xpath::Flwr> flwr_of(const Query& query) {
+  if (!xpath::is_flwr(query.xpath)) return std::nullopt;
+  return xpath::parse_flwr(query.xpath, bindings_of(query));
+}
+
+worker::Job plan_job(const Query& query, const std::optional<xpath::Flwr>& flwr,
+                     const Corpus& corpus, const Routes* routes) {
+  const xpath::Bindings bindings = bindings_of(query);
+  const xpath::Expr expr = flwr ? flwr->bindings : xpath::parse(query.xpath, bindings);
   worker::Job job;
   job.style = {query.format,           query.nul_terminated ? '\0' : '\n',
                query.line.value_or(0), {},
                query.separator,        query.raw_cells};
-  worker::PlanOptions options{algorithm_for(query, routes), query.per_document, query.tuples,
-                              query.format == Format::count};
+  worker::PlanOptions options{algorithm_for(query, routes),
+                              query.per_document,
+                              query.tuples,
+                              query.format == Format::count,
+                              {},
+                              flwr ? &*flwr : nullptr};
   for (const Column& column : query.columns) {
     xpath::Expr parsed = xpath::parse(column.xpath, bindings);
     if (!job.style.is_table() && query.format != Format::json) continue;
@@ -60,7 +75,8 @@ worker::Job plan_job(const Query& query, const Corpus& corpus, const Routes* rou
   }
   if (job.style.is_table() && query.columns.empty()) {
     job.style.columns.emplace_back(worker::kOnlyColumn);
-    if (expr.type == xpath::Type::node_set && !query.tuples) options.columns.emplace_back();
+    if (expr.type == xpath::Type::node_set && !query.tuples && !flwr)
+      options.columns.emplace_back();
   }
   job.plan = make_plan(expr, options, corpus.outline, corpus.summary);
   if (query.tuples) job.style.columns = job.plan.tuple_names;
@@ -73,7 +89,7 @@ worker::Job plan_job(const Query& query, const Corpus& corpus, const Routes* rou
 
 bool is_plain(const Query& query) {
   return query.namespaces.empty() && query.variables.empty() && !query.strict_namespaces &&
-         !query.per_document && !query.tuples;
+         !query.per_document && !query.tuples && !xpath::is_flwr(query.xpath);
 }
 
 QueryRun::QueryRun(const Query& query, const Corpus& corpus, const Routes* routes, Cluster& cluster,
@@ -83,7 +99,8 @@ QueryRun::QueryRun(const Query& query, const Corpus& corpus, const Routes* route
       cluster_(&cluster),
       output_(&output),
       scheduler_(cluster, output, query.timeout_seconds),
-      job_(plan_job(query, corpus, routes)),
+      flwr_(flwr_of(query)),
+      job_(plan_job(query, flwr_, corpus, routes)),
       router_(job_.plan, corpus, routes, cluster),
       limit_(query.limit.value_or(worker::PageBounds::kNoLimit)) {}
 
@@ -136,11 +153,29 @@ void QueryRun::gather_facts() {
 void QueryRun::write_items() {
   job_.goal = Goal::items;
   if (limit_ == 0) return;
-  if (plan().answer == Answer::value) {
+  if (flwr_) {
+    write_messages();
+  } else if (plan().answer == Answer::value) {
     write_page(0, write_value(job_, limit_));
   } else {
     run_job([&](std::size_t task, TaskResult& result) { return write_page(task, result.page); });
   }
+}
+
+void QueryRun::write_messages() {
+  const worker::Style style = job_.style;
+  worker::MessageFactory factory(*flwr_, style, query_->per_document, limit_,
+                                 [&](std::string_view bytes) { output_->write(bytes); });
+  // Workers send pages of groups, whatever the format, and cannot tell how many items one gives.
+  job_.style.format = Format::xml;
+  run_job([&](std::size_t, TaskResult& result) {
+    for (ByteReader in(result.page.bytes); !in.rest().empty(); ++groups_) {
+      if (!factory.add(wire::take<worker::Group>(in))) return false;
+    }
+    return true;
+  });
+  job_.style = style;
+  analysis_.items = factory.finish();
 }
 
 /// Returns whether more items are wanted.
@@ -238,7 +273,7 @@ void QueryRun::run_tasks(std::span<const worker::Task> tasks, const Scheduler::C
         }
         return consume(task, result);
       },
-      job_.goal == Goal::items ? limit_ : worker::PageBounds::kNoLimit);
+      job_.goal == Goal::items && !flwr_ ? limit_ : worker::PageBounds::kNoLimit);
   // Each round computes its inputs afresh, so times add up but sizes do not.
   for (std::size_t op = 0; op < measures.size(); ++op) {
     analysis_.measures[op].nodes = std::max(analysis_.measures[op].nodes, measures[op].nodes);
@@ -248,6 +283,7 @@ void QueryRun::run_tasks(std::span<const worker::Task> tasks, const Scheduler::C
 
 bool QueryRun::found_nothing() const {
   if (limit_ == 0 || corpus_->tasks.empty()) return false;
+  if (flwr_) return groups_ == 0;
   if (plan().answer != Answer::value) return analysis_.items == 0;
   return std::ranges::any_of(job_.facts, [&](const worker::Fact& fact) {
     const worker::Op& op = plan().ops[fact.op];

@@ -4,6 +4,7 @@
 
 #include "coordinator/run/router.hpp"
 #include "coordinator/run/scheduler.hpp"
+#include "xpath/flwr/flwr.hpp"
 
 namespace coppice::coordinator {
 
@@ -35,6 +36,7 @@ class QueryRun {
  private:
   void gather_facts();
   void write_items();
+  void write_messages();
   bool write_page(std::size_t task, const worker::Page& page);
   void write_cut_node(std::size_t task, const worker::Splice& splice);
   /// Runs `job_` wherever it may have work. `consume` gets the index of a task in the corpus.
@@ -48,9 +50,11 @@ class QueryRun {
   Cluster* cluster_;
   Output* output_;
   Scheduler scheduler_;
+  std::optional<xpath::Flwr> flwr_;
   worker::Job job_;
   Router router_;
   std::uint64_t limit_;
+  std::uint64_t groups_ = 0;
   Analysis analysis_;
 };
 

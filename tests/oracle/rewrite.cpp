@@ -57,6 +57,7 @@ class Rewriter {
         return fmt::format("({})", list(expr.operands, &Rewriter::any, " | "));
       case Expr::Kind::binary: return binary(expr);
       case Expr::Kind::negate: return fmt::format("(-{})", number(expr.operands[0]));
+      case Expr::Kind::binding:
       case Expr::Kind::call: break;
     }
     return call(expr);

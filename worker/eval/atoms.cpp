@@ -4,6 +4,8 @@
 #include <unordered_set>
 
 #include "base/bytes.hpp"
+#include "worker/messages/group.hpp"
+#include "worker/output/xml_writer.hpp"
 #include "xpath/number.hpp"
 
 namespace coppice::worker {
@@ -15,12 +17,25 @@ constexpr std::uint64_t kPacked = 1;
 
 std::string_view property_of(Tree& tree, NodeId node, Property property) {
   switch (property) {
-    case Property::value: return tree.value(node);
     case Property::name: return tree.name(node).qualified;
     case Property::local_name: return tree.name(node).local();
     case Property::namespace_uri: return tree.name(node).uri;
+    default: return tree.value(node);
   }
-  return {};
+}
+
+bool is_copy(Property property) { return property > Property::value; }
+
+/// For a cut node, this slice's piece.
+void append_copy(const Slice& slice, NodeId node, Property property, std::string& out) {
+  Tree& tree = slice.tree();
+  const storage::NodeKind kind = tree.nodes().kind[node];
+  if (slice.owns(node)) NodeCopy{kind, tree.name(node).qualified, tree.name(node).uri}.pack(out);
+  if (has_children(kind)) {
+    write_xml(slice, node, out, property == Property::copy_under_default);
+  } else {
+    out += tree.value(node);
+  }
 }
 
 void add_item(std::string_view text, Values& values) {
@@ -68,11 +83,20 @@ Shape shape_of(const Op& reading) {
   return reading.take >= Take::numbers ? Shape::numbers : Shape::strings;
 }
 
-void read_nodes(const Op& reading, Tree& tree, NodeSpan nodes, Values& values) {
+void read_nodes(const Op& reading, const Slice& slice, NodeSpan nodes, Values& values) {
+  Tree& tree = slice.tree();
   if (reading.kind == OpKind::count) {
     values.numbers.push_back(static_cast<double>(nodes.size()));
   } else if (reading.take == Take::first) {
     values.strings.push_back(nodes.empty() ? "" : property_of(tree, nodes[0], reading.property));
+  } else if (is_copy(reading.property)) {
+    const auto copies = make_column(Shape::string);
+    write_strings(*copies, nodes.size(), [&](std::size_t index, std::string& out) {
+      append_copy(slice, nodes[index], reading.property, out);
+    });
+    values.strings.insert(values.strings.end(), copies->strings.begin(), copies->strings.end());
+    values.sources.push_back(copies);
+    values.end_row();
   } else {
     for (const NodeId node : nodes) add_item(tree.value(node), values);
     values.end_row();
@@ -106,8 +130,13 @@ void share_nodes(const Op& reading, const Slice& slice, const Place& group, Node
   std::unordered_set<std::string_view> seen;
   NumberPacker packer(reading.take, rows);
   for (const NodeId node : nodes) {
-    const bool in_pieces = reading.property == Property::value && slice.is_cut(node);
+    const bool in_pieces = is_content(reading.property) && slice.is_cut(node);
     if (!in_pieces && !slice.owns(node)) continue;
+    if (is_copy(reading.property)) {
+      rows.push_back({group, slice.place(node)});
+      append_copy(slice, node, reading.property, rows.back().text);
+      continue;
+    }
     std::string_view text = property_of(slice.tree(), node, reading.property);
     if (reading.most_bytes > 0) text = text.substr(0, reading.most_bytes);
     if (!in_pieces && reading.take >= Take::numbers) {

@@ -11,7 +11,7 @@ namespace coppice::worker {
 Values::Shape shape_of(const Op& reading);
 
 /// Each adds one row to `values`.
-void read_nodes(const Op& reading, Tree& tree, NodeSpan nodes, Values& values);
+void read_nodes(const Op& reading, const Slice& slice, NodeSpan nodes, Values& values);
 void read_fact(const Op& reading, std::span<const FactRow> rows, Values& values);
 
 /// Adds this task's part of the row for `group`.

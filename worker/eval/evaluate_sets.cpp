@@ -57,6 +57,7 @@ NodeSet Evaluator::compute_set(OpId id) {
       if (!operation.across || !slice_->has_cuts()) return candidates(first, operation.step);
       return {tree(), follow_from_anywhere(tree().summary(), operation.step)};
     case OpKind::unite: return unite(first, input(id, 1));
+    case OpKind::each: return first;
     case OpKind::settle: return admit(first, id);
     case OpKind::pick: return admit(NodeSet::of(tree(), pick(id, nullptr)), id);
     default: break;

@@ -106,7 +106,7 @@ ValuesPtr Evaluator::read(OpId id, const Frame& frame) {
     if (gathered && slice_->is_cut(frame.nodes[row])) {
       read_fact(reading, query_->fact(id).about(slice_->place(frame.nodes[row])), *values);
     } else {
-      read_nodes(reading, tree(), lists.row(row), *values);
+      read_nodes(reading, *slice_, lists.row(row), *values);
     }
   }
   return values;
@@ -127,7 +127,7 @@ ValuesPtr Evaluator::read_sideways(OpId id, const Frame& frame) {
       values->numbers.push_back(static_cast<double>(targets.count(context)));
     } else {
       const NodeId first = targets.first(context);
-      read_nodes(reading, tree(), {&first, first == kNone ? 0U : 1U}, *values);
+      read_nodes(reading, *slice_, {&first, first == kNone ? 0U : 1U}, *values);
     }
   }
   return values;

@@ -67,6 +67,31 @@ void append_json_string(std::string& out, std::string_view text) {
   out.push_back('"');
 }
 
+void begin_json_line(std::string& out, const Style& style, std::string_view document) {
+  out.push_back('{');
+  if (style.line != 0) out += fmt::format("\"query\":{},", style.line);
+  if (document.empty()) return;
+  append_json_string(out += "\"doc\":", document);
+  out.push_back(',');
+}
+
+void append_json_value(std::string& out, xpath::Type type, std::string_view text) {
+  if (type == xpath::Type::boolean ||
+      (type == xpath::Type::number && text.find_first_of("NI") == std::string_view::npos)) {
+    out += text;
+  } else {
+    append_json_string(out, text);
+  }
+}
+
+void append_json_atom(std::string& out, xpath::Type type, std::string_view text) {
+  out += R"("type":")";
+  out += type == xpath::Type::boolean  ? "boolean"
+         : type == xpath::Type::number ? "number"
+                                       : "string";
+  append_json_value(out += R"(","value":)", type, text);
+}
+
 void begin_json_node(std::string& out, storage::NodeKind kind, std::string_view name) {
   out.append(R"("type":")").append(kTypeNames.at(static_cast<std::size_t>(kind))).append("\",");
   if (!name.empty()) {

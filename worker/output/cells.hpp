@@ -6,6 +6,7 @@
 
 #include "storage/segment/node_table.hpp"
 #include "worker/output/style.hpp"
+#include "xpath/ast.hpp"
 
 namespace coppice::worker {
 
@@ -20,6 +21,12 @@ void write_row(const Style& style, std::span<const std::string> cells, std::stri
 void append_json_text(std::string& out, std::string_view text);
 /// Appends it with its quotes.
 void append_json_string(std::string& out, std::string_view text);
+/// Opens an item's object, with its query and, unless that is empty, its document.
+void begin_json_line(std::string& out, const Style& style, std::string_view document);
+/// Appends a value that XPath prints as `text`. Booleans and finite numbers are JSON's own.
+void append_json_value(std::string& out, xpath::Type type, std::string_view text);
+/// Appends it as the fields of an item.
+void append_json_atom(std::string& out, xpath::Type type, std::string_view text);
 /// Appends a node's JSON fields, as far as the opening quote of its value.
 void begin_json_node(std::string& out, storage::NodeKind kind, std::string_view name);
 

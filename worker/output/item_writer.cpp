@@ -1,7 +1,5 @@
 #include "worker/output/item_writer.hpp"
 
-#include <cmath>
-
 #include "worker/output/cells.hpp"
 #include "worker/output/xml_writer.hpp"
 #include "xpath/number.hpp"
@@ -10,6 +8,11 @@ namespace coppice::worker {
 namespace {
 
 using Shape = Values::Shape;
+
+xpath::Type type_of(const Values& values) {
+  if (values.is_text()) return xpath::Type::string;
+  return values.shape == Shape::boolean ? xpath::Type::boolean : xpath::Type::number;
+}
 
 std::string plain_scalar(const Values& values, std::size_t row) {
   if (values.shape == Shape::boolean) return values.boolean(row) ? "true" : "false";
@@ -57,11 +60,7 @@ bool ItemWriter::node(NodeId node, std::span<const ValuesPtr> columns, std::size
       page_.bytes += i == 0 ? ",\"columns\":{" : ",";
       json_string(style_->columns[i]);
       page_.bytes.push_back(':');
-      if (columns[i]->is_text()) {
-        json_string(cell(columns[i], row));
-      } else {
-        json_scalar(*columns[i], row);
-      }
+      append_json_value(page_.bytes, type_of(*columns[i]), cell(columns[i], row));
     }
     if (!columns.empty()) page_.bytes.push_back('}');
   });
@@ -92,15 +91,9 @@ bool ItemWriter::value(const Values& values, std::size_t row, std::optional<Node
         cells_.emplace_back(text);
       } else if (style_->format != Format::json) {
         page_.bytes += text;
-      } else if (values.is_text()) {
-        begin_json(root);
-        page_.bytes += R"("type":"string","value":)";
-        json_string(text);
       } else {
         begin_json(root);
-        page_.bytes += values.shape == Shape::boolean ? R"("type":"boolean","value":)"
-                                                      : R"("type":"number","value":)";
-        json_scalar(values, row);
+        append_json_atom(page_.bytes, type_of(values), text);
       }
     });
   };
@@ -128,13 +121,9 @@ void ItemWriter::content(NodeId node) {
 }
 
 void ItemWriter::begin_json(std::optional<NodeId> node) {
-  page_.bytes.push_back('{');
-  if (style_->line != 0) page_.bytes += "\"query\":" + std::to_string(style_->line) + ",";
-  if (!node) return;
   Tree& tree = slice_->tree();
-  page_.bytes += "\"doc\":";
-  json_string(tree.document_name(tree.nodes().tree_of(*node)));
-  page_.bytes.push_back(',');
+  begin_json_line(page_.bytes, *style_,
+                  node ? tree.document_name(tree.nodes().tree_of(*node)) : "");
 }
 
 void ItemWriter::json_node(NodeId node) {
@@ -145,14 +134,6 @@ void ItemWriter::json_node(NodeId node) {
 }
 
 void ItemWriter::json_string(std::string_view text) { append_json_string(page_.bytes, text); }
-
-void ItemWriter::json_scalar(const Values& values, std::size_t row) {
-  if (std::isfinite(values.number(row))) {
-    page_.bytes += plain_scalar(values, row);
-  } else {
-    json_string(plain_scalar(values, row));
-  }
-}
 
 std::string ItemWriter::cell(const ValuesPtr& values, std::size_t row) const {
   if (!values->is_text()) return plain_scalar(*values, row);

@@ -48,7 +48,6 @@ class ItemWriter {
   void begin_json(std::optional<NodeId> node);
   void json_node(NodeId node);
   void json_string(std::string_view text);
-  void json_scalar(const Values& values, std::size_t row);
   std::string cell(const ValuesPtr& values, std::size_t row) const;
 
   const Style* style_;

@@ -10,12 +10,13 @@ using storage::NodeKind;
 
 class XmlWriter {
  public:
-  XmlWriter(const Slice& slice, std::string& out)
+  XmlWriter(const Slice& slice, std::string& out, bool under_default)
       : slice_(&slice),
         tree_(&slice.tree()),
         table_(&tree_->nodes()),
         summary_(&tree_->summary()),
-        out_(&out) {}
+        out_(&out),
+        under_default_(under_default) {}
 
   void write(NodeId top) {
     const NodeId outside = table_->parent[top];
@@ -29,7 +30,7 @@ class XmlWriter {
       const NodeId content = table_->content_of(node);
       const bool empty = content > table_->right[node] && !slice_->is_cut(node);
       if (table_->kind[node] == NodeKind::element && slice_->owns(node)) {
-        start_tag(node, content, node == top);
+        start_tag(node, content, node == top || table_->level[node] == 1);
         if (empty) out_->push_back('/');
         out_->push_back('>');
       }
@@ -47,14 +48,23 @@ class XmlWriter {
   void start_tag(NodeId element, NodeId content, bool outermost) {
     out_->push_back('<');
     out_->append(name(element));
-    if (outermost) {
-      for (const NodeId declaration : declarations_in_scope(*tree_, element)) {
-        if (declaration < element) attached(declaration);
-      }
-    }
+    if (outermost) inherited_namespaces(element, content);
     for (NodeId node = element + 1; node < content; ++node) {
       if (table_->kind[node] != NodeKind::namespace_) attached(node);
     }
+  }
+
+  void inherited_namespaces(NodeId element, NodeId content) {
+    bool has_default = false;
+    for (const NodeId declaration : declarations_in_scope(*tree_, element)) {
+      if (declaration < element) attached(declaration);
+      has_default = has_default || name(declaration).empty();
+    }
+    if (!under_default_ || has_default) return;
+    for (NodeId node = element + 1; node < content; ++node) {
+      if (table_->kind[node] == NodeKind::declaration && name(node).empty()) return;
+    }
+    out_->append(" xmlns=\"\"");
   }
 
   void attached(NodeId node) {
@@ -77,10 +87,9 @@ class XmlWriter {
     if (table_->kind[node] == NodeKind::text) {
       xml::append_text(*out_, value);
     } else if (table_->kind[node] == NodeKind::comment) {
-      out_->append("<!--").append(value).append("-->");
+      xml::append_comment(*out_, value);
     } else {
-      out_->append("<?").append(name(node)).append(value.empty() ? "" : " ");
-      out_->append(value).append("?>");
+      xml::append_instruction(*out_, name(node), value);
     }
   }
 
@@ -89,12 +98,13 @@ class XmlWriter {
   const storage::NodeTable* table_;
   const storage::Summary* summary_;
   std::string* out_;
+  bool under_default_;
 };
 
 }  // namespace
 
-void write_xml(const Slice& slice, NodeId node, std::string& out) {
-  XmlWriter(slice, out).write(node);
+void write_xml(const Slice& slice, NodeId node, std::string& out, bool under_default) {
+  XmlWriter(slice, out, under_default).write(node);
 }
 
 }  // namespace coppice::worker

@@ -8,6 +8,7 @@ namespace coppice::worker {
 
 /// Appends an element or a document as XML; for a cut node, the part that lies in this slice. The
 /// outermost element declares every namespace in scope, since text may use a prefix too.
-void write_xml(const Slice& slice, NodeId node, std::string& out);
+/// `under_default` says that it will stand inside an element with a default namespace.
+void write_xml(const Slice& slice, NodeId node, std::string& out, bool under_default = false);
 
 }  // namespace coppice::worker

@@ -31,6 +31,7 @@ OpId Compiler::nodes(const Expr& expr, Scope scope) {
       }
       return builder_->image(id_route(Expr{}, {Scope::node, nodes(argument, scope)}));
     }
+    case Kind::binding: return binding_;
     default: return builder_->roots();
   }
 }

@@ -26,9 +26,10 @@ Take taken_by(Function function) {
 
 }  // namespace
 
-OpId Compiler::value(const Expr& expr, Context context, Take take) {
-  if (expr.type == Type::node_set)
-    return read(expr, {.kind = OpKind::atoms, .take = take}, context);
+OpId Compiler::value(const Expr& expr, Context context, Take take, Property property) {
+  if (expr.type == Type::node_set) {
+    return read(expr, {.kind = OpKind::atoms, .property = property, .take = take}, context);
+  }
   if (context.scope == Scope::node && is_fixed(expr) && uses_data(expr)) {
     return once(scalar(expr, {Scope::document, builder_->roots()}), Scope::document);
   }

@@ -28,10 +28,14 @@ class Compiler {
     stops_ = &stops;
   }
 
+  /// Makes `set` what a FLWR's variable stands for.
+  void bind(OpId set) { binding_ = set; }
+
   /// The nodes of `expr` from the roots.
   OpId nodes(const Expr& expr, Scope scope);
   /// Any expression; a node-set gives the strings that `take` names.
-  OpId value(const Expr& expr, Context context, Take take = Take::first);
+  OpId value(const Expr& expr, Context context, Take take = Take::first,
+             Property property = Property::value);
   /// A whole query as one twig, with a name for each node but the first. `counted` says that the
   /// tuples are only counted. Throws `bad_query` if it is no twig.
   OpId tuples(const Expr& expr, bool counted, std::vector<std::string>& names);
@@ -81,6 +85,7 @@ class Compiler {
 
   PlanBuilder* builder_;
   bool use_twigs_;
+  OpId binding_ = kNone;
   const Expr* main_path_ = nullptr;
   std::vector<OpId>* stops_ = nullptr;
 };

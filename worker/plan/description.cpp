@@ -15,7 +15,7 @@ std::string_view word(const std::array<const char*, Size>& words, Enum value) {
 }
 
 constexpr std::array kScopes = {"node", "parent", "document", "corpus"};
-constexpr std::array kProperties = {"value", "name", "local name", "namespace URI"};
+constexpr std::array kProperties = {"name", "local name", "namespace URI", "value", "copy", "copy"};
 constexpr std::array kTakes = {"first", "every", "every distinct", "as numbers, every",
                                "the extremes of every"};
 
@@ -54,6 +54,7 @@ std::string describe(const Op& op) {
     case OpKind::image: return "follow a route";
     case OpKind::preimage: return "semi-join on a route";
     case OpKind::twig: return fmt::format("TwigStack over {} streams", op.twig.size());
+    case OpKind::each: return "each binding";
     case OpKind::halo: return "nodes near each cut";
     case OpKind::identity: return "context node";
     case OpKind::hop: return fmt::format("hop {}", axis);

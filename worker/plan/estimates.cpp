@@ -64,6 +64,7 @@ class Estimator {
       case OpKind::except:
         return subset(1 - std::min(1.0, input(op, 1).nodes / std::max(first.nodes, 1.0)),
                       kJoinCost);
+      case OpKind::each:
       case OpKind::settle: return subset(1, 0);
       case OpKind::compare:
         return subset(op.comparison == xpath::Operator::equal ? kEqualityRate : kOtherRate,

@@ -28,6 +28,7 @@ std::vector<std::vector<OpId>> Plan::rounds() const {
 void Plan::prune() {
   std::vector<bool> needed(ops.size());
   needed[result] = needed[context] = true;
+  if (each != kNone) needed[each] = true;
   for (const OpId column : columns) needed[column] = true;
   for (std::size_t id = ops.size(); id-- > 0;) {
     if (!needed[id]) continue;
@@ -45,6 +46,7 @@ void Plan::prune() {
   ops.resize(kept);
   result = renamed[result];
   context = renamed[context];
+  if (each != kNone) each = renamed[each];
   for (OpId& column : columns) column = renamed[column];
   for (OpId& stop : stops) stop = renamed[stop];
   std::erase(stops, kNone);

@@ -30,6 +30,7 @@ enum class OpKind : std::uint8_t {
   image,       // (from, route): where the route leads
   preimage,    // (keep, route, other): the nodes that the route leads into `other`
   twig,        // (one set for each node of `twig`): the matches of node `output`
+  each,        // (set): one of its nodes at a time, as the caller binds it
   halo,        // (targets[, other]): no nodes, but shares the targets near each cut
 
   // Routes: for each context node, a list of nodes.
@@ -58,7 +59,17 @@ enum class OpKind : std::uint8_t {
 constexpr bool is_set(OpKind kind) { return kind <= OpKind::halo; }
 
 enum class Scope : std::uint8_t { node, parent, document, corpus };
-enum class Property : std::uint8_t { value, name, local_name, namespace_uri };
+enum class Property : std::uint8_t {
+  name,
+  local_name,
+  namespace_uri,
+  // A cut node has these in pieces.
+  value,
+  copy,  // a packed `NodeCopy`
+  copy_under_default,
+};
+
+constexpr bool is_content(Property property) { return property >= Property::value; }
 
 /// What a consumer needs of a node list. Asking for less lets slices send less.
 enum class Take : std::uint8_t {
@@ -124,6 +135,7 @@ enum class Answer : std::uint8_t {
   tuples,              // `result` is a twig
   value,               // `result` is a value that the coordinator computes from facts
   value_per_document,  // `result` is a value for each node of `context`
+  groups,              // `result` is the bindings of a FLWR, and `columns` its slots
 };
 
 /// A compiled query. It holds no state, so all tasks and threads share one.
@@ -133,6 +145,9 @@ struct Plan {
   OpId result = 0;
   OpId context = 0;
   std::vector<OpId> columns;  // values for each node of the result
+  /// For a FLWR whose variable occurs in a predicate: the `each` operator, and then a last column
+  /// says which bindings pass.
+  OpId each = kNone;
   /// The sets along the query's main path where a pipeline may be cut into stages: each can be
   /// computed from the one before in batches.
   std::vector<OpId> stops;
@@ -150,8 +165,9 @@ struct Plan {
   void prune();
 
   static auto fields(auto& self) {
-    return std::tie(self.ops, self.answer, self.result, self.context, self.columns, self.stops,
-                    self.tuple_names, self.algorithm, self.general, self.namespace_nodes);
+    return std::tie(self.ops, self.answer, self.result, self.context, self.columns, self.each,
+                    self.stops, self.tuple_names, self.algorithm, self.general,
+                    self.namespace_nodes);
   }
 };
 

@@ -113,6 +113,11 @@ OpId PlanBuilder::twig(std::vector<OpId> sets, std::vector<TwigNode> nodes, std:
       std::move(region));
 }
 
+OpId PlanBuilder::each(OpId set) {
+  require(!has_cuts());
+  return add_set({.kind = OpKind::each, .inputs = {set}}, known_[set].region);
+}
+
 bool PlanBuilder::stays_in_slice(OpId from, Axis axis, OpId targets) const {
   if (axis == Axis::self || goes_up(axis)) return true;
   if (among_siblings(axis)) return !outline_->parent_may_be_cut(known_[from].region);

@@ -43,6 +43,8 @@ class PlanBuilder {
   /// The nodes of `set` for which `value` holds or, if that is `kNone`, that are at `ranks`.
   OpId filter(OpId set, Scope scope, OpId value, const Ranks& ranks = {});
   OpId twig(std::vector<OpId> sets, std::vector<TwigNode> nodes, std::uint32_t output);
+  /// Facts are gathered once and not for each node, so this needs whole documents.
+  OpId each(OpId set);
   /// Exactly where `route` leads from all its contexts.
   OpId image(const Route& route);
   /// The contexts from which `route` reaches `reached`, which lies within `route.to`.

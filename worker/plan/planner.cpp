@@ -1,14 +1,37 @@
 #include "worker/plan/planner.hpp"
 
+#include <algorithm>
+
 #include "base/error.hpp"
 #include "worker/plan/compiler.hpp"
 #include "worker/plan/estimates.hpp"
+#include "xpath/flwr/flwr.hpp"
 
 namespace coppice::worker {
 namespace {
 
 /// A plan that is estimated below this many nanoseconds is not worth planning again.
 constexpr double kWorthReplanning = 200'000;
+
+Property property_for(xpath::Slot::Need need) {
+  if (need == xpath::Slot::Need::values) return Property::value;
+  return need == xpath::Slot::Need::copies ? Property::copy : Property::copy_under_default;
+}
+
+void compile_slots(Plan& plan, PlanBuilder& builder, Compiler& compiler, const xpath::Flwr& flwr) {
+  plan.answer = Answer::groups;
+  Compiler::Context context{Scope::node, plan.result};
+  if (flwr.condition || std::ranges::any_of(flwr.slots, xpath::is_correlated, &xpath::Slot::expr)) {
+    compiler.bind(context.nodes = plan.each = builder.each(plan.result));
+  }
+  for (const xpath::Slot& slot : flwr.slots) {
+    plan.columns.push_back(compiler.value(slot.expr, context, Take::all, property_for(slot.need)));
+  }
+  if (plan.each == kNone) return;
+  const Expr always{
+      .kind = Expr::Kind::call, .type = xpath::Type::boolean, .function = xpath::Function::true_};
+  plan.columns.push_back(compiler.value(flwr.condition.value_or(always), context));
+}
 
 void compile_answer(Plan& plan, PlanBuilder& builder, const Expr& query, const PlanOptions& options,
                     bool use_twigs) {
@@ -26,6 +49,7 @@ void compile_answer(Plan& plan, PlanBuilder& builder, const Expr& query, const P
     for (const Expr& column : options.columns) {
       plan.columns.push_back(compiler.value(column, {Scope::node, plan.result}, Take::all));
     }
+    if (options.flwr != nullptr) compile_slots(plan, builder, compiler, *options.flwr);
   } else {
     plan.answer = options.per_document ? Answer::value_per_document : Answer::value;
     plan.result = compiler.value(query, {scope, builder.roots()});
@@ -50,6 +74,10 @@ Plan compile(const Expr& query, const PlanOptions& options, const Outline& outli
 
 Plan make_plan(const Expr& query, const PlanOptions& options, const Outline& outline,
                const storage::Summary& summary) {
+  if (options.flwr != nullptr && (options.tuples || !options.columns.empty())) {
+    throw Error(ErrorCode::bad_query, "a FLWR has no tuples and no columns",
+                "Leave out --tuples and --column, or give a path.");
+  }
   if (!options.columns.empty() && (options.tuples || query.type != xpath::Type::node_set)) {
     throw Error(ErrorCode::bad_query, "--column needs a query that selects nodes",
                 "Leave --column out, or select the records that should become rows.");

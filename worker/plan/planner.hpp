@@ -5,6 +5,10 @@
 #include "worker/plan/outline.hpp"
 #include "worker/plan/plan.hpp"
 
+namespace coppice::xpath {
+struct Flwr;
+}
+
 namespace coppice::worker {
 
 struct PlanOptions {
@@ -13,6 +17,7 @@ struct PlanOptions {
   bool tuples = false;
   bool counted = false;  // only the number of items is wanted
   std::vector<xpath::Expr> columns;
+  const xpath::Flwr* flwr = nullptr;  // if the query is its bindings
 };
 
 /// Compiles a query for a corpus with these cuts and this summary. It takes the general class only

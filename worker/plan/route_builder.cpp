@@ -128,7 +128,7 @@ OpId PlanBuilder::preimage(const Route& route, OpId reached) {
 }
 
 OpId PlanBuilder::read(Op reading, const Route& route) {
-  const bool reads_text = reading.kind == OpKind::atoms && reading.property == Property::value;
+  const bool reads_text = reading.kind == OpKind::atoms && is_content(reading.property);
   const std::uint64_t cut_text = reads_text ? outline_->cut_size(known_[route.to].region) : 0;
   reading.inputs = {route.op, route.from};
   reading.shares = !route.complete || cut_text > 0;

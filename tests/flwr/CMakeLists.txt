@@ -1,0 +1,1 @@
+coppice_test(flwr_test coppice_test_subject)

@@ -1,0 +1,122 @@
+// Random FLWR over recursive documents, against Saxon-HE.
+
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <regex>
+#include <sstream>
+
+#include "tests/engine/agreement.hpp"
+#include "tests/oracle/generator.hpp"
+#include "tests/oracle/grammar.hpp"
+
+namespace coppice::engine_test {
+namespace {
+
+/// Only what means the same in XPath 1.0 and XQuery. « and » stand for braces. No prefix
+/// of a copied attribute clashes, since its new name is left to the implementation.
+constexpr std::string_view kGrammar = R"(
+  Query: 4 <r>« {Flwr} »</r> ; 1 <r {Declaration} k="v">t <s>«{Flwr}»</s><u/></r>
+  Declaration: 1 xmlns="urn:p" ; 1 xmlns:p="urn:q" ; 1 xmlns:z="urn:x"
+  Flwr: 1 for $v in {Binding} let $w := {Path} {Where} {Order} return {Item}
+  Binding: 4 //{Step} ; 2 //* ; 1 /*/{Step} ; 1 //{Step}//{Step} ; 1 (//{Step})[position() < 4]
+  Binding: 1 //a | //b ; 1 //*[last()]
+  Step: 5 {Name} ; 1 {Name}[@x] ; 1 {Name}[1] ; 1 {Name}[not({Name})]
+  Name: 4 a ; 4 b ; 2 c ; 5 * ; 1 p:* ; 1 *:a
+  Path: 4 $v/{Step} ; 3 $v//{Step} ; 2 $v ; 1 $v/.. ; 1 $v/node() ; 1 $v//text() ; 1 ($v//*)[2]
+  Path: 1 $v/following-sibling::{Step} ; 1 $v//*[@x = $v/@x] ; 1 //{Name}[. = $v/*] ; 1 $v/a | $v/b
+  Nodes: 3 {Path} ; 1 $w
+  Where: 1 where true() ; 4 where {Test}
+  Test: 3 {Nodes} ; 2 $v//@x = {Literal} ; 1 {Nodes} != {Literal} ; 1 count({Nodes}) > 1
+  Test: 1 not({Test}) ; 1 {Test} and {Test} ; 1 {Test} or {Test} ; 1 contains($v, {Literal})
+  Literal: 3 "1" ; 2 'x' ; 1 "2" ; 1 '"'''
+  Order: 3 (: as they come :) ; 2 stable order by {Key} ; 1 stable order by {Key}, {Key}
+  Key: 1 {Sortable} ; 1 {Sortable} descending ; 1 {Sortable} empty greatest
+  Sortable: 2 $v/@x ; 1 $v ; 1 count({Nodes}) ; 1 name($v) ; 1 boolean({Nodes}) ; 1 $v/*[1]
+  Item: 2 {Nodes} ; 5 {Element} ; 2 {Atom} ; 2 ({Item}, {Item})
+  Atom: 2 count({Nodes}) ; 1 string($v/@x) ; 1 "" ; 1 {Literal} ; 1 name($v) ; 1 exists({Nodes})
+  Element: 1 <e/> ; 4 <e>{Content}</e> ; 2 <e k="{Value}">{Content}</e> ; 1 <p:e>{Content}</p:e>
+  Element: 2 <e>«{Copied}»{Content}</e> ; 1 <e {Declaration} p:k='{Value}'>«{Copied}»{Content}</e>
+  Copied: 1 $v/@*[name() != 'p:x']
+  Content: 4 « {Item} » ; 3 {Content} {Content} ; 1 «{Item}, {Item}» ; 1 {Element} ; 1 it's ««é»»
+  Content: 1 <![CDATA[<&]]>
+  Value: 2 «{Nodes}» ; 1 «$v/@*» ; 1 -«{Atom}, {Atom}»«{Atom}»-
+)";
+constexpr int kQueriesPerDocument = 40;
+constexpr char kSeparator = '\x7F';
+
+std::string random_flwr(oracle::Dice& dice) {
+  static const oracle::Grammar grammar(kGrammar);
+  const std::string query = grammar.expand("{Query}", dice, 200);
+  return std::regex_replace(std::regex_replace(query, std::regex("«"), "{"), std::regex("»"), "}");
+}
+
+struct Trial {
+  oracle::Document document;
+  std::vector<std::string> queries;
+};
+
+/// Every answer, each followed by the separator. One run, since Java is slow to start.
+std::string ask_saxon(std::span<const Trial> trials) {
+  const end_to_end::ScratchDatabase scratch;
+  std::string all = "declare namespace p = 'urn:p'; string-join((()";
+  for (const Trial& trial : trials) {
+    scratch.write(trial.document.name, trial.document.xml);
+    for (const std::string& query : trial.queries) {
+      all += fmt::format(",\ndoc('{}') ! serialize({}), '&#127;'", trial.document.name, query);
+    }
+  }
+  const end_to_end::Words java = {"/usr/bin/java",
+                                  "-XX:TieredStopAtLevel=1",
+                                  "-cp",
+                                  "/usr/share/java/Saxon-HE.jar",
+                                  "net.sf.saxon.Query",
+                                  "-strip:none",
+                                  "-opt:0",
+                                  "!method=text",
+                                  "-q:" + scratch.write("all.xq", all + "))")};
+  const end_to_end::Outcome outcome =
+      end_to_end::Program(java, scratch.folder(), "LC_ALL=C.UTF-8", {}).wait();
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  return outcome.out;
+}
+
+std::string first_difference(std::string_view our_xml, std::string_view their_xml) {
+  const std::string ours = oracle::canonical_xml(our_xml);
+  const std::string theirs = oracle::canonical_xml(their_xml);
+  if (ours == theirs) return "";
+  const auto at = std::max(std::ranges::mismatch(ours, theirs).in1 - ours.begin(), 80L) - 80;
+  return fmt::format("ours:  {}\nSaxon: {}", ours.substr(at, 200), theirs.substr(at, 200));
+}
+
+TEST(Saxon, ConstructsTheSame) {
+  std::vector<Trial> trials;
+  for (const std::uint64_t seed : seeds(12)) {
+    oracle::Dice dice(seed);
+    Trial& trial = trials.emplace_back(Trial{oracle::random_documents(dice, 1)[0]});
+    trial.document.name = fmt::format("{}.xml", seed);
+    for (int i = 0; i < kQueriesPerDocument; ++i) trial.queries.push_back(random_flwr(dice));
+  }
+  std::istringstream answers(ask_saxon(trials));
+  Subject& subject = Subject::with_workers(3);
+  for (const Trial& trial : trials) {
+    for (const unsigned bytes : {0, 64, 300}) {
+      subject.load(std::to_string(bytes), {&trial.document, 1}, {bytes, bytes == 64});
+    }
+    for (const std::string& text : trial.queries) {
+      std::string expected;
+      ASSERT_TRUE(std::getline(answers, expected, kSeparator));
+      std::size_t turn = expected.size();
+      for (const char* collection : {"0", "64", "300"}) {
+        coordinator::Query query = query_of(text, collection);
+        query.algorithm = kAlgorithms.at(++turn % kAlgorithms.size());
+        ASSERT_EQ(first_difference(subject.answer(query), expected), "")
+            << oracle::Case{{trial.document}, text} << "\ncut " << collection;
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace coppice::engine_test
