@@ -3,6 +3,8 @@ coppice_library(coppice_coordinator
   PRIVATE coppice_partition coppice_worker coppice_transport)
 
 coppice_library(coppice_loader SOURCES load/loader.cpp PUBLIC coppice_xml PRIVATE coppice_storage)
+coppice_library(coppice_direct_load SOURCES load/direct_load.cpp
+  PUBLIC coppice_coordinator coppice_loader)
 
 add_subdirectory(http)
 add_subdirectory(generate)

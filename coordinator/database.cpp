@@ -165,9 +165,10 @@ std::vector<WorkloadEntry> Database::workload() {
   return entries;
 }
 
-PlacementReport Database::rebalance(const RebalanceOptions& options) {
+PlacementReport Database::rebalance(const RebalanceOptions& options,
+                                    const std::function<void()>& check) {
   return coordinator::rebalance(options, parts_->workload.records(), parts_->cluster,
-                                parts_->versions);
+                                parts_->versions, check);
 }
 
 PlacementReport Database::fit_to_workers() {

@@ -139,8 +139,10 @@ class Database {
   void clear_workload();
   /// The added queries and those that have been asked, most frequent first.
   std::vector<WorkloadEntry> workload();
-  /// Moves and copies data while queries go on, and commits once.
-  PlacementReport rebalance(const RebalanceOptions& options);
+  /// Moves and copies data while queries go on, and commits once. Until the moves begin, `check`
+  /// is called now and then, and may throw to end the work.
+  PlacementReport rebalance(
+      const RebalanceOptions& options, const std::function<void()>& check = [] {});
   /// After a start with another number of workers: evens out their bytes with few moves, and gives
   /// up the stores beyond one for each.
   PlacementReport fit_to_workers();

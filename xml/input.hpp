@@ -8,6 +8,8 @@
 
 namespace coppice::xml {
 
+class ByteSource;
+
 /// The path that stands for standard input.
 inline constexpr std::string_view kStandardInput = "-";
 
@@ -21,6 +23,8 @@ struct Input {
   std::uint64_t bytes = 0;
   /// Found by walking a folder, and so skipped if it is not XML. A named file must be XML.
   bool found_in_folder = false;
+  /// If set, gives the bytes in place of `path`, and no file that they name is opened.
+  ByteSource* source = nullptr;
 };
 
 /// Expands files, folders and "-" into inputs, in the order given. Folders are walked in sorted

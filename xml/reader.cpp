@@ -1,5 +1,6 @@
 #include "xml/reader.hpp"
 
+#include <atomic>
 #include <filesystem>
 #include <optional>
 #include <unordered_map>
@@ -44,11 +45,28 @@ class WatchedSource final : public ByteSource {
   std::optional<Fault> failure_;
 };
 
+/// Tells any thread how much has been read.
+class CountedSource final : public ByteSource {
+ public:
+  explicit CountedSource(ByteSource& source) : source_(source) {}
+
+  std::size_t read(std::span<char> buffer) override {
+    const std::size_t count = source_.read(buffer);
+    bytes_read_ += count;
+    return count;
+  }
+  std::uint64_t bytes_read() const { return bytes_read_; }
+
+ private:
+  ByteSource& source_;
+  std::atomic<std::uint64_t> bytes_read_ = 0;
+};
+
 /// The reading of one input.
 struct Reading {
   Handler& handler;
   ArchivedDtds archived_dtds;
-  const Input* input = nullptr;  // null for text in memory
+  const Input* input = nullptr;  // null for what is no file
   bool is_live = false;
   std::function<void()> report_progress;
   /// How many documents each name has given: an archive may hold two members of one name.
@@ -76,6 +94,7 @@ class Reader::Implementation {
       : options_(checked(options)), progress_(std::move(progress)) {}
 
   void read(const Input& input, Handler& handler, const Idle& idle) {
+    if (input.source != nullptr) return read_source(input.name, *input.source, handler);
     std::uint64_t reported = 0;
     const auto report = [&](std::uint64_t bytes) {
       if (progress_ && bytes > reported) progress_(bytes - std::exchange(reported, bytes));
@@ -100,12 +119,12 @@ class Reader::Implementation {
     report(input.bytes);
   }
 
-  void read_text(const std::string& name, std::string_view bytes, Handler& handler) {
+  void read_source(const std::string& name, ByteSource& source, Handler& handler) {
     skipping_faults([&] {
-      MemorySource source(bytes);
+      CountedSource counted(source);
       Reading reading{.handler = handler, .archived_dtds = {nullptr, options_.limits}};
       unpack(
-          name, source, [&bytes] { return bytes.size(); }, reading);
+          name, counted, [&counted] { return counted.bytes_read(); }, reading);
     });
   }
 
@@ -204,7 +223,8 @@ void Reader::read(const Input& input, Handler& handler, const Idle& idle) {
 }
 
 void Reader::read_text(std::string_view name, std::string_view bytes, Handler& handler) {
-  implementation_->read_text(std::string(name), bytes, handler);
+  MemorySource source(bytes);
+  implementation_->read_source(std::string(name), source, handler);
 }
 
 const ReadTally& Reader::tally() const { return implementation_->tally(); }

@@ -4,7 +4,7 @@ find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 
 coppice_library(coppice_command_line
   SOURCES arguments.cpp command.cpp console.cpp database_access.cpp input_options.cpp
-          item_options.cpp query_lines.cpp units.cpp
+          item_options.cpp network_options.cpp query_lines.cpp units.cpp
   PUBLIC coppice_http coppice_cluster_config
   PRIVATE Boost::program_options)
 

@@ -5,6 +5,7 @@
 #include "cluster-config/launch.hpp"
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/database_access.hpp"
+#include "coordinator/cli/network_options.hpp"
 #include "coordinator/cli/resource_options.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/http/json_codec.hpp"
@@ -53,12 +54,27 @@ std::string checked_shape(const DatabaseFolder& folder, const Status& status,
   return fmt::format("{}, as {} describes", workers, wanted.name);
 }
 
+/// Throws if the options ask for TCP, and the running cluster does not serve it so.
+void check_network(const std::optional<http::NetworkOptions>& running, const Arguments& arguments) {
+  auto wanted = read_network_options(arguments, running.value_or(http::NetworkOptions()));
+  if (!wanted) return;
+  if (running && http::is_address_of(wanted->listen, running->listen)) {
+    wanted->listen = running->listen;
+  }
+  if (wanted == running) return;
+  throw Error(ErrorCode::unavailable,
+              running ? "the cluster is already listening otherwise, on " + running->listen
+                      : "the cluster is already running without --listen",
+              "Run 'coppice stop', and then start it again.");
+}
+
 ExitStatus start(const Arguments& arguments, Console& console) {
   cluster_config::LaunchOptions options{.settings = with_resource_options({}, arguments),
                                         .cluster_file = arguments.path("config").value_or("")};
   if (const auto workers = arguments.number("workers", 1, cluster_config::kMaxWorkers)) {
     options.settings.workers = static_cast<unsigned>(*workers);
   }
+  append_network_options(read_network_options(arguments), options.node_arguments);
   const std::optional<ClusterFile> file = governing_file(database_path(arguments), arguments);
   const auto folder = DatabaseFolder::open_or_create(database_path(arguments));
   if (arguments.has("foreground")) cluster_config::run_cluster_in_foreground(folder, options);
@@ -69,9 +85,12 @@ ExitStatus start(const Arguments& arguments, Console& console) {
   const std::string shape =
       file ? checked_shape(folder, status, *file)
            : checked_shape(running_resources(folder, status), options.settings);
+  const http::ClusterState state = database.cluster_state();
+  check_network(state.network, arguments);
   database.cancel_idle_timeout();
   console.note(fmt::format("{}: {}.", launched ? "Started" : "Already running", shape));
-  if (const std::uint64_t spare = database.cluster_state().spare_stores; spare > 0) {
+  if (state.network) console.note(describe_listening(*state.network, folder.path()));
+  if (const std::uint64_t spare = state.spare_stores; spare > 0) {
     console.note(fmt::format("The workers also serve {}, which 'coppice resize {}' gives up.",
                              format_count(spare, "spare store"), status.workers.size()));
   }
@@ -118,17 +137,23 @@ Command start_command() {
       .name = "start",
       .description =
           "Starts the cluster, creating the database if it is new, and returns when it answers.\n"
-          "The database remembers these settings. Other commands start the cluster when they\n"
-          "need it, and then it stops after 30 idle minutes; started here, it runs until stopped.",
+          "The database remembers these settings, but for --listen and its limits. Other commands\n"
+          "start the cluster when they need it, and then it stops after 30 idle minutes; started\n"
+          "here, it runs until stopped.",
       .options = {{"workers", "N", "worker processes"},
                   kThreadsOption,
                   kMemoryOption,
                   kConfigOption,
+                  kListenOption,
+                  kMaxConnectionsOption,
+                  kMaxBodyOption,
+                  kClientTimeoutOption,
                   {"foreground", "", "stay attached and log to the terminal, until Ctrl-C"}},
       .examples =
           "  coppice start\n"
           "  coppice start --db ./corpus --workers 4 --threads 2 --memory 2G\n"
-          "  coppice start --config hosts.toml\n",
+          "  coppice start --config hosts.toml\n"
+          "  coppice start --listen 127.0.0.1:8470\n",
       .run = start};
 }
 

@@ -7,6 +7,7 @@
 #include "cluster-config/launch.hpp"
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/database_access.hpp"
+#include "coordinator/cli/network_options.hpp"
 #include "coordinator/cli/query_lines.hpp"
 #include "coordinator/cli/resource_options.hpp"
 #include "coordinator/cli/units.hpp"
@@ -139,7 +140,11 @@ ExitStatus resize(const Arguments& arguments, Console& console) {
                                         .node_arguments = idle_timeout_arguments(),
                                         .cluster_file = arguments.path("config").value_or("")};
   const bool running = static_cast<bool>(folder.connect());
-  if (running && !database.cluster_state().stops_when_idle) options.node_arguments.clear();
+  if (running) {
+    const http::ClusterState state = database.cluster_state();
+    if (!state.stops_when_idle) options.node_arguments.clear();
+    append_network_options(state.network, options.node_arguments);
+  }
   if (!running || file || database.status().workers.size() != workers) {
     cluster_config::restart_cluster(folder, options);
   }

@@ -8,8 +8,9 @@
 #include <vector>
 
 #include "coordinator/database.hpp"
+#include "coordinator/http/network.hpp"
 
-/// The vocabulary that the API's server and clients share. docs/commands.md lists the routes.
+/// The vocabulary that the API's server and clients share. docs/api.md lists the routes.
 namespace coppice::coordinator::http {
 
 /// The media type of the stream that `write_load_stream` makes.
@@ -65,11 +66,14 @@ struct WorkloadList {
 struct ClusterState {
   bool stops_when_idle = false;
   std::uint64_t spare_stores = 0;  // those that it found beyond one for each worker
+  std::optional<NetworkOptions> network;
 };
 
 /// The answer to a request that has nothing to report.
 struct Done {};
 
+/// Whether `name` has 1 to `longest` bytes, and no control character.
+bool is_plain_name(std::string_view name, std::size_t longest);
 /// Throws `usage` unless a new collection may be called `name`.
 void check_collection_name(std::string_view name);
 

@@ -22,6 +22,7 @@ std::string_view content_type_of(worker::Format format) {
 void query(const Call& call) {
   const auto query = call.body<Query>();
   call.exchange.set_content_type(content_type_of(query.format));
+  if (query.timeout_seconds) call.exchange.set_timeout(*query.timeout_seconds);
   call.database.query(query, call.exchange);
 }
 
@@ -29,21 +30,6 @@ void explain(const Call& call) {
   const auto query = call.body<Query>();
   call.exchange.set_content_type(kPlainText);
   call.database.explain(query, call.flag("analyze"), call.exchange);
-}
-
-void load(const Call& call) {
-  const auto collection = call.parameter("collection").value_or(std::string(kDefaultCollection));
-  check_collection_name(collection);
-  if (!call.exchange.request().lists("Content-Type", kLoadStreamType)) {
-    call.exchange.fail(Error(ErrorCode::unsupported,
-                             fmt::format("a load's Content-Type must be {}", kLoadStreamType),
-                             "Load XML with 'coppice load'."),
-                       415);
-    return;
-  }
-  call.answer(call.database.load(collection, [&](char* buffer, std::size_t size) {
-    return call.exchange.read(buffer, size);
-  }));
 }
 
 void remove(const Call& call) {
@@ -94,13 +80,16 @@ void clear_workload(const Call& call) {
 }
 
 void rebalance(const Call& call) {
-  call.answer(call.database.rebalance(call.body<RebalanceOptions>()));
+  call.answer(call.database.rebalance(call.body<RebalanceOptions>(), [&] {
+    if (call.exchange.abandoned()) throw Error(ErrorCode::cancelled, "the client has left");
+  }));
 }
 
 void fit(const Call& call) { call.answer(call.database.fit_to_workers()); }
 
 void cluster(const Call& call) {
-  call.answer(ClusterState{call.server.has_idle_timeout(), call.spare_stores});
+  call.answer(
+      ClusterState{call.server.has_idle_timeout(), call.spare_stores, call.server.network()});
 }
 
 void cancel_idle_timeout(const Call& call) {
@@ -114,7 +103,6 @@ std::vector<Route> database_routes() {
   return {
       {"POST", "/v1/query", Access::reads, query},
       {"POST", "/v1/explain", Access::reads, explain, {"analyze"}},
-      {"POST", "/v1/load", Access::writes, load, {"collection"}},
       {"POST", "/v1/remove", Access::writes, remove},
       {"GET", "/v1/documents", Access::reads, documents, {"collection"}},
       {"GET", "/v1/document", Access::reads, document, {"collection", "name"}},

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <poll.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "coordinator/http/json_codec.hpp"
@@ -15,47 +16,31 @@ namespace {
 constexpr std::size_t kFieldTextLimit = 2048;
 constexpr std::size_t kNotesLimit = std::size_t{8} << 10;
 
-int status_of(ErrorCode code) {
-  switch (code) {
-    case ErrorCode::usage:
-    case ErrorCode::bad_input:
-    case ErrorCode::bad_query: return 400;
-    case ErrorCode::not_found: return 404;
-    case ErrorCode::limit: return 413;
-    case ErrorCode::unsupported: return 501;
-    case ErrorCode::unavailable: return 503;
-    case ErrorCode::cancelled: return 504;
-    case ErrorCode::damaged:
-    case ErrorCode::internal: break;
-  }
-  return 500;
-}
-
-std::string_view reason_of(int status) {
-  switch (status) {
-    case 200: return "OK";
-    case 400: return "Bad Request";
-    case 404: return "Not Found";
-    case 405: return "Method Not Allowed";
-    case 413: return "Content Too Large";
-    case 415: return "Unsupported Media Type";
-    case 501: return "Not Implemented";
-    case 503: return "Service Unavailable";
-    case 504: return "Gateway Timeout";
-    default: return "Internal Server Error";
-  }
-}
-
 }  // namespace
 
-Exchange::Exchange(int socket, MessageReader& reader, const std::atomic<bool>& stopping)
-    : socket_(socket), reader_(reader), stopping_(stopping) {}
+Exchange::Exchange(int socket, MessageReader& reader, const NetworkOptions* network,
+                   const std::atomic<bool>& stopping)
+    : socket_(socket), reader_(reader), network_(network), stopping_(stopping) {
+  if (network != nullptr) patience_.stall = duration_of(network->client_timeout);
+}
+
+void Exchange::check_body_size(std::uint64_t limit) const {
+  if (network_ != nullptr) limit = std::min(limit, network_->max_body);
+  if (std::max(body_bytes_, request().content_length) <= limit) return;
+  throw Error(ErrorCode::limit, fmt::format("the request is longer than {} bytes", limit),
+              "Split it into several.");
+}
 
 std::string_view Exchange::read_piece(std::size_t at_most) {
-  if (!std::exchange(body_requested_, true) && request().lists("Expect", "100-continue")) {
-    send_all(socket_, {"HTTP/1.1 100 Continue\r\n\r\n"});
+  if (!std::exchange(body_requested_, true)) {
+    check_body_size(UINT64_MAX);
+    reader_.set_patience({.stall = patience_.stall});
+    if (request().lists("Expect", "100-continue")) send({"HTTP/1.1 100 Continue\r\n\r\n"});
   }
-  return reader_.read_body(at_most);
+  const std::string_view piece = reader_.read_body(at_most);
+  body_bytes_ += piece.size();
+  check_body_size(UINT64_MAX);
+  return piece;
 }
 
 std::size_t Exchange::read(char* buffer, std::size_t size) {
@@ -63,12 +48,10 @@ std::size_t Exchange::read(char* buffer, std::size_t size) {
 }
 
 std::string Exchange::read_all(std::size_t limit) {
+  check_body_size(limit);
   std::string body;
   for (std::string_view piece; !(piece = read_piece(limit + 1)).empty();) {
-    if (body.size() + piece.size() > limit) {
-      throw Error(ErrorCode::limit, fmt::format("the request is longer than {} bytes", limit),
-                  "Split it into several.");
-    }
+    check_body_size(limit);
     body += piece;
   }
   return body;
@@ -76,6 +59,11 @@ std::string Exchange::read_all(std::size_t limit) {
 
 void Exchange::add_header(std::string_view name, std::string_view value) {
   fields_ += fmt::format("{}: {}\r\n", name, encode_field_value(value));
+}
+
+void Exchange::set_timeout(double seconds) {
+  timeout_seconds_ = seconds;
+  patience_.deadline = Clock::now() + duration_of(seconds);
 }
 
 void Exchange::write(std::string_view bytes) {
@@ -92,17 +80,20 @@ void Exchange::note(std::string_view text) {
 }
 
 bool Exchange::abandoned() {
-  // A client that has only finished sending still wants its answer, so POLLRDHUP is not asked for.
-  pollfd watched{.fd = socket_};
+  // A client that has only finished sending still wants its answer. TCP cannot tell it from one
+  // that has left, which is far more common.
+  pollfd watched{.fd = socket_, .events = is_from_network() ? short{POLLRDHUP} : short{0}};
   return stopping_ || ::poll(&watched, 1, 0) > 0;
 }
 
-void Exchange::fail(const Error& error, int status) {
+void Exchange::fail(const std::exception& exception) {
   if (std::exchange(ended_, true)) return;
+  patience_.deadline.reset();
+  const Error error = as_error(exception);
   if (!streaming_) {
     content_type_ = kJsonType;
     buffer_ = encode(error);
-    send_whole(status != 0 ? status : status_of(error.code()));
+    send_whole(status_of(exception));
   } else if (request().version_1_1 && request().lists("TE", "trailers")) {
     const Error brief(error.code(), std::string(error.what()).substr(0, kFieldTextLimit),
                       error.hint().substr(0, kFieldTextLimit));
@@ -115,6 +106,7 @@ void Exchange::fail(const Error& error, int status) {
 
 bool Exchange::finish() {
   if (std::exchange(ended_, true)) return reusable_;
+  patience_.deadline.reset();
   if (streaming_) {
     send_chunk({}, "0\r\n" + fields_ + "\r\n");
   } else {
@@ -124,8 +116,9 @@ bool Exchange::finish() {
 }
 
 std::string Exchange::take_head(int status, std::string_view framing) {
-  // What is left of an unread body could be taken for the next request.
-  reusable_ = request().version_1_1 && request().keep_alive && reader_.body_done();
+  // What is left of an unread body could be taken for the next request. A stranger may not
+  // keep one of the connections.
+  reusable_ = request().version_1_1 && request().keep_alive && reader_.body_done() && status != 401;
   return fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}\r\n{}{}\r\n", status,
                      reason_of(status), content_type_, framing,
                      reusable_ ? "" : "Connection: close\r\n", std::exchange(fields_, {}));
@@ -133,7 +126,7 @@ std::string Exchange::take_head(int status, std::string_view framing) {
 
 void Exchange::send_whole(int status) {
   const std::string head = take_head(status, fmt::format("Content-Length: {}", buffer_.size()));
-  send_all(socket_, {head, request().method == "HEAD" ? std::string_view() : buffer_});
+  send({head, request().method == "HEAD" ? std::string_view() : buffer_});
 }
 
 void Exchange::send_chunk(std::string_view more, std::string_view ending) {
@@ -151,8 +144,21 @@ void Exchange::send_chunk(std::string_view more, std::string_view ending) {
   }
   const std::size_t size = buffer_.size() + more.size();
   if (size > 0) opening += fmt::format("{:x}\r\n", size);
-  send_all(socket_, {opening, buffer_, more, size > 0 ? "\r\n" : "", ending});
+  send({overdue_, opening, buffer_, more, size > 0 ? "\r\n" : "", ending});
   buffer_.clear();
+  if (overdue_.empty()) return;
+  throw Error(ErrorCode::cancelled, fmt::format("the query timed out after {} s", timeout_seconds_),
+              "Raise --timeout, which also counts the time that the output waits to be read.");
+}
+
+void Exchange::send(std::initializer_list<std::string_view> pieces) {
+  try {
+    overdue_ = send_within(patience_, socket_, pieces);
+  } catch (const Error&) {
+    ended_ = true;  // nothing can follow a part of a chunk
+    reusable_ = false;
+    throw;
+  }
 }
 
 }  // namespace coppice::coordinator::http

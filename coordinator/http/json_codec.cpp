@@ -104,9 +104,16 @@ void members(Is<Status> auto& status, auto& member) {
   member("workers", status.workers);
   member("coordinator_cpu_seconds", status.coordinator_cpu_seconds);
 }
+void members(Is<NetworkOptions> auto& network, auto& member) {
+  member("listen", network.listen);
+  member("max_connections", network.max_connections);
+  member("max_body", network.max_body);
+  member("client_timeout", network.client_timeout);
+}
 void members(Is<ClusterState> auto& state, auto& member) {
   member("stops_when_idle", state.stops_when_idle);
   member("spare_stores", state.spare_stores);
+  member("network", state.network);
 }
 void members(Is<CollectionStatus> auto& collection, auto& member) {
   member("name", collection.name);
@@ -285,6 +292,23 @@ void from_json(const Json& json, std::string_view key, T& value) {
   }
 }
 
+/// A parsed bracket takes a hundred times its byte, so nesting is refused before it is built.
+void check_depth(std::string_view text) {
+  constexpr int kDeepest = 32;
+  int depth = 0;
+  bool in_string = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char byte = text[at];
+    if (byte == '"') in_string = !in_string;
+    if (byte == '\\') ++at;
+    if (in_string) continue;
+    if (byte == ']' || byte == '}') --depth;
+    if ((byte == '[' || byte == '{') && ++depth > kDeepest) {
+      throw Error(ErrorCode::usage, fmt::format("the body nests more than {} deep", kDeepest));
+    }
+  }
+}
+
 std::string dump(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
@@ -298,6 +322,7 @@ std::string encode(const Value& value) {
 
 template <typename Value>
 Value decode(std::string_view text) {
+  check_depth(text);
   Json json;
   try {
     json = Json::parse(text);

@@ -72,6 +72,16 @@ bool Head::lists(std::string_view field_name, std::string_view token) const {
   return false;
 }
 
+std::string Head::charset() const {
+  for (std::string_view rest = value("Content-Type").value_or(""); !rest.empty();) {
+    std::string parameter(take_until(rest, ';'));
+    std::erase_if(parameter, [](char byte) { return byte == ' ' || byte == '\t' || byte == '"'; });
+    std::string_view text = parameter;
+    if (equal_ignoring_case(take_until(text, '='), "charset")) return std::string(text);
+  }
+  return {};
+}
+
 Target parse_target(std::string_view target) {
   Target parsed{.path = percent_decode(take_until(target, '?'))};
   while (!target.empty()) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -29,6 +30,7 @@ struct Head {
   int status = 0;      // of a response
   bool version_1_1 = true;
   bool keep_alive = false;
+  std::uint64_t content_length = 0;  // 0 too if the head does not tell
   /// The headers and then, once the body has been read, the trailers.
   std::vector<Field> fields;
 
@@ -36,6 +38,8 @@ struct Head {
   std::optional<std::string_view> value(std::string_view field_name) const;
   /// Whether the field is a list that has `token`, with or without parameters.
   bool lists(std::string_view field_name, std::string_view token) const;
+  /// That parameter of the Content-Type, or nothing.
+  std::string charset() const;
 };
 
 /// A request's target, decoded.

@@ -1,5 +1,6 @@
 #include "coordinator/http/message_reader.hpp"
 
+#include <poll.h>
 #include <sys/socket.h>
 
 #include <boost/beast/http/basic_parser.hpp>
@@ -7,7 +8,7 @@
 #include <cstring>
 #include <utility>
 
-#include "coordinator/http/socket.hpp"
+#include "coordinator/http/status.hpp"
 
 namespace coppice::coordinator::http {
 namespace {
@@ -16,8 +17,8 @@ namespace beast = boost::beast;
 
 constexpr std::size_t kBufferBytes = std::size_t{256} << 10;
 
-Error oversized_head() {
-  return {ErrorCode::limit, "the HTTP headers or trailers are longer than 64 KB"};
+Refusal oversized_head() {
+  return {431, ErrorCode::limit, "the HTTP headers or trailers are longer than 64 KB"};
 }
 
 }  // namespace
@@ -84,7 +85,10 @@ class MessageReader::BeastParser final : public Parser, beast::http::basic_parse
   std::size_t on_chunk_body_impl(std::uint64_t /*left*/, Text body, Failure& failure) override {
     return on_body_impl(body, failure);
   }
-  void on_header_impl(Failure& /*failure*/) override { head_.keep_alive = this->keep_alive(); }
+  void on_header_impl(Failure& /*failure*/) override {
+    head_.keep_alive = this->keep_alive();
+    head_.content_length = this->content_length().value_or(0);
+  }
   void on_body_init_impl(const boost::optional<std::uint64_t>& /*length*/,
                          Failure& /*failure*/) override {}
   void on_chunk_header_impl(std::uint64_t /*size*/, Text /*extensions*/,
@@ -137,6 +141,11 @@ std::string_view MessageReader::read_body(std::size_t at_most) {
 bool MessageReader::body_done() const { return parser_->done(); }
 
 bool MessageReader::fill() {
+  if (const auto limit = patience_.limit(); limit && !await(socket_, POLLIN, *limit)) {
+    const bool is_between_messages = unread().empty() && head_.method.empty() && head_.status == 0;
+    if (is_between_messages) return false;
+    throw Refusal(408, ErrorCode::cancelled, "the rest of the request did not come in time");
+  }
   std::memmove(buffer_.get(), buffer_.get() + begin_, end_ - begin_);
   end_ -= std::exchange(begin_, 0);
   for (;;) {

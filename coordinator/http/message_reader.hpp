@@ -7,12 +7,13 @@
 #include <string_view>
 
 #include "coordinator/http/message.hpp"
+#include "coordinator/http/socket.hpp"
 
 namespace coppice::coordinator::http {
 
 /// Reads HTTP/1 messages, one after another, from a blocking socket that it does not own.
-/// A malformed message is a `usage` error, an oversized head a `limit` error, and one that is cut
-/// short `ConnectionLost`. After any of them the connection is of no further use.
+/// A malformed message is a `usage` error, an oversized or overdue one a `Refusal`, and one that is
+/// cut short `ConnectionLost`. After any of them the connection is of no further use.
 class MessageReader {
  public:
   enum class Kind : std::uint8_t { requests, responses };
@@ -21,8 +22,11 @@ class MessageReader {
   MessageReader(int socket, Kind kind);
   ~MessageReader();
 
+  /// Holds for all later reading.
+  void set_patience(const Patience& patience) { patience_ = patience; }
+
   /// Waits for the next message, once the last has been read to its end. Returns false if the
-  /// connection closes before its first byte.
+  /// connection closes, or patience runs out, before its first byte.
   bool read_head();
   const Head& head() const { return head_; }
 
@@ -41,6 +45,7 @@ class MessageReader {
 
   int socket_;
   Kind kind_;
+  Patience patience_;
   Head head_;
   std::unique_ptr<Parser> parser_;
   std::unique_ptr<char[]> buffer_;  // a vector would touch every page

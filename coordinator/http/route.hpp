@@ -10,6 +10,7 @@
 #include "coordinator/database.hpp"
 #include "coordinator/http/json_codec.hpp"
 #include "coordinator/http/server.hpp"
+#include "coordinator/http/tokens.hpp"
 
 /// What a file of routes is written with. docs/openapi.yaml describes every route.
 namespace coppice::coordinator::http {
@@ -41,9 +42,6 @@ struct Call : Service {
   void answer(const auto& value) const { exchange.write(encode(value)); }
 };
 
-/// Whether the token that only reads is enough for a route.
-enum class Access : std::uint8_t { reads, writes };
-
 /// Names travel as parameters, never in the path: they hold slashes and dots, which clients and
 /// proxies rewrite.
 struct Route {
@@ -56,5 +54,7 @@ struct Route {
 
 // The groups that routes.cpp joins into one table.
 std::vector<Route> database_routes();
+std::vector<Route> load_routes();
+std::vector<Route> metrics_routes();
 
 }  // namespace coppice::coordinator::http

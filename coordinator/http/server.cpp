@@ -1,5 +1,6 @@
 #include "coordinator/http/server.hpp"
 
+#include <fmt/core.h>
 #include <poll.h>
 #include <sys/socket.h>
 
@@ -9,6 +10,7 @@
 #include <system_error>
 #include <utility>
 
+#include "coordinator/http/json_codec.hpp"
 #include "coordinator/http/socket.hpp"
 
 namespace coppice::coordinator::http {
@@ -20,14 +22,33 @@ using std::chrono::milliseconds;
 constexpr milliseconds kFarewell{1000};
 /// How long connections wait in the backlog when the process is out of descriptors.
 constexpr milliseconds kShortagePause{50};
+/// How long a client that is still sending has to notice its response.
+constexpr milliseconds kLinger{2000};
+// The limits on the Unix socket.
+constexpr std::uint64_t kMostLocalConnections = 1024;
+constexpr double kLocalIdleSeconds = 60;
+
+/// Answers without a thread, and without waiting.
+void turn_away(int socket, std::uint64_t most) {
+  const std::string body =
+      encode(Error(ErrorCode::unavailable, fmt::format("all {} connections are in use", most),
+                   "Try again, or use fewer at once."));
+  const std::string response = fmt::format(
+      "HTTP/1.1 503 {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nRetry-After: 1\r\n"
+      "Connection: close\r\n\r\n{}",
+      reason_of(503), kJsonType, body.size(), body);
+  ::send(socket, response.data(), response.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+  take_leave(socket, {});
+}
 
 }  // namespace
 
-Server::Server(FileDescriptor listener, Handler handler)
-    : listener_(std::move(listener)), handler_(std::move(handler)) {}
+Server::Server(FileDescriptor listener, Handler handler, std::optional<Network> network)
+    : listener_(std::move(listener)), network_(std::move(network)), handler_(std::move(handler)) {}
 
 Server::~Server() {
   listener_ = FileDescriptor();
+  if (network_) network_->listener = FileDescriptor();
   std::unique_lock lock(mutex_);
   stopping_ = true;
   const auto shut_down = [&](int directions) {
@@ -42,8 +63,10 @@ Server::~Server() {
 
 void Server::run(int stop_descriptor, std::optional<Clock::duration> idle_timeout) {
   idle_timeout_ = idle_timeout;
-  std::array<pollfd, 2> watched{
-      {{.fd = stop_descriptor, .events = POLLIN}, {.fd = listener_.get(), .events = POLLIN}}};
+  std::array<pollfd, 3> watched{
+      {{.fd = stop_descriptor, .events = POLLIN},
+       {.fd = listener_.get(), .events = POLLIN},
+       {.fd = network_ ? network_->listener.get() : -1, .events = POLLIN}}};
   for (;;) {
     const int timeout = patience();
     if (timeout == 0) return;
@@ -52,7 +75,8 @@ void Server::run(int stop_descriptor, std::optional<Clock::duration> idle_timeou
       throw errno_error("cannot wait for connections");
     }
     if (watched[0].revents != 0) return;
-    if (watched[1].revents != 0) accept_connection();
+    if (watched[1].revents != 0) accept_connection(watched[1].fd, nullptr);
+    if (watched[2].revents != 0) accept_connection(watched[2].fd, &network_->options);
   }
 }
 
@@ -64,6 +88,17 @@ bool Server::has_idle_timeout() {
 void Server::cancel_idle_timeout() {
   const std::lock_guard lock(mutex_);
   idle_timeout_.reset();
+}
+
+std::optional<NetworkOptions> Server::network() const {
+  return network_ ? std::optional(network_->options) : std::nullopt;
+}
+
+Server::Census Server::census() {
+  const std::lock_guard lock(mutex_);
+  const auto is_open = [](const Connection& each) { return static_cast<bool>(each.socket); };
+  return {static_cast<std::size_t>(std::ranges::count_if(connections_, is_open)), running_requests_,
+          refused_connections_};
 }
 
 int Server::patience() {
@@ -79,14 +114,21 @@ int Server::patience() {
   return static_cast<int>(std::chrono::ceil<milliseconds>(left).count());
 }
 
-void Server::accept_connection() {
-  FileDescriptor socket(::accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC));
+void Server::accept_connection(int listener, const NetworkOptions* network) {
+  FileDescriptor socket(::accept4(listener, nullptr, nullptr, SOCK_CLOEXEC));
   const bool shortage = !socket && errno != EAGAIN && errno != EINTR && errno != ECONNABORTED;
   std::unique_lock lock(mutex_);
   if (shortage) connection_closed_.wait_for(lock, kShortagePause);
   if (!socket) return;
   connections_.remove_if([](const Connection& connection) { return !connection.socket; });
-  Connection& connection = connections_.emplace_back(Connection{.socket = std::move(socket)});
+  const std::uint64_t most = network != nullptr ? network->max_connections : kMostLocalConnections;
+  if (std::cmp_greater_equal(std::ranges::count(connections_, network, &Connection::network),
+                             most)) {
+    ++refused_connections_;
+    turn_away(socket.get(), most);
+    return;
+  }
+  Connection& connection = connections_.emplace_back(Connection{std::move(socket), network});
   try {
     connection.thread = std::jthread([this, &connection] { serve(connection); });
   } catch (const std::system_error&) {
@@ -97,8 +139,9 @@ void Server::accept_connection() {
 void Server::serve(Connection& connection) {
   try {
     MessageReader reader(connection.socket.get(), MessageReader::Kind::requests);
-    while (serve_request(connection.socket.get(), reader)) {
+    while (serve_request(connection, reader)) {
     }
+    if (connection.network != nullptr) take_leave(connection.socket.get(), kLinger);
   } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
     // The response itself could not be sent, so closing is all that is left to tell the client.
   }
@@ -107,8 +150,12 @@ void Server::serve(Connection& connection) {
   connection_closed_.notify_all();
 }
 
-bool Server::serve_request(int socket, MessageReader& reader) {
-  Exchange exchange(socket, reader, stopping_);
+bool Server::serve_request(const Connection& connection, MessageReader& reader) {
+  const NetworkOptions* const network = connection.network;
+  Exchange exchange(connection.socket.get(), reader, network, stopping_);
+  // One deadline for the whole head, which a byte now and then does not put off.
+  const double seconds = network != nullptr ? network->client_timeout : kLocalIdleSeconds;
+  reader.set_patience({.deadline = Clock::now() + duration_of(seconds)});
   try {
     if (!reader.read_head()) return false;
   } catch (const ConnectionLost&) {
@@ -125,9 +172,12 @@ bool Server::serve_request(int socket, MessageReader& reader) {
   try {
     handler_(exchange);
   } catch (const std::exception& exception) {
-    exchange.fail(stopping_ ? Error(ErrorCode::unavailable, "the cluster was stopped",
-                                    "Run the command again.")
-                            : as_error(exception));
+    if (stopping_) {
+      exchange.fail(
+          Error(ErrorCode::unavailable, "the cluster was stopped", "Run the command again."));
+    } else {
+      exchange.fail(exception);
+    }
   }
   return exchange.finish();
 }

@@ -9,6 +9,7 @@
 #include "base/allocator.hpp"
 #include "coordinator/cli/command.hpp"
 #include "coordinator/cli/database_access.hpp"
+#include "coordinator/cli/network_options.hpp"
 #include "coordinator/cli/resource_options.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/node/ranks.hpp"
@@ -26,6 +27,10 @@ constexpr auto kOptions = std::to_array<cli::Option>({
     cli::kConfigOption,
     cli::kThreadsOption,
     cli::kMemoryOption,
+    cli::kListenOption,
+    cli::kMaxConnectionsOption,
+    cli::kMaxBodyOption,
+    cli::kClientTimeoutOption,
     {"idle-timeout", "SECONDS", "stop after so long without a request (default: never)"},
     {"version", "", "name this release"},
     {"help", "", "show this help", 'h'},
@@ -72,6 +77,7 @@ NodeOptions read_options(const cli::Arguments& arguments, unsigned workers) {
         cli::with_resource_options(cluster_config::read_settings(options.folder), arguments);
   }
   options.settings.workers = workers;
+  options.network = cli::read_network_options(arguments);
   if (const auto seconds = arguments.seconds("idle-timeout")) {
     options.idle_timeout =
         std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(*seconds));

@@ -9,6 +9,7 @@
 
 #include "cluster-config/database_lock.hpp"
 #include "coordinator/cli/console.hpp"
+#include "coordinator/cli/network_options.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/http/routes.hpp"
 #include "coordinator/http/server.hpp"
@@ -33,9 +34,20 @@ void serve_api(Database& database, std::uint64_t spare_stores, const NodeOptions
   const FileDescriptor stop(::signalfd(-1, &signals, SFD_CLOEXEC));
   if (!stop) throw errno_error("cannot watch for signals");
 
-  http::Server server(http::listen_at(options.folder.api_socket()), [&](http::Exchange& exchange) {
-    http::route({database, server, spare_stores}, exchange);
-  });
+  // First, since the Unix socket tells `coppice start` that all is well.
+  std::optional<http::Tokens> tokens;
+  std::optional<http::Network> network;
+  if (options.network) {
+    tokens.emplace(options.folder.path());
+    network = http::listen_on(*options.network);
+    log(cli::describe_listening(network->options, options.folder.path()));
+  }
+  http::Server server(
+      http::listen_at(options.folder.api_socket()),
+      [&](http::Exchange& exchange) {
+        http::route({database, server, spare_stores}, tokens, exchange);
+      },
+      std::move(network));
   log("serving with " + cli::format_count(*options.settings.workers, "worker"));
   server.run(stop.get(), options.idle_timeout);
   log("stopping");

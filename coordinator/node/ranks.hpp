@@ -6,6 +6,7 @@
 
 #include "cluster-config/cluster_file.hpp"
 #include "cluster-config/settings.hpp"
+#include "coordinator/http/network.hpp"
 #include "transport/transport.hpp"
 
 namespace coppice::coordinator::node {
@@ -16,6 +17,7 @@ struct NodeOptions {
   /// With `workers` set. If there is a file, they hold for the coordinator alone.
   cluster_config::Settings settings;
   std::optional<std::chrono::steady_clock::duration> idle_timeout;
+  std::optional<http::NetworkOptions> network;
 
   /// Private stores come only with a private catalog, so this says whether to run PostgreSQL.
   bool has_private_catalog() const { return !file || file->catalog.connection.empty(); }

@@ -80,12 +80,12 @@ void report_loads(PlacementReport& report, std::vector<double> before, std::vect
 
 PlacementReport rebalance(const RebalanceOptions& options,
                           std::span<const storage::WorkloadRecord> workload, Cluster& cluster,
-                          Versions& versions) {
+                          Versions& versions, const std::function<void()>& check) {
   PlacementReport report;
   versions.commit([&](const Snapshot& snapshot) {
     const auto workers = static_cast<std::uint32_t>(cluster.workers());
     const std::vector<QueryProfile> profiles =
-        profile_workload(workload, snapshot, cluster, options.algorithm);
+        profile_workload(workload, snapshot, cluster, options.algorithm, check);
     GridBuilder builder(snapshot, cluster);
     const partition::Rates rates = builder.measure_rates(profiles);
     const partition::Grid grid = builder.grid(profiles, rates);
@@ -100,6 +100,7 @@ PlacementReport rebalance(const RebalanceOptions& options,
     report.read_rate = rates.read;
     report.join_rate = rates.join;
     report.send_rate = rates.send;
+    check();
     return options.dry_run ? Revision() : relocation.carry_out(snapshot, cluster, versions);
   });
   versions.collector().collect();

@@ -12,7 +12,7 @@ namespace coppice::coordinator {
 
 PlacementReport rebalance(const RebalanceOptions& options,
                           std::span<const storage::WorkloadRecord> workload, Cluster& cluster,
-                          Versions& versions);
+                          Versions& versions, const std::function<void()>& check);
 
 PlacementReport fit_to_workers(Cluster& cluster, Versions& versions);
 

@@ -48,8 +48,10 @@ void measure_twig(QueryProfile& profile, const Corpus& corpus, Cluster& cluster)
 
 /// Drops from `running` the queries that fail or take too long.
 template <typename Measure>
-void measure_each(std::vector<QueryProfile*>& running, Measure measure) {
+void measure_each(std::vector<QueryProfile*>& running, const std::function<void()>& check,
+                  Measure measure) {
   std::erase_if(running, [&](QueryProfile* profile) {
+    check();
     try {
       measure(*profile);
       return false;
@@ -64,7 +66,8 @@ void measure_each(std::vector<QueryProfile*>& running, Measure measure) {
 
 std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadRecord> workload,
                                            const Snapshot& snapshot, Cluster& cluster,
-                                           worker::Algorithm algorithm) {
+                                           worker::Algorithm algorithm,
+                                           const std::function<void()>& check) {
   double total = 0;
   for (const storage::WorkloadRecord& record : workload) {
     total += static_cast<double>(record.occurrences);
@@ -79,10 +82,10 @@ std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadReco
   const Stopwatch watch;
   for (int round = 0; round < kMostRounds; ++round) {
     if (round >= kLeastRounds && watch.seconds() > kSecondsForMoreRounds) break;
-    measure_each(running,
+    measure_each(running, check,
                  [&](QueryProfile& one) { time_segments(one, corpus, cluster, algorithm); });
   }
-  measure_each(running, [&](QueryProfile& one) { measure_twig(one, corpus, cluster); });
+  measure_each(running, check, [&](QueryProfile& one) { measure_twig(one, corpus, cluster); });
   return profiles;
 }
 

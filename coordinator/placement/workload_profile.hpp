@@ -22,9 +22,10 @@ struct QueryProfile {
   std::map<storage::SegmentId, double> seconds;
 };
 
-/// Runs each query a few times, counting its items.
+/// Runs each query a few times, counting its items. `check` precedes each run, and may throw.
 std::vector<QueryProfile> profile_workload(
     std::span<const storage::WorkloadRecord> workload, const Snapshot& snapshot, Cluster& cluster,
-    worker::Algorithm algorithm = worker::Algorithm::automatic);
+    worker::Algorithm algorithm = worker::Algorithm::automatic,
+    const std::function<void()>& check = [] {});
 
 }  // namespace coppice::coordinator

@@ -52,7 +52,7 @@ TEST_F(Api, Routes) {
       {"PUT /v1/workload", "", "405 .*takes GET, POST, DELETE.*"},
       {"POST /v1/rebalance", R"({"dry_run":true})", R"(200 .*"moved_bytes":.*)"},
       {"POST /v1/rebalance", R"({"strategy":"best"})", "400 .*one of gmx, doc, dclus.*"},
-      {"GET /v1/cluster", "", R"(200 ."spare_stores":0,"stops_when_idle":false.*)"},
+      {"GET /v1/cluster", "", R"(200 ."network":null,"spare_stores":0,"stops_when_idle":false.*)"},
       {"POST /v1/remove", R"({"collection":"Routes","names":["c.xml"]})", "200 .\"removed\":1.\n"},
       {"DELETE /v1/collection?name=Routes", "", "200 .\"removed\":1.\n"},
       {"POST /v1/query", R"({"xpath":"//["})", R"(400 ."error":."code":"bad_query".*)"},
@@ -64,7 +64,7 @@ TEST_F(Api, Routes) {
       {"GET /v1/document?name=c.xml&collection=Routes", "", "404 .*not_found.*"},
       {"GET /v2/status", "", "404 .*/v1/status.*"},
       {"GET /v1/query", "", "405 .*takes POST.*"},
-      {"POST /v1/load", "<a/>", "415 .*Content-Type.*"}};
+      {"POST /v1/load", "<a/>", "400 .*needs the parameter 'name'.*"}};
   for (const auto& [request, body, response] : cases) {
     EXPECT_THAT(call(request, body), testing::MatchesRegex(response)) << request;
   }

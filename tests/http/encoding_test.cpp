@@ -57,7 +57,7 @@ TEST(JsonCodec, NamesTheFaultInARequest) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"", "not JSON"},
       {"{\"xpath\":\"\xFF\"}", "not JSON"},
-      {std::string(100'000, '[') + std::string(100'000, ']'), "must be an object"},
+      {std::string(100'000, '[') + std::string(100'000, ']'), "nests more than 32 deep"},
       {"{}", "'xpath' must be given"},
       {R"({"xpath":1})", "'xpath' must be a string"},
       {R"({"xpath":"/","limt":1})", "unknown key 'limt'"},

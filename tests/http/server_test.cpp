@@ -161,8 +161,8 @@ TEST_F(ServerTest, BadRequestsGetAnErrorAndTheServerGoesOn) {
       {post + "Content-Length: -1\r\n\r\n", "400"},
       {post + "Content-Length: 1\r\nTransfer-Encoding: chunked\r\n\r\n", "400"},
       {chunked + "xyz\r\n", "400"},
-      {post + "Long: " + std::string(70'000, 'x') + "\r\n\r\n", "413"},
-      {chunked + std::string(400'000, '0'), "413"},
+      {post + "Long: " + std::string(70'000, 'x') + "\r\n\r\n", "431"},
+      {chunked + std::string(400'000, '0'), "431"},
       {post + "Content-Length: 5000000\r\n\r\n" + std::string(5'000'000, 'x'), "413"}};
   for (const auto& [request, status] : cases) {
     EXPECT_THAT(raw(request), AllOf(StartsWith("HTTP/1.1 " + status), HasSubstr("\"error\"")))

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <exception>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "base/error.hpp"
+
+namespace coppice::coordinator::http {
+
+/// An error for which HTTP has a more telling status than that of its code.
+class Refusal : public Error {
+ public:
+  Refusal(int status, ErrorCode code, const std::string& message, std::string hint = {})
+      : Error(code, message, std::move(hint)), status_(status) {}
+
+  int status() const { return status_; }
+
+ private:
+  int status_;
+};
+
+int status_of(const std::exception& exception);
+std::string_view reason_of(int status);
+
+}  // namespace coppice::coordinator::http

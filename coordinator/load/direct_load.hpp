@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "coordinator/database.hpp"
+#include "coordinator/load/loader.hpp"
+
+namespace coppice::coordinator {
+
+struct DirectLoad {
+  LoadSummary summary;
+  xml::ReadTally tally;
+};
+
+/// Both halves of a load in one process: parses `inputs` on other threads, while this one stores
+/// the segments. All or nothing.
+DirectLoad load_directly(Database& database, const std::string& collection,
+                         std::span<const xml::Input> inputs, const LoaderOptions& options);
+
+}  // namespace coppice::coordinator

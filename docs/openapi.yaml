@@ -1,0 +1,479 @@
+openapi: 3.1.0
+info:
+  title: Coppice
+  version: "1"
+  description: >-
+    A parallel XML database. The same routes are served on the Unix socket api.sock in the database
+    folder, without a token, and on the address of `coppice start --listen`, with one. api.md has
+    examples, the status codes and the limits.
+servers:
+  - url: http://127.0.0.1:8470
+security:
+  - reading: []
+  - writing: []
+
+paths:
+  /v1/query:
+    post:
+      operationId: query
+      summary: Evaluate a query
+      requestBody: {$ref: "#/components/requestBodies/Query"}
+      responses:
+        "200":
+          description: The items, as `coppice query` prints them. Streamed beyond 64 KB.
+          content:
+            text/plain: {}
+            application/x-ndjson: {}
+            text/csv: {}
+            text/tab-separated-values: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/explain:
+    post:
+      operationId: explain
+      summary: Show how a query would run
+      parameters:
+        - name: analyze
+          in: query
+          description: Run it too, and add actual sizes and times.
+          schema: {type: boolean, default: false}
+      requestBody: {$ref: "#/components/requestBodies/Query"}
+      responses:
+        "200":
+          description: The plan, for people to read.
+          content:
+            text/plain: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/load:
+    post:
+      operationId: load
+      summary: Load XML, all or nothing
+      description: >-
+        No file or URL that the body names is opened. On the Unix socket, `coppice load` sends
+        application/vnd.coppice.segments instead, a private format that changes between releases.
+      security: [writing: []]
+      parameters:
+        - name: name
+          in: query
+          required: true
+          description: What the documents are named after. Replaces an earlier load of that name.
+          schema: {type: string}
+          example: a.xml
+        - name: collection
+          in: query
+          schema: {type: string, default: default}
+        - name: lenient
+          in: query
+          description: Repair damaged XML, and report that in Coppice-Note headers.
+          schema: {type: boolean, default: false}
+        - name: encoding
+          in: query
+          description: That of text without a byte-order mark, whatever it declares.
+          schema: {type: string}
+        - name: segment_size
+          in: query
+          description: Source bytes per segment, with K, M or G if you like. 0 cuts no document.
+          schema: {type: string}
+      requestBody:
+        required: true
+        description: One document or many; plain, gzip, bzip2, xz, zstd, zip or tar.
+        content:
+          application/xml:
+            example: <a id="1">text</a>
+          application/octet-stream: {}
+      responses:
+        "200":
+          description: The load is committed.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  documents: {type: integer}
+                  replaced: {type: integer}
+                  segments: {type: integer}
+                  source_bytes: {type: integer}
+                  stored_bytes: {type: integer}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/documents:
+    get:
+      operationId: listDocuments
+      summary: Name the documents
+      parameters: [$ref: "#/components/parameters/Collection"]
+      responses:
+        "200":
+          description: In load order.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  names: {type: array, items: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/document:
+    get:
+      operationId: getDocument
+      summary: Get a document
+      parameters:
+        - {name: name, in: query, required: true, schema: {type: string}, example: a.xml}
+        - $ref: "#/components/parameters/Collection"
+      responses:
+        "200":
+          description: In UTF-8. Streamed beyond 64 KB.
+          content:
+            application/xml: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/remove:
+    post:
+      operationId: removeDocuments
+      summary: Remove documents, or none if a name is unknown
+      security: [writing: []]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [names]
+              properties:
+                names: {type: array, items: {type: string}}
+                collection: {type: [string, "null"], description: "By default, all of them."}
+            example: {names: [a.xml]}
+      responses:
+        "200": {$ref: "#/components/responses/Removed"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/collections:
+    get:
+      operationId: listCollections
+      summary: Name the collections
+      responses:
+        "200":
+          description: By name.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  collections:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        name: {type: string}
+                        documents: {type: integer}
+                        source_bytes: {type: integer}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/collection:
+    delete:
+      operationId: removeCollection
+      summary: Remove a collection
+      security: [writing: []]
+      parameters:
+        - {name: name, in: query, required: true, schema: {type: string}, example: default}
+      responses:
+        "200": {$ref: "#/components/responses/Removed"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/paths:
+    get:
+      operationId: listPaths
+      summary: List every path with its count
+      parameters: [$ref: "#/components/parameters/Collection"]
+      responses:
+        "200":
+          description: The tree of paths in pre-order.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  paths:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        depth: {type: integer, description: 0 for a root element.}
+                        name: {type: string, description: An attribute's starts with @.}
+                        count: {type: integer}
+                        sample: {type: string, description: The start of a value.}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/status:
+    get:
+      operationId: getStatus
+      summary: Show how much the database holds
+      responses:
+        "200":
+          description: The totals, and each worker's share.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Status"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/workload:
+    get:
+      operationId: getWorkload
+      summary: Show the queries that placement serves
+      description: Runs each of them, to measure it.
+      responses:
+        "200":
+          description: Most frequent first.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  workload: {type: array, items: {$ref: "#/components/schemas/WorkloadEntry"}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: addWorkload
+      summary: Add queries to the workload, or none if one does not parse
+      security: [writing: []]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [queries]
+              properties:
+                queries: {type: array, items: {type: string}}
+                places:
+                  type: array
+                  items: {type: string}
+                  description: What an error is to call each query.
+            example: {queries: [//a]}
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: clearWorkload
+      summary: Forget the workload
+      security: [writing: []]
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/rebalance:
+    post:
+      operationId: rebalance
+      summary: Place the data to suit the workload
+      description: If the client leaves before the moves begin, nothing changes.
+      security: [writing: []]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                strategy: {enum: [gmx, doc, dclus], default: gmx}
+                linkage: {enum: [single, complete, average], default: average}
+                algorithm: {$ref: "#/components/schemas/Algorithm"}
+                dry_run: {type: boolean, default: false}
+            example: {dry_run: true}
+      responses:
+        "200": {$ref: "#/components/responses/Placement"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/fit:
+    post:
+      operationId: fit
+      summary: Even out the data after a start with another number of workers
+      security: [writing: []]
+      responses:
+        "200": {$ref: "#/components/responses/Placement"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/cluster:
+    get:
+      operationId: getCluster
+      summary: Tell how the cluster was started
+      responses:
+        "200":
+          description: What holds until it stops.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  stops_when_idle: {type: boolean}
+                  spare_stores: {type: integer, description: Those beyond one for each worker.}
+                  network:
+                    type: [object, "null"]
+                    properties:
+                      listen: {type: string}
+                      max_connections: {type: integer}
+                      max_body: {type: integer, description: Bytes.}
+                      client_timeout: {type: number, description: Seconds.}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/idle-timeout:
+    delete:
+      operationId: cancelIdleTimeout
+      summary: Keep the cluster running until it is stopped
+      security: [writing: []]
+      responses:
+        "200": {$ref: "#/components/responses/Done"}
+        default: {$ref: "#/components/responses/Error"}
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: Get figures for Prometheus
+      responses:
+        "200":
+          description: In Prometheus's text format, version 0.0.4.
+          content:
+            text/plain: {}
+        default: {$ref: "#/components/responses/Error"}
+
+components:
+  securitySchemes:
+    reading: {type: http, scheme: bearer, description: api-read.token in the database folder.}
+    writing: {type: http, scheme: bearer, description: api.token in the database folder.}
+
+  parameters:
+    Collection:
+      name: collection
+      in: query
+      description: By default, all of them.
+      schema: {type: string}
+
+  requestBodies:
+    Query:
+      required: true
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Query"}
+          example: {xpath: "//a[@id = $id]", variables: {id: "1"}, format: json}
+
+  responses:
+    Done:
+      description: There is nothing to report.
+      content:
+        application/json:
+          schema: {type: object, properties: {}}
+    Removed:
+      description: How many went.
+      content:
+        application/json:
+          schema:
+            type: object
+            properties:
+              removed: {type: integer}
+    Placement:
+      description: What the change did, or would do.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Placement"}
+    Error:
+      description: Any status of 400 or more.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+
+  schemas:
+    Algorithm: {enum: [auto, twigstack, steps, pipeline], default: auto}
+    Query:
+      type: object
+      additionalProperties: false
+      required: [xpath]
+      properties:
+        xpath: {type: string, description: The query.}
+        collection: {type: [string, "null"], description: "By default, all of them."}
+        variables: {type: object, additionalProperties: {type: string}}
+        namespaces:
+          type: object
+          additionalProperties: {type: string}
+          description: URIs by prefix. Unbound names match as the files write them.
+        strict_namespaces:
+          type: boolean
+          default: false
+          description: A name without a prefix is in no namespace.
+        per_document: {type: boolean, default: false, description: Evaluate once per document.}
+        tuples: {type: boolean, default: false, description: Give every full match of a twig.}
+        limit: {type: [integer, "null"], minimum: 0, description: Stop after so many items.}
+        timeout_seconds:
+          type: [number, "null"]
+          exclusiveMinimum: 0
+          description: Counts the time spent waiting for the reader too.
+        format: {enum: [xml, text, json, count, csv, tsv], default: xml}
+        columns:
+          type: array
+          description: For csv, tsv and json.
+          items:
+            type: object
+            additionalProperties: false
+            required: [xpath]
+            properties:
+              name: {type: string}
+              xpath: {type: string, description: Relative to the item.}
+        separator: {type: string, default: "|", description: Between matches in one cell.}
+        raw_cells:
+          type: boolean
+          default: false
+          description: Leave text that a spreadsheet would run as a formula.
+        nul_terminated: {type: boolean, default: false, description: End xml and text with NUL.}
+        line: {type: [integer, "null"], minimum: 0, description: Tags JSON lines and counts.}
+        algorithm: {$ref: "#/components/schemas/Algorithm"}
+        shipping: {enum: [auto, "on", "off"], default: auto}
+        window_size: {type: integer, minimum: 1, default: 1000}
+    Status:
+      type: object
+      properties:
+        version: {type: integer, description: Of the catalog. Rises with each commit.}
+        documents: {type: integer}
+        source_bytes: {type: integer}
+        stored_bytes: {type: integer}
+        coordinator_cpu_seconds: {type: number}
+        workers:
+          type: array
+          items:
+            type: object
+            properties:
+              rank: {type: integer}
+              pid: {type: integer}
+              host: {type: string}
+              threads: {type: integer}
+              segments: {type: integer}
+              stored_bytes: {type: integer}
+              copies: {type: integer, description: Of other workers' streams.}
+              copied_bytes: {type: integer}
+              cpu_seconds: {type: number}
+    WorkloadEntry:
+      type: object
+      properties:
+        query: {type: string}
+        occurrences: {type: integer}
+        alpha: {type: number, description: Its share of all occurrences.}
+        beta: {type: number, description: Nodes in path solutions for each input node.}
+        gamma: {type: number, description: Nodes in the answer for each input node.}
+    Placement:
+      type: object
+      properties:
+        workers:
+          type: array
+          items:
+            type: object
+            properties:
+              rank: {type: integer}
+              load_before: {type: number, description: Its share of the estimated work.}
+              load_after: {type: number}
+              bytes_before: {type: integer}
+              bytes_after: {type: integer}
+        imbalance_before: {type: number}
+        imbalance_after: {type: number}
+        moved_segments: {type: integer}
+        moved_bytes: {type: integer}
+        copies: {type: integer}
+        copied_bytes: {type: integer}
+        split_queries: {type: integer, description: Those that run path by path somewhere.}
+        read_rate: {type: number, description: Stream nodes a second.}
+        join_rate: {type: number}
+        send_rate: {type: number}
+    Error:
+      type: object
+      properties:
+        error:
+          type: object
+          properties:
+            code:
+              enum: [usage, bad_input, bad_query, not_found, unsupported, limit, damaged,
+                     unavailable, cancelled, internal]
+            message: {type: string, description: The place and the cause.}
+            hint: {type: string, description: What to do. May be empty.}
