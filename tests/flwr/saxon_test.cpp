@@ -67,6 +67,7 @@ std::string ask_saxon(std::span<const Trial> trials) {
       all += fmt::format(",\ndoc('{}') ! serialize({}), '&#127;'", trial.document.name, query);
     }
   }
+  // In Saxon 9.9, copies from the default kind of tree sometimes misplace text.
   const end_to_end::Words java = {"/usr/bin/java",
                                   "-XX:TieredStopAtLevel=1",
                                   "-cp",
@@ -74,6 +75,7 @@ std::string ask_saxon(std::span<const Trial> trials) {
                                   "net.sf.saxon.Query",
                                   "-strip:none",
                                   "-opt:0",
+                                  "-tree:linked",
                                   "!method=text",
                                   "-q:" + scratch.write("all.xq", all + "))")};
   const end_to_end::Outcome outcome =
@@ -96,6 +98,8 @@ TEST(Saxon, ConstructsTheSame) {
     oracle::Dice dice(seed);
     Trial& trial = trials.emplace_back(Trial{oracle::random_documents(dice, 1)[0]});
     trial.document.name = fmt::format("{}.xml", seed);
+    // Saxon's linked tree takes an instruction with an element's name for such an element.
+    trial.document.xml = std::regex_replace(trial.document.xml, std::regex("<\\?a "), "<?z ");
     for (int i = 0; i < kQueriesPerDocument; ++i) trial.queries.push_back(random_flwr(dice));
   }
   std::istringstream answers(ask_saxon(trials));
