@@ -148,7 +148,8 @@ def filter_million(setting: Setting) -> None:
     twigs = write_distinct(folder / "twigs", 10**6, Subscriber(records).twig)
     messages = _write_messages(folder / "messages.xml", records[-_FEWER_MESSAGES:])
     done = _count(setting, twigs, messages, 2)
-    print_table(f"A million twigs over {_FEWER_MESSAGES} messages", [_HEADER, done.row("2 threads")])
+    print_table(f"A million twigs over {_FEWER_MESSAGES} messages",
+                [_HEADER, done.row("2 threads")])
     setting.report.at_most("a million twigs, MB", done.peak_bytes / 1e6, 1000)
     setting.report.at_most("a million twigs, seconds until ready", done.ready_seconds, 10)
 
