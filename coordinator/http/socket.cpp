@@ -74,17 +74,13 @@ std::string send_within(const Patience& patience, int socket,
     if (sent >= 0) {
       drop_front(message, static_cast<std::size_t>(sent));
       waited_in_vain = false;
-    } else if (errno == EPIPE || errno == ECONNRESET || errno == ETIMEDOUT) {
-      throw ConnectionLost();
-    } else if (errno != EAGAIN) {
-      throw errno_error("cannot write to a socket");
-    } else if (patience.deadline && Clock::now() >= *patience.deadline) {
-      break;
-    } else if (waited_in_vain) {
-      throw ConnectionLost();
-    } else {
-      waited_in_vain = !await(socket, POLLOUT, patience.limit().value());
+      continue;
     }
+    if (errno == EPIPE || errno == ECONNRESET || errno == ETIMEDOUT) throw ConnectionLost();
+    if (errno != EAGAIN) throw errno_error("cannot write to a socket");
+    if (patience.deadline && Clock::now() >= *patience.deadline) break;
+    if (waited_in_vain) throw ConnectionLost();
+    waited_in_vain = !await(socket, POLLOUT, patience.limit().value());
   }
   return joined(message);
 }

@@ -42,6 +42,9 @@ class Tokens(Served):
         (self.database / READING).write_text("")
         self.assertIn("does not hold a token",
                       self.coppice("start", f"--listen={LOOPBACK}:0", status=1))
+        (self.database / READING).chmod(0o640)
+        self.assertIn("open to other users",
+                      self.coppice("start", f"--listen={LOOPBACK}:0", status=1))
         (self.database / READING).unlink()
         self.start()
         self.assertEqual(self.token(WRITING), writing)
@@ -130,13 +133,13 @@ class Limits(Served):
         self.assertFalse(read_to_end(connection).endswith(b"\r\n0\r\n\r\n"))
 
     def test_a_timeout_ends_a_query_whose_reader_stalls(self) -> None:
-        connection = self.ask_and_stall(local=True, timeout_seconds=1)
+        connection = self.ask_and_stall(local=True, timeout_seconds=2)
         wait_until(lambda: self.ended("/v1/query", 504) == 1)
         head, _, rest = read_to_end(connection).partition(b"\r\n\r\n")
         self.assertIn(b"chunked", head)
         while (size := int(rest[:rest.index(b"\r\n")], 16)) > 0:
             rest = rest[rest.index(b"\r\n") + 2 + size + 2:]
-        self.assertRegex(rest, b"^0\r\nCoppice-Error: .*timed out after 1 s.*\r\n\r\n$")
+        self.assertRegex(rest, b"^0\r\nCoppice-Error: .*timed out after 2 s.*\r\n\r\n$")
 
     def test_a_rebalance_ends_when_its_client_leaves(self) -> None:
         self.succeed("POST /v1/load?name=nest&collection=nest", NEST)
