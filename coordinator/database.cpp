@@ -51,6 +51,8 @@ Database::Database(transport::Transport& transport, std::unique_ptr<storage::Cat
 
 Database::~Database() = default;
 
+Cluster& Database::cluster() { return parts_->cluster; }
+
 void Database::query(const Query& query, Output& output) {
   const SnapshotPtr snapshot = parts_->versions.current();
   QueryRun(query, snapshot->corpus(query.collection), routes_for(query, *snapshot), parts_->cluster,

@@ -103,6 +103,8 @@ struct LoadSummary {
 /// Fills the buffer with up to `size` bytes and returns how many; 0 at the end.
 using ByteSource = std::function<std::size_t(char* buffer, std::size_t size)>;
 
+class Cluster;
+
 /// The database as rank 0 serves it. Any thread may call any method; each call sees one version of
 /// the catalog. An absent collection means all of them, and an unknown one is `not_found`.
 class Database {
@@ -146,6 +148,9 @@ class Database {
   /// After a start with another number of workers: evens out their bytes with few moves, and gives
   /// up the stores beyond one for each.
   PlacementReport fit_to_workers();
+
+  /// For the broker, which runs on the same workers.
+  Cluster& cluster();
 
  private:
   struct Parts;

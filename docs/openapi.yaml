@@ -281,6 +281,173 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Placement"}
         default: {$ref: "#/components/responses/Error"}
+  /v1/subscribe:
+    post:
+      operationId: subscribe
+      summary: Add subscriptions, all or none
+      security: [writing: []]
+      parameters:
+        - name: replace
+          in: query
+          description: Replace a different subscription of the same id, instead of failing.
+          schema: {type: boolean, default: false}
+      requestBody:
+        required: true
+        description: One such object, or as application/x-ndjson one a line.
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [expression]
+              properties:
+                id: {type: [string, "null"], description: "By default, the broker chooses a number."}
+                expression: {type: string}
+                namespaces: {type: object, additionalProperties: {type: string}}
+                variables: {type: object, additionalProperties: {type: string}}
+                strict_namespaces: {type: boolean, default: false}
+                place: {type: [string, "null"], description: What an error is to call it.}
+            example: {id: first, expression: "/a[@id = $id]", variables: {id: "1"}}
+          application/x-ndjson: {}
+      responses:
+        "200":
+          description: They are committed.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  added: {type: integer}
+                  replaced: {type: integer}
+                  unchanged: {type: integer}
+                  chosen_ids:
+                    type: array
+                    items: {type: string}
+                    description: For those that had none, in order.
+        default: {$ref: "#/components/responses/Error"}
+  /v1/subscriptions:
+    get:
+      operationId: listSubscriptions
+      summary: Give the subscriptions
+      parameters:
+        - {name: id, in: query, description: Only this one., schema: {type: string}}
+      responses:
+        "200":
+          description: Oldest first, a line each, as /v1/subscribe takes them.
+          content:
+            application/x-ndjson: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/unsubscribe:
+    post:
+      operationId: unsubscribe
+      summary: Remove subscriptions, or none if an id is unknown
+      security: [writing: []]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                ids: {type: array, items: {type: string}}
+                all: {type: boolean, default: false, description: In place of ids.}
+            example: {ids: [first]}
+      responses:
+        "200": {$ref: "#/components/responses/Removed"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/publish:
+    post:
+      operationId: publish
+      summary: Publish XML messages, all or none
+      description: >-
+        No file or URL that the body names is opened. On the Unix socket, `coppice publish` sends
+        application/vnd.coppice.parcels instead, a private format that changes between releases.
+      security: [writing: []]
+      parameters:
+        - name: name
+          in: query
+          description: What the messages are named after.
+          schema: {type: string, default: message}
+        - {name: collection, in: query, description: Also store them here., schema: {type: string}}
+        - {name: lenient, in: query, description: As for a load., schema: {type: boolean}}
+        - {name: encoding, in: query, description: As for a load., schema: {type: string}}
+      requestBody:
+        required: true
+        description: One message or many, in any form that a load takes; up to 64 MiB.
+        content:
+          application/xml:
+            example: <a id="1">text</a>
+          application/octet-stream: {}
+      responses:
+        "200":
+          description: The deliveries are durable.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  messages: {type: integer}
+                  deliveries: {type: integer}
+                  last_sequence:
+                    type: integer
+                    description: Of its last delivery, or with none, of the last so far.
+        default: {$ref: "#/components/responses/Error"}
+  /v1/listen:
+    get:
+      operationId: listen
+      summary: Receive deliveries as server-sent events
+      parameters:
+        - name: subscriptions
+          in: query
+          description: Ids, with tabs between them. By default, all.
+          schema: {type: string}
+        - name: after
+          in: query
+          description: A sequence number, or `now`. By default, from the oldest that is kept.
+          schema: {type: string}
+        - {name: limit, in: query, description: End after so many., schema: {type: integer}}
+        - name: no_wait
+          in: query
+          description: End with the last delivery so far.
+          schema: {type: boolean, default: false}
+          example: true
+        - {name: Last-Event-ID, in: header, description: Overrides after., schema: {type: integer}}
+      responses:
+        "200":
+          description: >-
+            An event for each delivery, with its sequence number as the id, and as the data what
+            `coppice listen --format json` prints. Events with only an id report progress.
+          content:
+            text/event-stream: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/broker:
+    get:
+      operationId: getBroker
+      summary: Tell the broker's state
+      responses:
+        "200": {$ref: "#/components/responses/Broker"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/retention:
+    post:
+      operationId: setRetention
+      summary: Set how long deliveries are kept
+      security: [writing: []]
+      requestBody:
+        required: true
+        description: A bound that is absent stays as it is.
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                bytes: {type: [integer, "null"], minimum: 1}
+                seconds: {type: [integer, "null"], minimum: 1}
+            example: {seconds: 86400}
+      responses:
+        "200": {$ref: "#/components/responses/Broker"}
+        default: {$ref: "#/components/responses/Error"}
   /v1/cluster:
     get:
       operationId: getCluster
@@ -356,6 +523,20 @@ components:
             type: object
             properties:
               removed: {type: integer}
+    Broker:
+      description: The broker's state.
+      content:
+        application/json:
+          schema:
+            type: object
+            properties:
+              subscriptions: {type: integer}
+              shards: {type: integer, description: The parts into which the workers divide them.}
+              first_sequence: {type: integer, description: "The oldest that is kept, or the next."}
+              last_sequence: {type: integer}
+              retained_bytes: {type: integer}
+              retention_bytes: {type: integer}
+              retention_seconds: {type: integer}
     Placement:
       description: What the change did, or would do.
       content:

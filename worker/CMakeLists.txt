@@ -4,3 +4,4 @@ coppice_library(coppice_worker
   PRIVATE coppice_partition coppice_xml)
 
 add_subdirectory(filter)
+add_subdirectory(broker)

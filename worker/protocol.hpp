@@ -21,6 +21,7 @@ enum class Verb : std::uint8_t {
   evaluate,  // (Job, Assignment) -> task results
   join,      // (ShippedJoin) -> nodes; the one request that workers send each other
   usage,     // () -> CPU seconds
+  broker,    // as worker/broker/requests.hpp says
   result,    // the reply to a request
   failure,   // or this: (Failure)
   cancel,    // gives up the evaluation with this call number; no reply of its own

@@ -60,9 +60,8 @@ class Worker {
     }
     const Cancellation* cancellation = (running_[call] = std::make_unique<Cancellation>()).get();
     lock.unlock();
-    ThreadPool& pool = verb == Verb::evaluate                      ? evaluating_
-                       : verb == Verb::join || verb == Verb::usage ? helping_
-                                                                   : storing_;
+    const bool is_brief = verb == Verb::join || verb == Verb::usage || verb == Verb::broker;
+    ThreadPool& pool = verb == Verb::evaluate ? evaluating_ : is_brief ? helping_ : storing_;
     pool.submit(
         [=, this, request = std::move(message.bytes)] { answer(call, request, *cancellation); });
     return true;
@@ -89,6 +88,7 @@ class Worker {
     if (verb == Verb::open) return wire::put(reply, open(wire::take<std::vector<StoreId>>(in)));
     if (verb == Verb::usage) return wire::put(reply, cpu_seconds(CLOCK_PROCESS_CPUTIME_ID));
     if (verb == Verb::join) return wire::put(reply, wire::take<ShippedJoin>(in).run());
+    if (verb == Verb::broker) return options_->broker(in, reply);
     if (verb == Verb::evaluate) {
       const auto job = wire::take<Job>(in);
       return wire::put(reply, executor_.run(job, wire::take<Assignment>(in), cancellation));

@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "base/bytes.hpp"
 #include "storage/block_store.hpp"
 #include "transport/transport.hpp"
 
@@ -15,6 +16,8 @@ struct WorkerOptions {
   /// Opens a store, and creates it if it is new. Called once the coordinator assigns the store to
   /// this rank, so PostgreSQL is up by then.
   std::function<std::unique_ptr<storage::BlockStore>(storage::StoreId)> open_store;
+  /// Answers `Verb::broker`. The broker is built on this library, and so is handed to it.
+  std::function<void(ByteReader& request, std::string& reply)> broker;
 };
 
 /// A worker rank's loop: answers the coordinator's requests until it says to stop.

@@ -7,6 +7,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from .broker_sections import broker
 from .cluster_sections import speedup, spread
 from .filter_sections import FILTER_SECTIONS
 from .filter_workload import is_xmark
@@ -20,7 +21,7 @@ _REPOSITORY = Path(__file__).resolve().parents[2]
 _QUERY_SECTIONS = (queries, commands, scaling, parallel, speedup)
 _SECTIONS = {section.__name__: section for section in (
     load, idle, queries, commands, parallel, memory, scaling, speedup, spread,
-    *FILTER_SECTIONS)}
+    *FILTER_SECTIONS, broker)}
 
 
 def _parse_arguments() -> argparse.Namespace:
@@ -59,7 +60,7 @@ def _parse_arguments() -> argparse.Namespace:
     possible = [
         name for name, section in _SECTIONS.items()
         if (arguments.queries or section not in _QUERY_SECTIONS)
-        and (is_xmark(arguments.source) or section not in FILTER_SECTIONS)
+        and (is_xmark(arguments.source) or section not in (*FILTER_SECTIONS, broker))
         and (arguments.source.is_file() or section not in (memory, scaling))]
     arguments.sections = (arguments.sections.split(",") if arguments.sections
                           else possible)

@@ -19,8 +19,11 @@ class Cluster:
         self._program = program
         self._folder = folder
 
+    def words(self, name: str, *arguments: str | Path) -> list[str | Path]:
+        return [self._program, name, "--db", self._folder, *arguments]
+
     def command(self, name: str, *arguments: str | Path) -> Run:
-        return run([self._program, name, "--db", self._folder, *arguments])
+        return run(self.words(name, *arguments))
 
     def stored_bytes(self) -> int:
         """The size of the database folder without the write-ahead log."""

@@ -8,7 +8,8 @@ coppice_library(coppice_command_line
   PUBLIC coppice_http coppice_cluster_config
   PRIVATE Boost::program_options)
 
-add_executable(coppice main.cpp cluster_commands.cpp corpus_commands.cpp ordered_output.cpp
+add_executable(coppice main.cpp broker_commands.cpp cluster_commands.cpp corpus_commands.cpp
+               listen_command.cpp ordered_output.cpp
                paths_command.cpp placement_commands.cpp query_command.cpp query_file.cpp
                static_fmt.cpp)
 target_link_libraries(coppice PRIVATE coppice_command_line)
@@ -25,6 +26,10 @@ add_dependencies(coppice coppice-load coppice-node)
 add_executable(coppice-filter filter/main.cpp filter/subscription_list.cpp)
 target_link_libraries(coppice-filter PRIVATE coppice_command_line coppice_filter coppice_xml)
 add_dependencies(coppice coppice-filter)
+
+add_executable(coppice-publish publish/main.cpp publish/outbox.cpp)
+target_link_libraries(coppice-publish PRIVATE coppice_command_line coppice_parcel coppice_xml)
+add_dependencies(coppice coppice-publish)
 
 foreach(command generate experiment)
   add_executable(coppice-${command} ${command}/main.cpp)

@@ -40,8 +40,12 @@ std::vector<std::string> idle_timeout_arguments() {
   return {"--idle-timeout", std::to_string(kIdleTimeout.count())};
 }
 
+http::Client::Connector connector(const DatabaseFolder& folder) {
+  return [folder] { return connect_or_start(folder); };
+}
+
 http::RemoteDatabase connect(const DatabaseFolder& folder) {
-  return http::RemoteDatabase([folder] { return connect_or_start(folder); });
+  return http::RemoteDatabase(connector(folder));
 }
 
 http::RemoteDatabase connect(const Arguments& arguments) {

@@ -22,7 +22,9 @@ std::filesystem::path database_path(const Arguments& arguments);
 /// unasked.
 std::vector<std::string> idle_timeout_arguments();
 
-/// Whenever a call finds no cluster, it starts one that stops again when idle.
+/// Whenever it finds no cluster, it starts one that stops again when idle.
+http::Client::Connector connector(const cluster_config::DatabaseFolder& folder);
+/// Through that connector.
 http::RemoteDatabase connect(const cluster_config::DatabaseFolder& folder);
 /// Throws `not_found` if the arguments name no database.
 http::RemoteDatabase connect(const Arguments& arguments);

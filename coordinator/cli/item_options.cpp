@@ -40,25 +40,34 @@ Column parse_column(const std::string& text) {
 }  // namespace
 
 std::vector<Option> with_item_options(std::vector<Option> options) {
+  options.insert(options.end(),
+                 {{"null", "", "end each xml or text item with NUL", '0'},
+                  {.name = "column",
+                   .value = "[NAME=]XPATH",
+                   .help = "a column, relative to the item; repeats; implies csv",
+                   .repeats = true},
+                  {"separator", "TEXT", "between several matches in one cell (default: |)"},
+                  {"raw", "", "leave cells that a spreadsheet would run as formulas"}});
+  return with_name_options(std::move(options));
+}
+
+std::vector<Option> with_name_options(std::vector<Option> options) {
   options.insert(
       options.end(),
-      {{"null", "", "end each xml or text item with NUL", '0'},
-       {.name = "column",
-        .value = "[NAME=]XPATH",
-        .help = "a column, relative to the item; repeats; implies csv",
-        .repeats = true},
-       {"separator", "TEXT", "between several matches in one cell (default: |)"},
-       {"raw", "", "leave cells that a spreadsheet would run as formulas"},
-       {.name = "ns", .value = "PREFIX=URI", .help = "bind a prefix; repeats", .repeats = true},
+      {{.name = "ns", .value = "PREFIX=URI", .help = "bind a prefix; repeats", .repeats = true},
        {"strict-ns", "", "a name without a prefix is in no namespace"},
        {.name = "var", .value = "NAME=VALUE", .help = "bind $NAME; repeats", .repeats = true}});
   return options;
 }
 
-void read_item_options(const Arguments& arguments, Query& query) {
+void read_name_options(const Arguments& arguments, Query& query) {
   query.namespaces = bindings(arguments, "ns");
   query.variables = bindings(arguments, "var");
   query.strict_namespaces = arguments.has("strict-ns");
+}
+
+void read_item_options(const Arguments& arguments, Query& query) {
+  read_name_options(arguments, query);
   for (const std::string& text : arguments.texts("column")) {
     query.columns.push_back(parse_column(text));
   }

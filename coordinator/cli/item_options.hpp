@@ -9,7 +9,11 @@
 
 namespace coppice::coordinator::cli {
 
-/// A command's own options, followed by these.
+/// A command's own options, followed by those that bind names.
+std::vector<Option> with_name_options(std::vector<Option> options);
+void read_name_options(const Arguments& arguments, Query& query);
+
+/// A command's own options, followed by those for items and names.
 std::vector<Option> with_item_options(std::vector<Option> options);
 
 /// `query.format` must be what --format chose.

@@ -8,6 +8,7 @@
 #include <filesystem>
 
 #include "base/subprocess.hpp"
+#include "coordinator/cli/broker_commands.hpp"
 #include "coordinator/cli/commands.hpp"
 
 namespace coppice::coordinator::cli {
@@ -25,6 +26,12 @@ constexpr auto kCommands = std::to_array<Entry>({
     {"query", "evaluate XPath", query_command},
     {"explain", "show how a query runs", explain_command},
     {"filter", "run standing queries over a stream, with no database", nullptr},
+    {"subscribe", "add standing queries to the broker", subscribe_command},
+    {"unsubscribe", "remove subscriptions", unsubscribe_command},
+    {"subscriptions", "list the subscriptions", subscriptions_command},
+    {"publish", "send messages through the broker", nullptr},
+    {"listen", "print the broker's deliveries", listen_command},
+    {"broker", "show the broker's state, and set its retention", broker_command},
     {"list", "name the documents", list_command},
     {"get", "print a document", get_command},
     {"remove", "remove documents or a collection", remove_command},
@@ -44,7 +51,7 @@ std::string overview() {
       "Usage: coppice COMMAND [OPTION...] [ARGUMENT...]\n\n"
       "Coppice is a parallel XML database.\n\nCommands:\n";
   for (const Entry& entry : kCommands)
-    text += fmt::format("  {:13}{}\n", entry.name, entry.summary);
+    text += fmt::format("  {:15}{}\n", entry.name, entry.summary);
   return text +
          "\nExamples:\n"
          "  coppice load dblp.xml.gz papers/\n"

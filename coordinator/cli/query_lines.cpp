@@ -6,6 +6,13 @@
 
 namespace coppice::coordinator::cli {
 
+SubscriptionLine split_subscription(std::string_view line) {
+  const std::size_t tab = line.find('\t');
+  // A tab with only blanks before it is indentation.
+  if (tab == std::string_view::npos || line.find_first_not_of(' ') == tab) return {{}, line};
+  return {line.substr(0, tab), line.substr(tab + 1)};
+}
+
 QueryLines::QueryLines(const std::string& path)
     : name_(path == "-" ? "standard input" : path), stream_(path == "-" ? std::cin : file_) {
   if (path != "-") file_.open(path);

@@ -14,6 +14,13 @@ struct QueryLine {
   std::string xpath;
 };
 
+/// A line `ID<TAB>EXPR` or `EXPR` of a file of subscriptions.
+struct SubscriptionLine {
+  std::string_view id;  // empty if the line has none
+  std::string_view expression;
+};
+SubscriptionLine split_subscription(std::string_view line);
+
 /// Hands a file's queries to any number of threads, reading no further than they ask. Blank lines
 /// and those that start with # are skipped.
 class QueryLines {

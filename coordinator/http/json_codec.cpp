@@ -12,6 +12,7 @@
 #include "base/nearest.hpp"
 #include "coordinator/database.hpp"
 #include "coordinator/http/api.hpp"
+#include "coordinator/http/broker_api.hpp"
 
 namespace coppice::coordinator::http {
 namespace {
@@ -162,9 +163,49 @@ void members(Is<PlacementReport> auto& report, auto& member) {
   member("send_rate", report.send_rate);
 }
 
+template <std::derived_from<broker::Subscription> T>
+void members(T& subscription, auto& member) {
+  member("id", subscription.id);
+  member("expression", subscription.expression);
+  member("namespaces", subscription.namespaces);
+  member("variables", subscription.variables);
+  member("strict_namespaces", subscription.strict_namespaces);
+  if constexpr (Is<T, broker::Application>) member("place", subscription.place);
+}
+void members(Is<broker::Subscribed> auto& subscribed, auto& member) {
+  member("added", subscribed.added);
+  member("replaced", subscribed.replaced);
+  member("unchanged", subscribed.unchanged);
+  member("chosen_ids", subscribed.chosen_ids);
+}
+void members(Is<broker::Withdrawal> auto& withdrawal, auto& member) {
+  member("ids", withdrawal.ids);
+  member("all", withdrawal.all);
+}
+void members(Is<broker::Published> auto& published, auto& member) {
+  member("messages", published.messages);
+  member("deliveries", published.deliveries);
+  member("last_sequence", published.last_sequence);
+}
+void members(Is<broker::RetentionChange> auto& change, auto& member) {
+  member("bytes", change.bytes);
+  member("seconds", change.seconds);
+}
+void members(Is<broker::BrokerStatus> auto& status, auto& member) {
+  member("subscriptions", status.subscriptions);
+  member("shards", status.shards);
+  member("first_sequence", status.first_sequence);
+  member("last_sequence", status.last_sequence);
+  member("retained_bytes", status.retained_bytes);
+  member("retention_bytes", status.retention_bytes);
+  member("retention_seconds", status.retention_seconds);
+}
+
 template <typename T>
-constexpr bool kIsRequest = Is<T, Query> || Is<T, Column> || Is<T, RemoveRequest> ||
-                            Is<T, WorkloadRequest> || Is<T, RebalanceOptions>;
+constexpr bool kIsRequest =
+    Is<T, Query> || Is<T, Column> || Is<T, RemoveRequest> || Is<T, WorkloadRequest> ||
+    Is<T, RebalanceOptions> || Is<T, broker::Application> || Is<T, broker::Withdrawal> ||
+    Is<T, broker::RetentionChange>;
 template <typename T>
 concept Optional = requires(T value) { value.has_value(); };
 template <typename T>
@@ -238,6 +279,14 @@ void check(const Json& object, WorkloadRequest& request) {
          "as long as 'queries'");
 }
 void check(const Json& /*object*/, RebalanceOptions& /*options*/) {}
+void check(const Json& object, broker::Application& /*application*/) {
+  require(object, "expression");
+}
+void check(const Json& object, broker::Withdrawal& withdrawal) {
+  expect(withdrawal.all ? withdrawal.ids.empty() : object.contains("ids"), "ids",
+         "given, unless 'all' is true");
+}
+void check(const Json& /*object*/, broker::RetentionChange& /*change*/) {}
 
 template <typename T>
 void from_object(const Json& object, T& value) {
@@ -347,6 +396,16 @@ Error decode(std::string_view text) {
   return {error_code_named(details.code), details.message, details.hint};
 }
 
+template <>
+DeliveredItem decode(std::string_view text) {
+  Json delivery = Json::parse(text);
+  const auto take = [&](const char* key) -> std::optional<std::string> {
+    if (!delivery[key].is_string()) return std::nullopt;
+    return std::move(delivery[key].get_ref<std::string&>());
+  };
+  return {take("xml"), take("value")};
+}
+
 template std::string encode(const Query&);
 template std::string encode(const RemoveRequest&);
 template std::string encode(const Removed&);
@@ -363,6 +422,13 @@ template std::string encode(const RebalanceOptions&);
 template std::string encode(const PlacementReport&);
 template std::string encode(const ClusterState&);
 template std::string encode(const Done&);
+template std::string encode(const broker::Subscription&);
+template std::string encode(const broker::Application&);
+template std::string encode(const broker::Subscribed&);
+template std::string encode(const broker::Withdrawal&);
+template std::string encode(const broker::Published&);
+template std::string encode(const broker::RetentionChange&);
+template std::string encode(const broker::BrokerStatus&);
 
 template Query decode(std::string_view);
 template RemoveRequest decode(std::string_view);
@@ -377,6 +443,13 @@ template WorkloadList decode(std::string_view);
 template RebalanceOptions decode(std::string_view);
 template PlacementReport decode(std::string_view);
 template ClusterState decode(std::string_view);
+template broker::Subscription decode(std::string_view);
+template broker::Application decode(std::string_view);
+template broker::Subscribed decode(std::string_view);
+template broker::Withdrawal decode(std::string_view);
+template broker::Published decode(std::string_view);
+template broker::RetentionChange decode(std::string_view);
+template broker::BrokerStatus decode(std::string_view);
 
 std::string json_string(std::string_view text) { return dump(Json(text)); }
 

@@ -12,6 +12,10 @@
 #include "coordinator/http/server.hpp"
 #include "coordinator/http/tokens.hpp"
 
+namespace coppice::coordinator::broker {
+class Broker;
+}  // namespace coppice::coordinator::broker
+
 /// What a file of routes is written with. docs/openapi.yaml describes every route.
 namespace coppice::coordinator::http {
 
@@ -21,6 +25,7 @@ constexpr std::string_view kPlainText = "text/plain; charset=utf-8";
 /// What the routes answer from.
 struct Service {
   Database& database;
+  broker::Broker& broker;
   Server& server;
   std::uint64_t spare_stores = 0;  // as in `ClusterState`
 };
@@ -56,5 +61,6 @@ struct Route {
 std::vector<Route> database_routes();
 std::vector<Route> load_routes();
 std::vector<Route> metrics_routes();
+std::vector<Route> broker_routes();
 
 }  // namespace coppice::coordinator::http

@@ -7,6 +7,7 @@
 #include "base/small_file.hpp"
 #include "coordinator/node/roster.hpp"
 #include "storage/postgres/block_store.hpp"
+#include "storage/postgres/broker_store.hpp"
 #include "storage/postgres/catalog.hpp"
 
 namespace coppice::coordinator::node {
@@ -122,6 +123,7 @@ Opening open_database(transport::Transport& transport, const NodeOptions& option
   Opening opening{postgres::Claim(catalog)};
   check_catalog(opening.claim.label(), catalog, options);
   opening.catalog = postgres::open_catalog(catalog);
+  opening.broker_store = postgres::open_broker_store(catalog);
 
   Briefing briefing(transport);
   if (options.file && !options.file->has_private_stores()) {

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "coordinator/node/ranks.hpp"
+#include "storage/broker_store.hpp"
 #include "storage/catalog.hpp"
 #include "storage/postgres/claim.hpp"
 
@@ -13,6 +14,7 @@ namespace coppice::coordinator::node {
 struct Opening {
   storage::postgres::Claim claim;  // on the catalog; to be kept for as long as the cluster runs
   std::unique_ptr<storage::Catalog> catalog;
+  std::unique_ptr<storage::BrokerStore> broker_store;
   std::uint64_t spare_stores = 0;  // beyond one for each worker
 };
 

@@ -8,6 +8,7 @@
 #include <atomic>
 
 #include "cluster-config/database_lock.hpp"
+#include "coordinator/broker/broker.hpp"
 #include "coordinator/cli/console.hpp"
 #include "coordinator/cli/network_options.hpp"
 #include "coordinator/cli/units.hpp"
@@ -18,6 +19,7 @@
 #include "coordinator/node/opening.hpp"
 #include "storage/postgres/block_store.hpp"
 #include "storage/postgres/private_server.hpp"
+#include "worker/broker/shard.hpp"
 #include "worker/worker.hpp"
 
 namespace coppice::coordinator::node {
@@ -29,7 +31,8 @@ void log(std::string_view event) {
   cli::write_standard_error(fmt::format("{:%F %T}Z {}\n", fmt::gmtime(std::time(nullptr)), event));
 }
 
-void serve_api(Database& database, std::uint64_t spare_stores, const NodeOptions& options) {
+void serve_api(Database& database, broker::Broker& broker, std::uint64_t spare_stores,
+               const NodeOptions& options) {
   const sigset_t signals = stop_signals();
   const FileDescriptor stop(::signalfd(-1, &signals, SFD_CLOEXEC));
   if (!stop) throw errno_error("cannot watch for signals");
@@ -45,7 +48,7 @@ void serve_api(Database& database, std::uint64_t spare_stores, const NodeOptions
   http::Server server(
       http::listen_at(options.folder.api_socket()),
       [&](http::Exchange& exchange) {
-        http::route({database, server, spare_stores}, tokens, exchange);
+        http::route({database, broker, server, spare_stores}, tokens, exchange);
       },
       std::move(network));
   log("serving with " + cli::format_count(*options.settings.workers, "worker"));
@@ -79,7 +82,8 @@ void run_coordinator(transport::Transport& transport, const NodeOptions& options
   Opening opening = open_database(transport, options);
   Database database(transport, std::move(opening.catalog),
                     cluster_config::resolve(options.settings).memory);
-  serve_api(database, opening.spare_stores, options);
+  broker::Broker broker(database, std::move(opening.broker_store));
+  serve_api(database, broker, opening.spare_stores, options);
   if (server_lost) {
     throw Error(ErrorCode::unavailable, "PostgreSQL has stopped",
                 "Its log is in " + server_folder.string() + ".");
@@ -92,9 +96,11 @@ void run_worker(transport::Transport& transport) {
   const auto open_store = [&](storage::StoreId store) {
     return postgres::open_store(post.endpoint_of(store), store);
   };
-  worker::serve(
-      transport,
-      {.threads = resources.threads, .cache_bytes = resources.memory, .open_store = open_store});
+  worker::broker::Shard shard(resources.memory);
+  worker::serve(transport, {.threads = resources.threads,
+                            .cache_bytes = resources.memory,
+                            .open_store = open_store,
+                            .broker = std::bind_front(&worker::broker::Shard::perform, &shard)});
 }
 
 }  // namespace coppice::coordinator::node

@@ -13,6 +13,7 @@
 #include "coordinator/cli/filter/subscription_list.hpp"
 #include "coordinator/cli/input_options.hpp"
 #include "coordinator/cli/item_options.hpp"
+#include "coordinator/cli/tally_notes.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/http/api.hpp"
 #include "worker/filter/flow/stream_filter.hpp"
@@ -104,13 +105,10 @@ void write_header(const FilterOptions& options) {
 /// Reads to the end or to the first fault, and writes the results up to there.
 void read_all(std::span<const xml::Input> inputs, xml::Reader& reader, StreamFilter& filter,
               Console& console) {
-  std::size_t skipped = 0;
-  // An endless stream has no end at which to name the messages that were skipped.
+  TallyNotes notes(reader.tally(), console);
   const auto idle = [&] {
     const auto wait = filter.input().idle();
-    const std::vector<std::string>& faults = reader.tally().skipped_files;
-    for (; skipped < faults.size(); ++skipped)
-      write_standard_error("skipped " + faults[skipped] + '\n');
+    notes.name_skipped();
     return wait;
   };
   FirstFailure failure;
@@ -118,10 +116,7 @@ void read_all(std::span<const xml::Input> inputs, xml::Reader& reader, StreamFil
     for (const xml::Input& input : inputs) reader.read(input, filter.input(), idle);
   });
   filter.drain();
-  xml::ReadTally tally = reader.tally();
-  tally.skipped_files.erase(tally.skipped_files.begin(),
-                            tally.skipped_files.begin() + static_cast<std::ptrdiff_t>(skipped));
-  for (const std::string& line : xml::describe(tally)) console.note(line);
+  notes.conclude();
   failure.rethrow();
 }
 

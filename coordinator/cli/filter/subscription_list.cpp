@@ -74,16 +74,13 @@ class ListLoader {
   }
 
   void parse(const QueryLine& line, ParsedLine& parsed) const try {
-    const std::string_view text = line.xpath;
-    const std::size_t tab = text.find('\t');
-    // A tab with only blanks before it is indentation.
-    const bool has_id = tab != std::string_view::npos && text.find_first_not_of(' ') < tab;
+    const auto [id, expression] = split_subscription(line.xpath);
     parsed.number = line.number;
-    if (has_id) parsed.id = text.substr(0, tab);
+    parsed.id = id;
     if (xpath::find_invalid_utf8(parsed.id) != std::string_view::npos) {
       throw Error(ErrorCode::bad_query, "the id is not valid UTF-8", "Save the file as UTF-8.");
     }
-    parsed.query = xpath::parse(text.substr(has_id ? tab + 1 : 0), *bindings_);
+    parsed.query = xpath::parse(expression, *bindings_);
     parsed.prepared = subscriptions_->prepare(parsed.query);
   } catch (const Error& error) {
     throw placed(error, fmt::format("{}:{}", file_.name(), line.number));

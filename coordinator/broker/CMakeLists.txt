@@ -1,0 +1,3 @@
+coppice_library(coppice_broker SOURCES *.cpp
+  PUBLIC coppice_coordinator
+  PRIVATE coppice_shard coppice_storage)

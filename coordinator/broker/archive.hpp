@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "coordinator/database.hpp"
+
+namespace coppice::coordinator::broker {
+
+/// Loads the messages of `parcels` into a collection, all or none.
+void archive(std::span<const std::string_view> parcels, const std::string& collection,
+             Database& database);
+
+}  // namespace coppice::coordinator::broker

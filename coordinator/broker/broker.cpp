@@ -1,0 +1,123 @@
+#include "coordinator/broker/broker.hpp"
+
+#include "coordinator/broker/archive.hpp"
+#include "coordinator/broker/shards.hpp"
+#include "worker/broker/bindings.hpp"
+
+namespace coppice::coordinator::broker {
+
+Broker::Broker(Database& database, std::unique_ptr<storage::BrokerStore> store)
+    : database_(&database),
+      store_(std::move(store)),
+      log_(*store_),
+      shards_(std::make_unique<Shards>(database.cluster())) {}
+
+Broker::~Broker() = default;
+
+Subscribed Broker::subscribe(Applications applications, bool replace) {
+  const std::lock_guard lock(amending_);
+  const Amendment amendment = registry().admit(std::move(applications), replace);
+  shards_->check(amendment);
+  commit(amendment);
+  load_shards();
+  return amendment.summary;
+}
+
+std::uint64_t Broker::unsubscribe(const Withdrawal& withdrawal) {
+  const std::lock_guard lock(amending_);
+  const Amendment amendment = registry().withdraw(withdrawal);
+  commit(amendment);
+  return amendment.removed_ids.size();
+}
+
+void Broker::list(const std::optional<std::string>& id,
+                  const std::function<void(const Subscription&)>& take) {
+  const auto take_all = [&](Records records) {
+    for (const storage::SubscriptionRecord& record : records) {
+      xpath::Bindings bindings = worker::broker::decode_bindings(record.bindings);
+      take({record.id, record.expression, std::move(bindings.namespaces),
+            std::move(bindings.variables), bindings.strict_namespaces});
+    }
+  };
+  if (!id) return for_stored_subscriptions(*store_, take_all);
+  std::unique_lock lock(amending_);
+  const auto records = store_->subscriptions(registry().number_of(*id) - 1, 1);
+  lock.unlock();
+  take_all(records);
+}
+
+Published Broker::publish(std::span<const std::string_view> parcels,
+                          const Database::Collection& collection) {
+  // Held to the end, so that no delivery follows the return of its `unsubscribe`.
+  const std::shared_lock lock = hold_shards();
+  Shards::Matches matches = shards_->match(parcels);
+  Published published{.messages = matches.messages};
+  for (const Page& page : matches.pages) published.deliveries += page.deliveries;
+  // First, so that a listener finds the document that a delivery names.
+  if (collection && matches.messages > 0) archive(parcels, *collection, *database_);
+  published.last_sequence = log_.append(std::move(matches.pages));
+  return published;
+}
+
+BrokerStatus Broker::status() {
+  const std::lock_guard lock(amending_);
+  const storage::LogState log = log_.state();
+  return {.subscriptions = registry().size(),
+          .shards = static_cast<std::uint64_t>(shards_->count_for(registry().index_bytes())),
+          .first_sequence = log.dropped_sequence + 1,
+          .last_sequence = log.last_sequence,
+          .retained_bytes = log.bytes,
+          .retention_bytes = log.retention.bytes,
+          .retention_seconds = log.retention.seconds};
+}
+
+Registry& Broker::registry() {
+  if (!registry_) registry_.emplace(*store_);
+  return *registry_;
+}
+
+void Broker::commit(const Amendment& amendment) {
+  if (amendment.change.added.empty() && amendment.change.removed.empty()) return;
+  const std::unique_lock lock = hold_publishers();
+  try {
+    store_->commit(amendment.change);
+    registry_->apply(amendment);
+    // Starting afresh is quicker than removing the most, and gives their memory back.
+    if (amendment.removed_ids.size() <= registry_->size() &&
+        shards_->count() == shards_->count_for(registry_->index_bytes())) {
+      shards_->apply(amendment);
+    } else {
+      shards_->forget();
+    }
+  } catch (...) {
+    // The store may have committed even so, and it alone knows.
+    registry_.reset();
+    shards_->forget();
+    throw;
+  }
+}
+
+void Broker::load_shards() {
+  if (shards_->count() > 0) return;
+  const std::unique_lock lock = hold_publishers();
+  shards_->load(*store_, shards_->count_for(registry().index_bytes()));
+}
+
+std::unique_lock<std::shared_mutex> Broker::hold_publishers() {
+  const std::lock_guard turn(turnstile_);
+  return std::unique_lock(matching_);
+}
+
+std::shared_lock<std::shared_mutex> Broker::hold_shards() {
+  for (;;) {
+    {
+      const std::lock_guard turn(turnstile_);
+      std::shared_lock lock(matching_);
+      if (shards_->count() > 0) return lock;
+    }
+    const std::lock_guard lock(amending_);
+    load_shards();
+  }
+}
+
+}  // namespace coppice::coordinator::broker

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <shared_mutex>
+
+#include "coordinator/broker/delivery_log.hpp"
+#include "coordinator/broker/registry.hpp"
+#include "coordinator/database.hpp"
+
+namespace coppice::coordinator::broker {
+
+class Shards;
+
+/// The broker as rank 0 serves it; docs/broker.md has its guarantees. Any thread may call any
+/// method. Subscriptions are read from the store when first needed, so a start does not wait for
+/// them.
+class Broker {
+ public:
+  /// `database` must outlive this.
+  Broker(Database& database, std::unique_ptr<storage::BrokerStore> store);
+  ~Broker();
+
+  // Each of these two applies whole or not at all, between two publications.
+  Subscribed subscribe(Applications applications, bool replace);
+  /// Returns how many went.
+  std::uint64_t unsubscribe(const Withdrawal& withdrawal);
+
+  /// Passes on the subscription with this id, or else all, oldest first.
+  void list(const std::optional<std::string>& id,
+            const std::function<void(const Subscription&)>& take);
+
+  /// Returns once the messages are in `collection`, if there is one, and their deliveries are
+  /// durable. The parcels are those of worker/broker/parcel.hpp.
+  Published publish(std::span<const std::string_view> parcels,
+                    const Database::Collection& collection);
+
+  DeliveryLog& log() { return log_; }
+  BrokerStatus status();
+
+ private:
+  // These need `amending_`.
+  Registry& registry();
+  void commit(const Amendment& amendment);
+  void load_shards();
+  std::unique_lock<std::shared_mutex> hold_publishers();
+
+  /// Keeps the shards loaded and unchanged.
+  std::shared_lock<std::shared_mutex> hold_shards();
+
+  Database* database_;
+  std::unique_ptr<storage::BrokerStore> store_;
+  DeliveryLog log_;
+
+  // The mutexes are taken in this order.
+  std::mutex amending_;
+  std::optional<Registry> registry_;
+  std::mutex turnstile_;  // without it, publishers that overlap would keep a change out for ever
+  std::shared_mutex matching_;
+  std::unique_ptr<Shards> shards_;
+};
+
+}  // namespace coppice::coordinator::broker

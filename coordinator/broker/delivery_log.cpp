@@ -1,0 +1,165 @@
+#include "coordinator/broker/delivery_log.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ctime>
+#include <utility>
+
+#include "base/first_failure.hpp"
+#include "storage/segment/block.hpp"
+
+namespace coppice::coordinator::broker {
+namespace {
+
+/// Listeners that keep up are served from so much memory, which they share.
+constexpr std::size_t kNewestBytes = std::size_t{16} << 20;
+/// What a listener that is behind takes from the store at once, packed.
+constexpr std::uint64_t kReadBytes = std::uint64_t{256} << 10;
+constexpr std::chrono::seconds kTrimInterval{1};
+/// Far beyond any disk or lifetime, and safe to add to in the store's signed numbers.
+constexpr std::uint64_t kMostRetention = std::uint64_t{1} << 53;
+
+std::uint64_t now() { return static_cast<std::uint64_t>(std::time(nullptr)); }
+
+std::size_t footprint(const Page& page) { return sizeof page + page.results.capacity(); }
+
+}  // namespace
+
+FellBehind::FellBehind(std::uint64_t after, std::uint64_t dropped)
+    : Error(
+          ErrorCode::not_found,
+          fmt::format("the listener has fallen behind the retention: deliveries {} to {} are gone",
+                      after + 1, dropped),
+          fmt::format("Listen after {} to go on without them. 'coppice broker --help' says how "
+                      "to keep deliveries longer.",
+                      dropped)) {}
+
+struct DeliveryLog::Group {
+  std::vector<Page> pages;
+  std::vector<storage::DeliveryPage> packed;
+  bool is_written = false;
+  FirstFailure failure;
+};
+
+DeliveryLog::DeliveryLog(storage::BrokerStore& store)
+    : store_(&store), state_(store.log_state()), next_(std::make_shared<Group>()) {}
+
+std::uint64_t DeliveryLog::append(std::vector<Page> pages) {
+  std::vector<storage::DeliveryPage> packed;
+  packed.reserve(pages.size());
+  storage::BlockPacker packer;
+  for (const Page& page : pages) packed.push_back({0, page.deliveries, packer.pack(page.results)});
+
+  std::unique_lock lock(mutex_);
+  if (pages.empty()) return state_.last_sequence;
+  const std::shared_ptr<Group> group = next_;
+  std::ranges::move(pages, std::back_inserter(group->pages));
+  std::ranges::move(packed, std::back_inserter(group->packed));
+  const std::size_t last = group->packed.size() - 1;
+  lock.unlock();
+
+  const std::lock_guard turn(writing_);
+  if (!std::exchange(group->is_written, true)) group->failure.attempt([&] { write(*group); });
+  group->failure.rethrow();
+  return group->packed[last].last_sequence;
+}
+
+void DeliveryLog::write(Group& group) {
+  std::unique_lock lock(mutex_);
+  next_ = std::make_shared<Group>();
+  lock.unlock();
+  // First, so that its failure is never taken for that of an append which has succeeded.
+  trim_if_due();
+  const storage::LogState state = store_->append(group.packed, now());
+
+  lock.lock();
+  for (std::size_t i = 0; i < group.pages.size(); ++i) {
+    group.pages[i].last_sequence = group.packed[i].last_sequence;
+    newest_bytes_ += footprint(group.pages[i]);
+    newest_.push_back(std::make_shared<Page>(std::move(group.pages[i])));
+  }
+  for (; newest_bytes_ > kNewestBytes; newest_.pop_front()) newest_bytes_ -= footprint(*newest_[0]);
+  lock.unlock();
+  adopt(state);
+}
+
+void DeliveryLog::read(std::uint64_t after, std::chrono::milliseconds patience,
+                       const std::function<void(const Page&)>& take) {
+  std::unique_lock lock(mutex_);
+  if (!has_grown_.wait_for(lock, patience, [&] { return state_.last_sequence > after; })) return;
+  if (after < state_.dropped_sequence) throw FellBehind(after, state_.dropped_sequence);
+  const auto found = std::ranges::upper_bound(newest_, after, {}, &Page::last_sequence);
+  const PagePtr page = found == newest_.end() ? nullptr : *found;
+  lock.unlock();
+  if (page && page->last_sequence - page->deliveries <= after) return take(*page);
+  read_stored(after, take);
+}
+
+void DeliveryLog::read_stored(std::uint64_t after, const std::function<void(const Page&)>& take) {
+  std::vector<storage::DeliveryPage> stored;
+  FirstFailure failure;
+  reading_.acquire();
+  failure.attempt([&] { stored = store_->pages(after, kReadBytes); });
+  reading_.release();
+  failure.rethrow();
+
+  if (stored.empty() || stored[0].last_sequence - stored[0].deliveries > after) {
+    const std::uint64_t dropped = state().dropped_sequence;
+    if (after < dropped) throw FellBehind(after, dropped);
+    throw Error(ErrorCode::damaged, fmt::format("the broker's log lacks delivery {}", after + 1),
+                "Restore the database, or listen after a later delivery.");
+  }
+  for (const storage::DeliveryPage& packed : stored) {
+    // A gap further on is reported by the read that starts at it.
+    if (packed.last_sequence - packed.deliveries > after) return;
+    after = packed.last_sequence;
+    Page page{packed.last_sequence, packed.deliveries};
+    try {
+      storage::unpack_block(packed.block, page.results);
+    } catch (const Error& error) {
+      throw Error(
+          error.code(),
+          fmt::format("deliveries {} to {}: {}", after - page.deliveries + 1, after, error.what()),
+          fmt::format("Restore the database, or listen after {}.", after));
+    }
+    take(page);
+  }
+}
+
+storage::LogState DeliveryLog::state() {
+  const std::lock_guard turn(writing_);
+  trim();
+  return state_;
+}
+
+void DeliveryLog::set_retention(const RetentionChange& change) {
+  if (change.bytes == 0 || change.seconds == 0) {
+    throw Error(ErrorCode::usage, "the retention must be above 0");
+  }
+  const std::lock_guard turn(writing_);
+  trim();
+  adopt(store_->set_retention(
+      {std::min(change.bytes.value_or(state_.retention.bytes), kMostRetention),
+       std::min(change.seconds.value_or(state_.retention.seconds), kMostRetention)}));
+}
+
+void DeliveryLog::trim_if_due() {
+  if (Clock::now() >= next_trim_) trim();
+}
+
+void DeliveryLog::trim() {
+  for (std::uint64_t dropped = UINT64_MAX; dropped != state_.dropped_sequence;) {
+    dropped = state_.dropped_sequence;
+    adopt(store_->trim(now()));
+  }
+  next_trim_ = Clock::now() + kTrimInterval;
+}
+
+void DeliveryLog::adopt(const storage::LogState& state) {
+  const std::lock_guard lock(mutex_);
+  state_ = state;
+  has_grown_.notify_all();
+}
+
+}  // namespace coppice::coordinator::broker

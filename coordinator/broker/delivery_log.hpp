@@ -1,0 +1,75 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <semaphore>
+
+#include "base/error.hpp"
+#include "coordinator/broker/vocabulary.hpp"
+#include "storage/broker_store.hpp"
+
+namespace coppice::coordinator::broker {
+
+/// Consecutive deliveries, as storage/result_format.hpp has them.
+struct Page {
+  std::uint64_t last_sequence = 0;
+  std::uint64_t deliveries = 0;
+  std::string results;
+};
+using PagePtr = std::shared_ptr<const Page>;
+
+/// A listener wants deliveries that have passed the retention.
+class FellBehind : public Error {
+ public:
+  FellBehind(std::uint64_t after, std::uint64_t dropped);
+};
+
+/// All deliveries, numbered from 1 in the order of their commits. It knows nothing of listeners:
+/// each reads at its own pace, from the newest pages in memory or else from the store. Safe for any
+/// thread.
+class DeliveryLog {
+ public:
+  explicit DeliveryLog(storage::BrokerStore& store);
+
+  /// Returns the sequence number of the last delivery, once all are durable. Appends that come
+  /// while one is being written share the next transaction.
+  std::uint64_t append(std::vector<Page> pages);
+
+  /// Passes on some pages, of which the first holds the delivery that follows `after`; none if that
+  /// does not come within `patience`. Throws `FellBehind`.
+  void read(std::uint64_t after, std::chrono::milliseconds patience,
+            const std::function<void(const Page&)>& take);
+
+  /// These two first drop what has passed the retention.
+  storage::LogState state();
+  void set_retention(const RetentionChange& change);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  struct Group;
+
+  void write(Group& group);
+  void trim_if_due();
+  void trim();
+  void adopt(const storage::LogState& state);
+  void read_stored(std::uint64_t after, const std::function<void(const Page&)>& take);
+
+  storage::BrokerStore* store_;
+  std::counting_semaphore<> reading_{storage::BrokerStore::kReaders};
+
+  std::mutex writing_;  // taken before `mutex_`
+  Clock::time_point next_trim_;
+
+  std::mutex mutex_;
+  std::condition_variable has_grown_;
+  storage::LogState state_;      // changed under both mutexes
+  std::shared_ptr<Group> next_;  // the appends that wait for a transaction
+  std::deque<PagePtr> newest_;
+  std::size_t newest_bytes_ = 0;
+};
+
+}  // namespace coppice::coordinator::broker

@@ -1,0 +1,47 @@
+#include "coordinator/broker/listener.hpp"
+
+#include <fmt/core.h>
+
+#include "storage/result_format.hpp"
+
+namespace coppice::coordinator::broker {
+
+Listener::Listener(DeliveryLog& log, const Interest& interest)
+    : log_(&log),
+      wanted_(interest.subscriptions.begin(), interest.subscriptions.end()),
+      left_(interest.limit.value_or(UINT64_MAX)) {
+  const storage::LogState state = log.state();
+  position_ = interest.after.value_or(state.dropped_sequence);
+  if (position_ < state.dropped_sequence) throw FellBehind(position_, state.dropped_sequence);
+  if (position_ > state.last_sequence) {
+    throw Error(
+        ErrorCode::not_found,
+        fmt::format("there is no delivery {}: the last is {}", position_, state.last_sequence),
+        "Check that the number comes from this database.");
+  }
+  if (!interest.waits) end_ = state.last_sequence;
+}
+
+void Listener::advance(std::chrono::milliseconds patience,
+                       const std::function<void(const Delivery&)>& take) {
+  log_->read(position_, patience, [&](const Page& page) { scan(page, take); });
+}
+
+void Listener::scan(const Page& page, const std::function<void(const Delivery&)>& take) {
+  std::uint64_t sequence = page.last_sequence - page.deliveries;
+  for (ByteReader results(page.results); !results.rest().empty();) {
+    const storage::ResultView result = storage::take_result(results);
+    for (ByteReader ids(result.ids); !ids.rest().empty();) {
+      if (is_done()) return;
+      const std::string_view id = ids.string();
+      if (++sequence <= position_) continue;
+      position_ = sequence;
+      if (!wanted_.empty() && !wanted_.contains(id)) continue;
+      --left_;
+      take({sequence, id, result.item});
+    }
+  }
+  ByteReader::require(sequence == page.last_sequence);
+}
+
+}  // namespace coppice::coordinator::broker

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <set>
+
+#include "coordinator/broker/delivery_log.hpp"
+
+namespace coppice::coordinator::broker {
+
+/// Its views last for the call that passes it.
+struct Delivery {
+  std::uint64_t sequence = 0;
+  std::string_view subscription;
+  std::string_view item;  // a JSON object on one line
+};
+
+/// One reader's place in the log. It holds no deliveries between calls, and no lock during one.
+class Listener {
+ public:
+  /// Throws `FellBehind`, and `not_found` for a place that the log has not reached.
+  Listener(DeliveryLog& log, const Interest& interest);
+
+  /// Passes on the wanted ones among the next deliveries, waiting up to `patience` for any. Throws
+  /// `FellBehind`.
+  void advance(std::chrono::milliseconds patience,
+               const std::function<void(const Delivery&)>& take);
+
+  /// Nothing that it wants at or before this sequence number is still to come.
+  std::uint64_t position() const { return position_; }
+  bool is_done() const { return position_ >= end_ || left_ == 0; }
+
+ private:
+  void scan(const Page& page, const std::function<void(const Delivery&)>& take);
+
+  DeliveryLog* log_;
+  std::set<std::string, std::less<>> wanted_;  // empty for all
+  std::uint64_t position_ = 0;
+  std::uint64_t end_ = UINT64_MAX;
+  std::uint64_t left_;
+};
+
+}  // namespace coppice::coordinator::broker

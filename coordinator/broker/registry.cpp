@@ -1,0 +1,163 @@
+#include "coordinator/broker/registry.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <unordered_set>
+
+#include "base/checksum.hpp"
+#include "base/wire.hpp"
+#include "worker/broker/bindings.hpp"
+
+namespace coppice::coordinator::broker {
+namespace {
+
+using storage::SubscriptionRecord;
+
+constexpr std::uint64_t kRecordsPerRead = 8192;
+constexpr std::size_t kLongestId = 255;
+/// A longer id is not taken for a number, so that counting on from one cannot overflow.
+constexpr std::size_t kLongestNumber = 15;
+/// Fitted to a worker's resident memory with twigs of one to three predicates.
+constexpr std::uint64_t kIndexBytesEach = 200;
+constexpr std::uint64_t kIndexBytesPerByte = 3;
+
+std::uint64_t digest_of(const SubscriptionRecord& record) {
+  return checksum(wire::encode(record.expression, record.bindings));
+}
+
+/// 0 unless it is a number.
+std::uint64_t value_of(std::string_view id) {
+  std::uint64_t value = 0;
+  const char* end = id.data() + id.size();
+  return id.size() <= kLongestNumber && std::from_chars(id.data(), end, value).ptr == end ? value
+                                                                                          : 0;
+}
+
+}  // namespace
+
+void for_stored_subscriptions(storage::BrokerStore& store,
+                              const std::function<void(Records)>& take) {
+  for (std::uint64_t after = 0;;) {
+    const std::vector<SubscriptionRecord> records = store.subscriptions(after, kRecordsPerRead);
+    if (records.empty()) return;
+    take(records);
+    after = records.back().number;
+  }
+}
+
+Error placed(const Error& error, std::string_view place) {
+  if (place.empty()) return error;
+  return {error.code(), fmt::format("{}: {}", place, error.what()), error.hint()};
+}
+
+void Applications::add(Application application) {
+  std::string place = std::move(application.place).value_or("");
+  const auto is_control = [](unsigned char byte) { return byte < ' ' || byte == 0x7F; };
+  if (const auto& id = application.id;
+      id && (id->empty() || id->size() > kLongestId || std::ranges::any_of(*id, is_control))) {
+    throw placed({ErrorCode::usage, "that is not a valid id for a subscription",
+                  "Use 1 to 255 bytes, with no control characters."},
+                 place);
+  }
+  records_.push_back({0, std::move(application.id).value_or(""), std::move(application.expression),
+                      worker::broker::encode_bindings({std::move(application.namespaces),
+                                                       std::move(application.variables),
+                                                       application.strict_namespaces})});
+  places_.push_back(std::move(place));
+}
+
+Registry::Registry(storage::BrokerStore& store) : last_id_(store.last_id()) {
+  for_stored_subscriptions(store, [&](Records records) {
+    for (const SubscriptionRecord& record : records) add(record);
+  });
+}
+
+Amendment Registry::admit(Applications applications, bool replace) const {
+  Amendment amendment;
+  choose_ids(applications, amendment);
+  for (std::size_t i = 0; i < applications.records_.size(); ++i) {
+    SubscriptionRecord& record = applications.records_[i];
+    const auto known = entries_.find(record.id);
+    if (known == entries_.end()) {
+      ++amendment.summary.added;
+    } else if (known->second.digest == digest_of(record)) {
+      ++amendment.summary.unchanged;
+      continue;
+    } else if (replace) {
+      ++amendment.summary.replaced;
+      amendment.change.removed.push_back(known->second.number);
+      amendment.removed_ids.push_back(record.id);
+    } else {
+      throw placed(
+          {ErrorCode::bad_query, fmt::format("another subscription has the id '{}'", record.id),
+           "Choose another id, or replace that one with --replace."},
+          applications.places_[i]);
+    }
+    record.number = last_number_ + 1 + amendment.change.added.size();
+    amendment.change.added.push_back(std::move(record));
+    amendment.places.push_back(std::move(applications.places_[i]));
+  }
+  return amendment;
+}
+
+/// A chosen id is above every number that has been an id, so no listener takes it for an old one.
+void Registry::choose_ids(Applications& applications, Amendment& amendment) const {
+  std::uint64_t& last = amendment.change.last_id = last_id_;
+  std::unordered_set<std::string_view> given(applications.records_.size());
+  for (std::size_t i = 0; i < applications.records_.size(); ++i) {
+    const std::string& id = applications.records_[i].id;
+    if (id.empty()) continue;
+    last = std::max(last, value_of(id));
+    if (given.insert(id).second) continue;
+    throw placed({ErrorCode::bad_query, fmt::format("the id '{}' comes twice", id),
+                  "Give each subscription an id of its own, or join their expressions with |."},
+                 applications.places_[i]);
+  }
+  for (SubscriptionRecord& record : applications.records_) {
+    if (!record.id.empty()) continue;
+    do {
+      record.id = std::to_string(++last);
+    } while (entries_.contains(record.id) || given.contains(record.id));
+    amendment.summary.chosen_ids.push_back(record.id);
+  }
+}
+
+Amendment Registry::withdraw(const Withdrawal& withdrawal) const {
+  Amendment amendment{.change = {.last_id = last_id_}, .removed_ids = withdrawal.ids};
+  std::vector<std::string>& ids = amendment.removed_ids;
+  if (withdrawal.all) {
+    for (const auto& [id, entry] : entries_) ids.push_back(id);
+  } else {
+    std::ranges::sort(ids);
+    ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  }
+  for (const std::string& id : ids) amendment.change.removed.push_back(number_of(id));
+  return amendment;
+}
+
+void Registry::apply(const Amendment& amendment) {
+  for (const std::string& id : amendment.removed_ids) {
+    index_bytes_ -= entries_.extract(id).mapped().index_bytes;
+  }
+  for (const SubscriptionRecord& record : amendment.change.added) add(record);
+  last_id_ = amendment.change.last_id;
+}
+
+std::uint64_t Registry::number_of(const std::string& id) const {
+  const auto found = entries_.find(id);
+  if (found != entries_.end()) return found->second.number;
+  throw Error(ErrorCode::not_found, fmt::format("there is no subscription '{}'", id),
+              "'coppice subscriptions' lists them.");
+}
+
+void Registry::add(const SubscriptionRecord& record) {
+  const std::uint64_t bytes =
+      kIndexBytesEach + kIndexBytesPerByte * (record.id.size() + record.expression.size());
+  entries_.emplace(record.id, Entry{record.number, digest_of(record), bytes});
+  index_bytes_ += bytes;
+  last_number_ = record.number;
+}
+
+}  // namespace coppice::coordinator::broker

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <functional>
+#include <unordered_map>
+
+#include "base/error.hpp"
+#include "coordinator/broker/vocabulary.hpp"
+#include "storage/broker_store.hpp"
+
+namespace coppice::coordinator::broker {
+
+using Records = std::span<const storage::SubscriptionRecord>;
+
+/// Passes on all the stored subscriptions in order, some thousands at a time.
+void for_stored_subscriptions(storage::BrokerStore& store,
+                              const std::function<void(Records)>& take);
+
+/// A change of the subscriptions that has yet to be committed.
+struct Amendment {
+  storage::SubscriptionChange change;
+  std::vector<std::string> removed_ids;
+  std::vector<std::string> places;  // of the added ones; empty where none was given
+  Subscribed summary;
+};
+
+/// Applications in the form in which they are stored, since there may be millions.
+class Applications {
+ public:
+  /// Throws `usage` for an id that is not valid.
+  void add(Application application);
+
+ private:
+  friend class Registry;
+
+  std::vector<storage::SubscriptionRecord> records_;  // an empty id is yet to be chosen
+  std::vector<std::string> places_;
+};
+
+/// `error`, after the place of the application that caused it, if that has one.
+Error placed(const Error& error, std::string_view place);
+
+/// The ids of the stored subscriptions. Their text stays in the store.
+class Registry {
+ public:
+  explicit Registry(storage::BrokerStore& store);
+
+  /// An id that is taken by a different subscription is `bad_query`, unless `replace`.
+  Amendment admit(Applications applications, bool replace) const;
+  /// An unknown id is `not_found`.
+  Amendment withdraw(const Withdrawal& withdrawal) const;
+  /// Follows the store, once that has committed.
+  void apply(const Amendment& amendment);
+
+  std::size_t size() const { return entries_.size(); }
+  /// About what a worker needs to hold them all.
+  std::uint64_t index_bytes() const { return index_bytes_; }
+  /// Throws `not_found`.
+  std::uint64_t number_of(const std::string& id) const;
+
+ private:
+  struct Entry {
+    std::uint64_t number = 0;
+    std::uint64_t digest = 0;
+    std::uint64_t index_bytes = 0;
+  };
+
+  void add(const storage::SubscriptionRecord& record);
+  void choose_ids(Applications& applications, Amendment& amendment) const;
+
+  std::unordered_map<std::string, Entry> entries_;
+  std::uint64_t last_number_ = 0;
+  std::uint64_t last_id_;
+  std::uint64_t index_bytes_ = 0;
+};
+
+}  // namespace coppice::coordinator::broker

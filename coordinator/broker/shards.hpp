@@ -1,0 +1,55 @@
+#pragma once
+
+#include <atomic>
+
+#include "base/thread_pool.hpp"
+#include "coordinator/broker/delivery_log.hpp"
+#include "coordinator/broker/registry.hpp"
+#include "coordinator/cluster.hpp"
+
+namespace coppice::coordinator::broker {
+
+/// The subscriptions as the workers hold them: in as few shards as fit, by a hash of the id. The
+/// workers take the shards in turn, and a parcel goes to one holder of each. With one shard, then,
+/// the messages are spread over the workers; with as many as workers, the subscriptions are.
+class Shards {
+ public:
+  struct Matches {
+    std::uint64_t messages = 0;
+    std::vector<Page> pages;  // in the order of the messages
+  };
+
+  explicit Shards(Cluster& cluster);
+
+  // Any thread may call these at any time.
+  /// How many shards an index of this size needs.
+  int count_for(std::uint64_t index_bytes);
+  /// Throws the error of the first added subscription that the engine refuses.
+  void check(const Amendment& amendment);
+
+  // Any number of threads may call these, while none calls the rest.
+  /// 0 until they have been loaded.
+  int count() const { return count_; }
+  Matches match(std::span<const std::string_view> parcels);
+
+  // If one of these throws, they must be loaded again.
+  void load(storage::BrokerStore& store, int count);
+  void apply(const Amendment& amendment);
+  void forget() { count_ = 0; }
+
+ private:
+  /// Runs `work` for each number below `tasks`, on as many threads as the workers have.
+  void in_parallel(std::size_t tasks, const std::function<void(std::size_t)>& work);
+  /// Sends each of `requests` to all that hold its shard.
+  void tell_holders(const std::vector<std::string>& requests);
+  void add(Records records, int count);
+  Reply call(std::size_t worker, std::string_view request);
+
+  Cluster* cluster_;
+  std::size_t workers_;
+  int count_ = 0;
+  std::atomic<std::size_t> turn_ = 0;
+  ThreadPool callers_;
+};
+
+}  // namespace coppice::coordinator::broker

@@ -1,0 +1,70 @@
+#pragma once
+
+// What the broker and its clients say to each other.
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace coppice::coordinator::broker {
+
+struct Subscription {
+  std::optional<std::string> id;  // the broker chooses one if it is absent
+  std::string expression;
+  std::map<std::string, std::string> namespaces;
+  std::map<std::string, std::string> variables;
+  bool strict_namespaces = false;
+};
+
+/// A subscription that is asked for.
+struct Application : Subscription {
+  std::optional<std::string> place;  // what an error calls it
+};
+
+struct Subscribed {
+  std::uint64_t added = 0;
+  std::uint64_t replaced = 0;
+  std::uint64_t unchanged = 0;
+  std::vector<std::string> chosen_ids;  // for those that had none, in order
+};
+
+struct Withdrawal {
+  std::vector<std::string> ids;
+  bool all = false;
+};
+
+struct Published {
+  std::uint64_t messages = 0;
+  std::uint64_t deliveries = 0;
+  /// Of its last delivery. With none, of the log's last.
+  std::uint64_t last_sequence = 0;
+};
+
+/// What a listener wants.
+struct Interest {
+  std::vector<std::string> subscriptions;  // all of them if empty
+  /// The deliveries after this one; if absent, from the oldest that is kept.
+  std::optional<std::uint64_t> after;
+  std::optional<std::uint64_t> limit;
+  bool waits = true;  // otherwise it ends with the deliveries that there are when it begins
+};
+
+/// What is absent stays as it is.
+struct RetentionChange {
+  std::optional<std::uint64_t> bytes;
+  std::optional<std::uint64_t> seconds;
+};
+
+struct BrokerStatus {
+  std::uint64_t subscriptions = 0;
+  std::uint64_t shards = 0;          // the parts into which the workers divide them
+  std::uint64_t first_sequence = 0;  // of the oldest delivery that is kept, or else of the next
+  std::uint64_t last_sequence = 0;
+  std::uint64_t retained_bytes = 0;
+  std::uint64_t retention_bytes = 0;
+  std::uint64_t retention_seconds = 0;
+};
+
+}  // namespace coppice::coordinator::broker

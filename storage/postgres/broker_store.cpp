@@ -1,0 +1,169 @@
+#include "storage/postgres/broker_store.hpp"
+
+#include "storage/postgres/catalog.hpp"
+#include "storage/postgres/connection_pool.hpp"
+
+namespace coppice::storage::postgres {
+namespace {
+
+/// Beside those that read pages: the log's writer, and those that read or change subscriptions.
+constexpr std::size_t kConnections = BrokerStore::kReaders + 3;
+
+constexpr const char* kStateColumns =
+    " dropped_sequence, last_sequence, retained_bytes, retention_bytes, retention_seconds ";
+
+// The running sums are cheap, since PostgreSQL knows a length without fetching the block.
+constexpr const char* kReadPages = R"(
+  SELECT last_sequence, deliveries, block FROM (
+    SELECT *, sum(length(block)) OVER (ORDER BY last_sequence ROWS UNBOUNDED PRECEDING) AS bytes
+    FROM delivery_pages WHERE last_sequence > $1 ORDER BY last_sequence LIMIT 256) AS next
+  WHERE bytes - length(block) < $2 ORDER BY last_sequence)";
+
+constexpr const char* kReadOldest = R"(
+  SELECT last_sequence, sum(length(block)) OVER (ORDER BY last_sequence ROWS UNBOUNDED PRECEDING),
+         written_at
+  FROM delivery_pages WHERE last_sequence > $1 ORDER BY last_sequence LIMIT 1024)";
+
+LogState state_in(const Rows& rows) {
+  const auto column = [&](int number) { return rows.number<std::uint64_t>(0, number); };
+  return {column(0), column(1), column(2), {column(3), column(4)}};
+}
+
+LogState read_state(Connection& connection) {
+  return state_in(connection.query(std::string("SELECT") + kStateColumns + "FROM broker"));
+}
+
+LogState update_state(Connection& connection, const std::string& assignments, Fields parameters) {
+  return state_in(connection.query(
+      "UPDATE broker SET " + assignments + " RETURNING" + kStateColumns, parameters));
+}
+
+class PostgresBrokerStore final : public BrokerStore {
+ public:
+  explicit PostgresBrokerStore(const Endpoint& server)
+      : pool_(server, server.database_or(kPrivateCatalog), sql::catalog_migrations(),
+              kConnections) {}
+
+  std::vector<SubscriptionRecord> subscriptions(std::uint64_t after, std::uint64_t most) override {
+    std::vector<SubscriptionRecord> records;
+    pool_.use([&](Connection& connection) {
+      const Rows rows = connection.query(
+          "SELECT number, id, expression, bindings FROM subscriptions WHERE number > $1"
+          " ORDER BY number LIMIT $2",
+          {encode(after), encode(most)});
+      for (int row = 0; row < rows.size(); ++row) {
+        records.push_back({rows.number<std::uint64_t>(row, 0), std::string(rows.bytes(row, 1)),
+                           std::string(rows.bytes(row, 2)), std::string(rows.bytes(row, 3))});
+      }
+    });
+    return records;
+  }
+
+  std::uint64_t last_id() override {
+    std::uint64_t id = 0;
+    pool_.use([&](Connection& connection) {
+      id = connection.query("SELECT last_id FROM broker").number<std::uint64_t>(0, 0);
+    });
+    return id;
+  }
+
+  void commit(const SubscriptionChange& change) override {
+    pool_.use([&](Connection& connection) {
+      connection.execute("BEGIN");
+      connection.query("DELETE FROM subscriptions WHERE number = ANY($1)",
+                       {encode_array<std::uint64_t>(change.removed)});
+      Copy copy(connection, "subscriptions (number, id, expression, bindings)");
+      for (const SubscriptionRecord& record : change.added) {
+        copy.add_row({encode(record.number), record.id, record.expression, record.bindings});
+      }
+      copy.finish();
+      connection.query("UPDATE broker SET last_id = $1", {encode(change.last_id)});
+      connection.execute("COMMIT");
+    });
+  }
+
+  LogState log_state() override { return with_connection(read_state); }
+
+  std::vector<DeliveryPage> pages(std::uint64_t after, std::uint64_t bytes) override {
+    std::vector<DeliveryPage> found;
+    pool_.use([&](Connection& connection) {
+      const Rows rows = connection.query(kReadPages, {encode(after), encode(bytes)});
+      for (int row = 0; row < rows.size(); ++row) {
+        found.push_back({rows.number<std::uint64_t>(row, 0), rows.number<std::uint64_t>(row, 1),
+                         std::string(rows.bytes(row, 2))});
+      }
+    });
+    return found;
+  }
+
+  LogState append(std::span<DeliveryPage> pages, std::uint64_t now) override {
+    std::uint64_t deliveries = 0;
+    std::uint64_t bytes = 0;
+    for (const DeliveryPage& page : pages) {
+      deliveries += page.deliveries;
+      bytes += page.block.size();
+    }
+    return with_connection([&](Connection& connection) {
+      connection.execute("BEGIN");
+      const LogState state = update_state(
+          connection, "last_sequence = last_sequence + $1, retained_bytes = retained_bytes + $2",
+          {encode(deliveries), encode(bytes)});
+      std::uint64_t sequence = state.last_sequence - deliveries;
+      Copy copy(connection, "delivery_pages (last_sequence, deliveries, written_at, block)");
+      for (DeliveryPage& page : pages) {
+        page.last_sequence = sequence += page.deliveries;
+        copy.add_row({encode(sequence), encode(page.deliveries), encode(now), page.block});
+      }
+      copy.finish();
+      connection.execute("COMMIT");
+      return state;
+    });
+  }
+
+  LogState trim(std::uint64_t now) override {
+    return with_connection([&](Connection& connection) {
+      const LogState state = read_state(connection);
+      const Rows oldest = connection.query(kReadOldest, {encode(state.dropped_sequence)});
+      const auto has_expired = [&](int row) {
+        return oldest.number<std::uint64_t>(row, 1) + state.retention.bytes <= state.bytes ||
+               oldest.number<std::uint64_t>(row, 2) + state.retention.seconds < now;
+      };
+      int last = -1;
+      while (last + 1 < oldest.size() && has_expired(last + 1)) ++last;
+      if (last < 0) return state;
+      connection.execute("BEGIN");
+      connection.query(
+          "DELETE FROM delivery_pages WHERE last_sequence > $1 AND last_sequence <= $2",
+          {encode(state.dropped_sequence), oldest.bytes(last, 0)});
+      const LogState trimmed =
+          update_state(connection, "dropped_sequence = $1, retained_bytes = retained_bytes - $2",
+                       {oldest.bytes(last, 0), oldest.bytes(last, 1)});
+      connection.execute("COMMIT");
+      return trimmed;
+    });
+  }
+
+  LogState set_retention(const Retention& retention) override {
+    return with_connection([&](Connection& connection) {
+      return update_state(connection, "retention_bytes = $1, retention_seconds = $2",
+                          {encode(retention.bytes), encode(retention.seconds)});
+    });
+  }
+
+ private:
+  LogState with_connection(const std::function<LogState(Connection&)>& work) {
+    LogState state;
+    pool_.use([&](Connection& connection) { state = work(connection); });
+    return state;
+  }
+
+  ConnectionPool pool_;
+};
+
+}  // namespace
+
+std::unique_ptr<BrokerStore> open_broker_store(const Endpoint& server) {
+  return std::make_unique<PostgresBrokerStore>(server);
+}
+
+}  // namespace coppice::storage::postgres

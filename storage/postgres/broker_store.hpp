@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+
+#include "storage/broker_store.hpp"
+#include "storage/postgres/endpoint.hpp"
+
+namespace coppice::storage::postgres {
+
+/// The broker's tables, in the catalog's database at `server`.
+std::unique_ptr<BrokerStore> open_broker_store(const Endpoint& server);
+
+}  // namespace coppice::storage::postgres

@@ -1,0 +1,58 @@
+// A worker's part, given parcels that no `coppice publish` would write.
+
+#include <gtest/gtest.h>
+
+#include "base/dice.hpp"
+#include "base/wire.hpp"
+#include "storage/broker_store.hpp"
+#include "worker/broker/parcel_writer.hpp"
+#include "worker/broker/requests.hpp"
+#include "worker/broker/shard.hpp"
+#include "xml/reader.hpp"
+
+namespace coppice::worker::broker {
+namespace {
+
+std::string ask(Shard& shard, const std::string& request) {
+  ByteReader in(request);
+  std::string reply;
+  shard.perform(in, reply);
+  return reply;
+}
+
+TEST(Shard, ADamagedParcelIsRefusedAndSpoilsNothing) {
+  Shard shard(0);
+  const std::vector<storage::SubscriptionRecord> records = {
+      {1, "a", "//*[@k = 1]"}, {2, "b", "//c/.."}, {3, "c", "//node()"}, {4, "d", "id('i')"}};
+  ask(shard, wire::encode(Request::add, records));
+  ask(shard, wire::encode(Request::commit));
+  std::string parcel;
+  ParcelWriter writer("", [&](std::string bytes, auto /*messages*/) { parcel = std::move(bytes); });
+  xml::Reader({}).read_text(
+      "m", "<!--c--><r xmlns:p='u'><p:b k='1'>t<c xml:id='i'/></p:b><?t d?></r><r k='1'/>", writer);
+  writer.flush();
+  const std::string match = wire::encode(Request::match);
+  const std::string sound = ask(shard, match + parcel);
+  ASSERT_NE(sound.find("<r k=\\\"1\\\"/>"), std::string::npos);
+
+  Dice dice(1);
+  int refused = 0;
+  for (int trial = 0; trial < 5000; ++trial) {
+    std::string damaged = parcel;
+    for (std::size_t left = 1 + dice.below(2); left > 0; --left) {
+      damaged[dice.below(damaged.size())] =
+          static_cast<char>(dice.below(dice.percent(80) ? 9 : 256));
+    }
+    try {
+      ask(shard, match + damaged);
+    } catch (const Error& error) {
+      EXPECT_EQ(error.code(), ErrorCode::damaged) << error.what();
+      ++refused;
+    }
+    ASSERT_EQ(ask(shard, match + parcel), sound);
+  }
+  EXPECT_GT(refused, 1000);
+}
+
+}  // namespace
+}  // namespace coppice::worker::broker

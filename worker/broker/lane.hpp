@@ -1,0 +1,67 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "worker/broker/parcel_reader.hpp"
+#include "worker/filter/match/matcher.hpp"
+
+namespace coppice::worker::broker {
+
+/// What one thread matches parcels with. After an exception it is of no further use.
+///
+/// A listener chooses its format long after the match, so an element's result must hold both its
+/// value and its XML. A matcher keeps just one of the two. A message that has such a result is
+/// therefore run through a second matcher.
+class Lane {
+ public:
+  explicit Lane(const filter::Subscriptions& subscriptions);
+
+  /// Appends a string for each message, with its results as storage/result_format.hpp has them.
+  void match(std::string_view parcel, std::string& out);
+  /// Whether it has met so many names that a new lane should take its place.
+  bool is_worn() const;
+
+ private:
+  /// The results of one message in one format.
+  class Results final : public filter::Sink {
+   public:
+    struct Delivery {
+      filter::SubscriptionId subscriber = 0;
+      std::uint32_t result = 0;
+    };
+
+    void deliver(std::span<const filter::SubscriptionId> subscribers,
+                 std::string_view item) override;
+    void extend(std::string_view bytes) override;
+    void end_document(std::string_view /*name*/) override {}
+
+    void clear();
+    std::size_t size() const { return item_ends_.size() - 1; }
+    /// Without its newline.
+    std::string_view item(std::size_t result) const;
+    /// In the order of their results.
+    const std::vector<Delivery>& deliveries() const { return deliveries_; }
+
+   private:
+    std::string items_;
+    std::vector<std::size_t> item_ends_{0};
+    std::vector<Delivery> deliveries_;
+  };
+
+  void match_message(const Message& message);
+  /// For each result in `json_`, the same in `xml_`.
+  std::vector<std::uint32_t> pair_results() const;
+
+  const filter::Subscriptions* subscriptions_;
+  ParcelReader reader_;
+  Results json_;
+  Results xml_;
+  filter::Matcher json_matcher_;
+  filter::Matcher xml_matcher_;
+  std::string item_;
+  std::string ids_;
+  std::string encoded_;
+};
+
+}  // namespace coppice::worker::broker

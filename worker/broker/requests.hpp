@@ -1,0 +1,38 @@
+#pragma once
+
+// What follows `Verb::broker`: a `Request`, and the arguments below.
+
+#include <cstddef>
+#include <cstdint>
+#include <tuple>
+
+#include "worker/protocol.hpp"
+
+namespace coppice::worker::broker {
+
+enum class Request : std::uint8_t {
+  memory,  // () -> the worker's budget in bytes
+  check,   // (SubscriptionRecords) -> the first Refusal, in a list that may be empty
+  clear,   // () -> nothing
+  add,     // (SubscriptionRecords) -> nothing
+  remove,  // (ids) -> nothing
+  commit,  // () -> nothing; must come between a change and the next match
+  match,   // (a parcel, to the end) -> for each message, its results as a string, to the end
+};
+
+struct Refusal {
+  std::uint64_t index = 0;
+  Failure failure;
+
+  static auto fields(auto& self) { return std::tie(self.index, self.failure); }
+};
+
+/// Of the results that one publication may have.
+constexpr std::size_t kMostResultBytes = std::size_t{768} << 20;
+
+inline Error too_many_results() {
+  return {ErrorCode::limit, "the results of one publication take more than 768 MiB",
+          "Publish fewer or smaller messages at once, or subscribe to smaller parts of them."};
+}
+
+}  // namespace coppice::worker::broker

@@ -1,0 +1,104 @@
+#include "worker/broker/shard.hpp"
+
+#include <mutex>
+#include <optional>
+#include <shared_mutex>
+
+#include "base/wire.hpp"
+#include "storage/broker_store.hpp"
+#include "worker/broker/bindings.hpp"
+#include "worker/broker/lane.hpp"
+#include "worker/broker/requests.hpp"
+
+namespace coppice::worker::broker {
+namespace {
+
+using storage::SubscriptionRecord;
+using Records = std::vector<SubscriptionRecord>;
+
+/// The only place where the broker looks into a subscription.
+xpath::Expr parse(const SubscriptionRecord& record) {
+  return xpath::parse(record.expression, decode_bindings(record.bindings));
+}
+
+std::vector<Refusal> check(const Records& records) {
+  const filter::Subscriptions trial;
+  for (std::size_t index = 0; index < records.size(); ++index) {
+    try {
+      trial.prepare(parse(records[index]));
+    } catch (const Error& error) {
+      return {{index, {error.code(), error.what(), error.hint()}}};
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+class Shard::Index {
+ public:
+  void change(Request request, ByteReader& in) {
+    const std::lock_guard lock(changing_);
+    if (request == Request::add) return add(wire::take<Records>(in));
+    if (request == Request::remove) return remove(wire::take<std::vector<std::string>>(in));
+    if (request == Request::commit) return subscriptions_->commit();
+    idle_.clear();
+    numbers_.clear();
+    subscriptions_.emplace();
+  }
+
+  void match(std::string_view parcel, std::string& reply) {
+    const std::shared_lock lock(changing_);
+    std::unique_ptr<Lane> lane = take_lane();
+    lane->match(parcel, reply);
+    const std::lock_guard idle_lock(idle_mutex_);
+    if (!lane->is_worn()) idle_.push_back(std::move(lane));
+  }
+
+ private:
+  void add(const Records& records) {
+    for (const SubscriptionRecord& record : records) {
+      try {
+        numbers_.emplace(record.id, subscriptions_->add(record.id, parse(record)));
+      } catch (const Error& error) {
+        throw Error(error.code(), "subscription '" + record.id + "': " + error.what(),
+                    "Remove it with 'coppice unsubscribe'.");
+      }
+    }
+  }
+
+  void remove(const std::vector<std::string>& ids) {
+    for (const std::string& id : ids) {
+      if (const auto entry = numbers_.extract(id)) subscriptions_->remove(entry.mapped());
+    }
+  }
+
+  std::unique_ptr<Lane> take_lane() {
+    const std::lock_guard lock(idle_mutex_);
+    if (idle_.empty()) return std::make_unique<Lane>(*subscriptions_);
+    std::unique_ptr<Lane> lane = std::move(idle_.back());
+    idle_.pop_back();
+    return lane;
+  }
+
+  std::shared_mutex changing_;
+  std::optional<filter::Subscriptions> subscriptions_{std::in_place};
+  std::unordered_map<std::string, filter::SubscriptionId> numbers_;
+  std::mutex idle_mutex_;
+  std::vector<std::unique_ptr<Lane>> idle_;
+};
+
+Shard::Shard(std::uint64_t memory) : memory_(memory), index_(std::make_unique<Index>()) {}
+
+Shard::~Shard() = default;
+
+void Shard::perform(ByteReader& request, std::string& reply) {
+  switch (const auto kind = wire::take<Request>(request)) {
+    case Request::memory: return wire::put(reply, memory_);
+    case Request::check: return wire::put(reply, check(wire::take<Records>(request)));
+    case Request::match: return index_->match(request.rest(), reply);
+    default: return index_->change(kind, request);
+  }
+}
+
+}  // namespace coppice::worker::broker

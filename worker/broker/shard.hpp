@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "base/bytes.hpp"
+
+namespace coppice::worker::broker {
+
+/// One worker's part in the broker: the subscriptions that it has been given, which may be all or
+/// some, and the matching of parcels against them. It keeps nothing on disk.
+class Shard {
+ public:
+  explicit Shard(std::uint64_t memory);
+  ~Shard();
+
+  /// Answers one of worker/broker/requests.hpp, from any thread. Matches run side by side.
+  void perform(ByteReader& request, std::string& reply);
+
+ private:
+  class Index;
+
+  std::uint64_t memory_;
+  std::unique_ptr<Index> index_;
+};
+
+}  // namespace coppice::worker::broker
