@@ -59,6 +59,9 @@ OpId Compiler::leg_nodes(const Leg& leg, OpId from, std::vector<OpId>* stops) {
   } else {
     set = builder_->image(ranked_route(leg, from, used));
   }
+  // Every batch gets the spine nodes that other slices found, but not their siblings. So positions
+  // that are counted after another predicate need the whole column, and the pipeline starts later.
+  if (stops != nullptr && used > 1 && builder_->may_be_cut(builder_->roots())) stops->clear();
   const auto stop = [&] {
     if (stops != nullptr) stops->push_back(set = builder_->settled(set));
   };
