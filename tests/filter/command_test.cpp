@@ -62,6 +62,25 @@ TEST_F(Filter, MakesTables) {
               HasSubstr(R"("value":"a,b","columns":{"n":1}})"));
 }
 
+TEST_F(Filter, BuildsMessages) {
+  const std::string wrapped = "<all>{ for $v in //v[. > 1] order by -$v return string($v) }</all>";
+  EXPECT_EQ(output({"-e", wrapped}), "<all>3 2</all>\n");
+  EXPECT_EQ(output({"-e", wrapped, "--format", "json"}),
+            R"({"subscription":"1","doc":"-#2","type":"element","name":"all","value":"3 2",)"
+            R"("xml":"<all>3 2</all>"})"
+            "\n");
+  const std::string each = "for $v in //v return <n of='{$v/../@id}'>{ $v/text() }</n>";
+  EXPECT_EQ(output({"-e", each}), "<n of=\"1\">1</n>\n<n of=\"2\">2</n>\n<n of=\"2\">3</n>\n");
+  EXPECT_EQ(output({"-e", wrapped, "-e", each, "--format", "count"}), "1\t1\n2\t3\n");
+  EXPECT_EQ(output({"-e", each, "--explain"}), "1\tbuffers each //v\n");
+
+  // Several threads take the records of a large document, and there is still one message.
+  EXPECT_EQ(output({"-e", "<r>{ for $n in //n[@id mod 40000 = 1] return $n/text() }</r>",
+                    "--threads", "3"},
+                   numbered_items(100'000)),
+            "<r>item 1item 40001item 80001</r>\n");
+}
+
 TEST_F(Filter, KeepsNamespacesAndTakesBindings) {
   const std::string xml = "<a xmlns='urn:a' xmlns:p='urn:p'><p:b xmlns='urn:b' k='&lt;'/></a>";
   EXPECT_EQ(output({"-e", "/a/q:b[@k = $k]", "--ns", "q=urn:p", "--var", "k=<"}, xml),

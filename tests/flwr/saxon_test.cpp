@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 #include <regex>
 #include <sstream>
 
@@ -92,6 +93,21 @@ std::string first_difference(std::string_view our_xml, std::string_view their_xm
   return fmt::format("ours:  {}\nSaxon: {}", ours.substr(at, 200), theirs.substr(at, 200));
 }
 
+/// Each answer of the stream filter, by the query's number. It has none where nothing matches.
+std::map<std::size_t, std::string> ask_filter(const Trial& trial) {
+  const end_to_end::ScratchDatabase scratch;
+  end_to_end::Words words = {"filter", "--strict-ns", "--ns", "p=urn:p", "--format", "json"};
+  for (const std::string& query : trial.queries) words.insert(words.end(), {"-e", query});
+  std::istringstream lines(scratch.output(words, {trial.document.xml}));
+  std::map<std::size_t, std::string> answers;
+  for (std::string line; std::getline(lines, line);) {
+    const nlohmann::json item = nlohmann::json::parse(line);
+    answers[std::stoul(item.at("subscription").get<std::string>()) - 1] = item.at("xml");
+  }
+  EXPECT_FALSE(answers.empty());
+  return answers;
+}
+
 TEST(Saxon, ConstructsTheSame) {
   std::vector<Trial> trials;
   for (const std::uint64_t seed : seeds(12)) {
@@ -108,9 +124,15 @@ TEST(Saxon, ConstructsTheSame) {
     for (const unsigned bytes : {0, 64, 300}) {
       subject.load(std::to_string(bytes), {&trial.document, 1}, {bytes, bytes == 64});
     }
+    const std::map filtered = ask_filter(trial);
     for (const std::string& text : trial.queries) {
       std::string expected;
       ASSERT_TRUE(std::getline(answers, expected, kSeparator));
+      if (const auto found = filtered.find(&text - trial.queries.data()); found != filtered.end()) {
+        ASSERT_EQ(first_difference(found->second, expected), "") << "filtering " << text;
+      } else {
+        ASSERT_TRUE(expected == "<r/>" || expected.ends_with("<s/><u/></r>")) << text;
+      }
       std::size_t turn = expected.size();
       for (const char* collection : {"0", "64", "300"}) {
         coordinator::Query query = query_of(text, collection);

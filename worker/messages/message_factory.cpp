@@ -14,23 +14,22 @@ bool is_markup(const Item& item) { return item.is_node() && has_children(item.no
 
 }  // namespace
 
-MessageFactory::MessageFactory(const xpath::Flwr& flwr, const Style& style, bool per_document,
-                               std::uint64_t most_items, Write write)
+MessageFactory::MessageFactory(const xpath::Flwr& flwr, const Style& style, const Manner& manner,
+                               Write write)
     : flwr_(&flwr),
       style_(&style),
-      per_document_(per_document),
-      most_items_(most_items),
+      manner_(manner),
       write_(std::move(write)),
       wrapping_(flwr.wrapper ? wrapping_of(flwr) : Wrapping()) {}
 
 bool MessageFactory::add(Group group) {
   const std::pair key(group.task_key, group.ordinal);
-  if (per_document_ && (!document_ || key != document_key_)) {
+  if (manner_.per_document && (!document_ || key != document_key_)) {
     if (document_) end_message();
     document_ = group.document;
     document_key_ = key;
   }
-  if (items_ >= most_items_) return false;
+  if (items_ >= manner_.most_items) return false;
   if (flwr_->order.empty()) {
     build(group);
   } else {
@@ -40,7 +39,7 @@ bool MessageFactory::add(Group group) {
 }
 
 std::uint64_t MessageFactory::finish() {
-  if (!per_document_ || document_) end_message();
+  if (!manner_.per_document || document_) end_message();
   if (!out_.empty()) write_(out_);
   return items_;
 }
@@ -59,14 +58,15 @@ void MessageFactory::wrap(const Item& item) {
   content_.add(item, wrapped_);
   if (wrapped_.empty()) return;
   if (!std::exchange(begun_, true)) wrapped_.insert(0, wrapping_.head);
-  if (style_->format == Format::xml) out_ += wrapped_;
-  if (style_->format == Format::xml || style_->format == Format::count) wrapped_.clear();
+  const bool streams = style_->format == Format::xml && !manner_.item_by_item;
+  if (streams) out_ += wrapped_;
+  if (streams || style_->format == Format::count) wrapped_.clear();
 }
 
 void MessageFactory::end_message() {
   sort_groups(*flwr_, unsorted_);
   for (const Group& group : std::exchange(unsorted_, {})) {
-    if (items_ < most_items_) build(group);
+    if (items_ < manner_.most_items) build(group);
   }
   if (!flwr_->wrapper) return;
   wrapped_ += std::exchange(begun_, false) ? wrapping_.tail : wrapping_.hollow;
@@ -77,9 +77,13 @@ void MessageFactory::end_message() {
 }
 
 void MessageFactory::write_item(const Item& item, std::string_view document) {
-  if (items_ >= most_items_) return;
+  if (items_ >= manner_.most_items) return;
   ++items_;
-  if (style_->format == Format::count) return;
+  if (style_->format != Format::count) format_item(item, document);
+  if (manner_.item_by_item) write_(std::exchange(out_, {}));
+}
+
+void MessageFactory::format_item(const Item& item, std::string_view document) {
   const bool as_text = is_markup(item) && style_->format != Format::xml;
   const std::string value = as_text ? text_of(item.node.content) : std::string(item.node.content);
   if (style_->is_table()) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,10 +17,16 @@ class MessageFactory {
  public:
   using Write = std::function<void(std::string_view)>;
 
-  /// With `per_document`, each document that has a group is ordered and wrapped alone. `flwr` and
-  /// `style` must outlive this.
-  MessageFactory(const xpath::Flwr& flwr, const Style& style, bool per_document,
-                 std::uint64_t most_items, Write write);
+  struct Manner {
+    /// Each document that has a group is ordered and wrapped alone.
+    bool per_document = false;
+    /// `write` gets exactly one whole item each time, which is empty if items are only counted.
+    bool item_by_item = false;
+    std::uint64_t most_items = std::numeric_limits<std::uint64_t>::max();
+  };
+
+  /// `flwr` and `style` must outlive this.
+  MessageFactory(const xpath::Flwr& flwr, const Style& style, const Manner& manner, Write write);
 
   /// Groups come in document order. Returns whether more are wanted.
   bool add(Group group);
@@ -31,19 +38,19 @@ class MessageFactory {
   void wrap(const Item& item);
   void end_message();
   void write_item(const Item& item, std::string_view document);
+  void format_item(const Item& item, std::string_view document);
   void write_json(const Item& item, std::string_view document, std::string_view value);
 
   const xpath::Flwr* flwr_;
   const Style* style_;
-  bool per_document_;
-  std::uint64_t most_items_;
+  Manner manner_;
   Write write_;
   Wrapping wrapping_;
 
   std::uint64_t items_ = 0;
   std::string out_;
   std::vector<Group> unsorted_;
-  std::optional<std::string> document_;  // of the last group, with `per_document_`
+  std::optional<std::string> document_;  // of the last group, if each is alone
   std::pair<std::uint64_t, std::uint32_t> document_key_;
   ContentWriter content_;
   std::string wrapped_;  // the part of the wrapped message that is not yet written

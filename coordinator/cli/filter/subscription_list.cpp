@@ -30,7 +30,6 @@ constexpr unsigned kMostThreads = 3;
 struct ParsedLine {
   std::uint64_t number = 0;
   std::string id;  // empty if the line has none
-  xpath::Expr query;
   worker::filter::Prepared prepared;
 };
 
@@ -80,8 +79,7 @@ class ListLoader {
     if (xpath::find_invalid_utf8(parsed.id) != std::string_view::npos) {
       throw Error(ErrorCode::bad_query, "the id is not valid UTF-8", "Save the file as UTF-8.");
     }
-    parsed.query = xpath::parse(expression, *bindings_);
-    parsed.prepared = subscriptions_->prepare(parsed.query);
+    parsed.prepared = subscriptions_->prepare(expression, *bindings_);
   } catch (const Error& error) {
     throw placed(error, fmt::format("{}:{}", file_.name(), line.number));
   }
@@ -132,7 +130,7 @@ void add_expressions(std::span<const std::string> expressions, const xpath::Bind
   for (std::size_t index = 0; index < expressions.size(); ++index) {
     const std::string id = std::to_string(index + 1);
     try {
-      subscriptions.add(id, xpath::parse(expressions[index], bindings));
+      subscriptions.add(id, subscriptions.prepare(expressions[index], bindings));
     } catch (const Error& error) {
       if (expressions.size() == 1) throw;
       throw placed(error, "expression " + id);

@@ -48,6 +48,28 @@ Prepared Subscriptions::prepare(const xpath::Expr& query) const {
   return prepared;
 }
 
+Prepared Subscriptions::prepare(std::string_view text, const xpath::Bindings& bindings) const {
+  if (xpath::is_flwr(text)) return prepare_flwr(xpath::parse_flwr(text, bindings));
+  auto query = std::make_unique<const xpath::Expr>(xpath::parse(text, bindings));
+  Prepared prepared = prepare(*query);
+  prepared.parsed = std::move(query);
+  return prepared;
+}
+
+Prepared Subscriptions::prepare_flwr(xpath::Flwr flwr) const {
+  auto query = std::make_unique<BufferedQuery>();
+  const PlanOptions options{
+      .algorithm = Algorithm::steps, .per_document = true, .columns = columns_, .flwr = &flwr};
+  query->plan = make_plan(flwr.bindings, options, Outline(), {});
+  std::vector<xpath::Expr> slots;
+  slots.reserve(flwr.slots.size());
+  for (const xpath::Slot& slot : flwr.slots) slots.push_back(slot.expr);
+  query->paths =
+      query->plan.each == kNone ? excerpt_paths(flwr.bindings, slots) : std::vector<Path>(1);
+  query->flwr = std::make_unique<const xpath::Flwr>(std::move(flwr));
+  return {.buffered = std::move(query)};
+}
+
 SubscriptionId Subscriptions::add(std::string label, Prepared&& query) {
   return query.twig ? add_streamed(std::move(label), *query.twig)
                     : add_buffered(std::move(label), std::move(query.buffered));
@@ -122,8 +144,9 @@ SubscriptionId Subscriptions::add_buffered(std::string label,
   for (const Path& path : query->paths) {
     nfa_.change_roles(nfa_.extend(Nfa::kStart, path)).buffered.push_back(id);
   }
-  if (query->aggregate) {
-    aggregates_.push_back(id);
+  if (query->aggregate) aggregates_.push_back(id);
+  // An answer for the whole document keeps that on one matcher.
+  if (query->aggregate || (query->flwr && (query->flwr->wrapper || !query->flwr->order.empty()))) {
     nfa_.make_anchor(Nfa::kStart);
   }
   buffered_.emplace(id, std::move(query));

@@ -7,6 +7,7 @@
 
 #include "worker/eval/query_state.hpp"
 #include "worker/filter/index/conditions.hpp"
+#include "xpath/flwr/flwr.hpp"
 
 namespace coppice::worker::filter {
 
@@ -29,12 +30,14 @@ struct BufferedQuery {
   std::vector<Path> paths;
   /// If the query is such a function of nodes, the plan gives just the nodes.
   std::optional<xpath::Function> aggregate;
+  std::unique_ptr<const xpath::Flwr> flwr;  // if the plan gives its groups
   Cancellation never;
   QueryState state{plan, {}, never};
 };
 
 /// A query that is ready to be added. It points into the query's expression.
 struct Prepared {
+  std::unique_ptr<const xpath::Expr> parsed;  // that expression, if the query came as text
   std::optional<Twig> twig;
   std::unique_ptr<BufferedQuery> buffered;  // unless there is a twig
 };
@@ -52,6 +55,8 @@ class Subscriptions {
   /// The half of adding that changes nothing, and so may run on any thread at any time. Throws
   /// `bad_query`.
   Prepared prepare(const xpath::Expr& query) const;
+  /// From the text of an XPath or a FLWR.
+  Prepared prepare(std::string_view text, const xpath::Bindings& bindings) const;
   /// Numbers count from 0, but those of removed subscriptions are given out again. `query` is left
   /// for the caller to destroy.
   SubscriptionId add(std::string label, Prepared&& query);
@@ -96,6 +101,7 @@ class Subscriptions {
     std::uint32_t place_among_listeners = 0;
   };
 
+  Prepared prepare_flwr(xpath::Flwr flwr) const;
   SubscriptionId add_streamed(std::string label, const Twig& twig);
   SubscriptionId add_buffered(std::string label, std::unique_ptr<BufferedQuery> query);
   RouteId intern(Route route);

@@ -1,15 +1,18 @@
 #pragma once
 
+#include <map>
 #include <unordered_map>
 #include <vector>
 
 #include "storage/segment/builder.hpp"
 #include "storage/segment/tree.hpp"
+#include "worker/eval/evaluator.hpp"
 #include "worker/filter/match/aggregate.hpp"
 #include "worker/filter/match/dfa.hpp"
 #include "worker/filter/match/event_log.hpp"
 #include "worker/filter/match/match_options.hpp"
 #include "worker/filter/match/sink.hpp"
+#include "worker/messages/message_factory.hpp"
 
 namespace coppice::worker::filter {
 
@@ -55,6 +58,9 @@ class Excerpts {
   void enter(const DfaState& state);
   void end_excerpt();
   void run(SubscriptionId id, storage::Tree& tree);
+  void build_messages(SubscriptionId id, Evaluator& evaluator);
+  /// Puts the document and the subscription into any `bad_query` error of `work`.
+  void on_behalf_of(SubscriptionId id, const std::function<void()>& work) const;
 
   const Subscriptions* subscriptions_;
   const MatchOptions* options_;
@@ -76,6 +82,7 @@ class Excerpts {
   std::vector<const Roles*> due_;
   FlatMap<std::uint64_t> is_due_;
   std::unordered_map<SubscriptionId, Aggregate> aggregates_;
+  std::map<SubscriptionId, MessageFactory> messages_;  // of the FLWRs that this document has met
   std::size_t peak_bytes_ = 0;
 };
 
