@@ -12,6 +12,7 @@
 
 #include "base/error.hpp"
 #include "base/file_descriptor.hpp"
+#include "base/own_network.hpp"
 
 namespace coppice {
 namespace {
@@ -19,14 +20,17 @@ namespace {
 /// A command as `execve` takes it, made ahead because a forked child must not allocate.
 class Image {
  public:
-  explicit Image(const Command& command) {
+  explicit Image(const Command& command) : own_network_(command.own_network && can_own_network()) {
     arguments_.push_back(const_cast<char*>(command.program.c_str()));
     append(command.arguments, arguments_);
     append(command.environment, environment_);
   }
 
   /// Returns only on failure.
-  void execute() const { ::execve(arguments_.front(), arguments_.data(), environment_.data()); }
+  void execute() const {
+    if (own_network_ && !enter_own_network()) return;
+    ::execve(arguments_.front(), arguments_.data(), environment_.data());
+  }
 
  private:
   static void append(const std::vector<std::string>& strings, std::vector<char*>& pointers) {
@@ -34,6 +38,7 @@ class Image {
     pointers.push_back(nullptr);
   }
 
+  bool own_network_;
   std::vector<char*> arguments_;
   std::vector<char*> environment_;
 };

@@ -26,6 +26,7 @@ struct Command {
   int inherited = -1;
   std::optional<Account> account;  // only root may name one
   int orphan_signal = 0;           // sent to the child when the thread that spawned it ends
+  bool own_network = false;        // as `enter_own_network` gives, if the system allows it
 };
 
 /// Starts a program in a session of its own, in the root folder, with default signal handling, no
@@ -35,7 +36,8 @@ pid_t spawn(const Command& command);
 /// Waits for a child to end. Returns its exit status, or 128 plus the signal that ended it.
 int wait_for_exit(pid_t child);
 
-/// Replaces this process. Of `command`, only the program, arguments and environment apply.
+/// Replaces this process. Of `command`, only the program, arguments, environment and network
+/// apply.
 [[noreturn]] void replace_process(const Command& command);
 
 /// This process's environment, as NAME=VALUE.

@@ -136,7 +136,12 @@ void check_host(const WorkerEntry& worker, const Launcher& launcher, const fs::p
 
 Command mpirun_command(const DatabaseFolder& folder, unsigned workers,
                        const LaunchOptions& options) {
-  return mpirun_command(folder, ClusterFile{.workers = std::vector<WorkerEntry>(workers)}, options);
+  Command command =
+      mpirun_command(folder, ClusterFile{.workers = std::vector<WorkerEntry>(workers)}, options);
+  // `mpirun` listens on every interface that it can see, and has no option against that.
+  command.own_network = std::ranges::none_of(
+      options.node_arguments, [](std::string_view word) { return word.starts_with("--listen"); });
+  return command;
 }
 
 Command mpirun_command(const DatabaseFolder& folder, const ClusterFile& cluster,
