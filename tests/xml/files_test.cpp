@@ -78,6 +78,23 @@ TEST(Containers, EveryStreamIsReadToTheEndAndACutIsAnError) {
   }
 }
 
+TEST(Containers, ADamagedLaterStreamIsAnError) {
+  for (const int filter :
+       {ARCHIVE_FILTER_GZIP, ARCHIVE_FILTER_BZIP2, ARCHIVE_FILTER_XZ, ARCHIVE_FILTER_ZSTD}) {
+    const std::string first = compress(filter, "<a/>");
+    std::string second = compress(filter, "<b/>");
+    EXPECT_EQ(read_bytes(first + std::string(4, '\0') + second).events, "<a></>|<b></>") << filter;
+    second[1] ^= 1;
+    EXPECT_THAT(read_bytes(first + second).events, HasSubstr("damaged")) << filter;
+  }
+}
+
+TEST(Containers, ZstdMayHaveTheLongestWindow) {
+  using namespace std::string_literals;
+  // A frame with a window of 2 GiB, and one raw block.
+  EXPECT_EQ(read_bytes("\x28\xb5\x2f\xfd\0\xa8\x21\0\0<a/>"s).events, "<a></>");
+}
+
 TEST(Containers, AWrongChecksumIsAnError) {
   std::string bytes = gzip(tar({{"a.xml", "<a/>"}}));
   bytes[bytes.size() - 6] ^= 1;

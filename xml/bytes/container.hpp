@@ -27,4 +27,6 @@ class Container : public ByteSource {
 /// `name` is for messages. A damaged or truncated container throws a `Fault`.
 std::unique_ptr<Container> open_container(Packing packing, ByteStream& bytes, std::string name);
 
+Fault damaged_container(const std::string& name, std::string_view detail);
+
 }  // namespace coppice::xml

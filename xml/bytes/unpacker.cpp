@@ -54,7 +54,7 @@ void Unpacker::unpack(const std::string& name, ByteSource& source, std::uint32_t
   if (depth == limits_.container_depth) {
     throw Fault(ErrorCode::limit,
                 fmt::format("{}: archives are nested more than {} deep", name, depth),
-                "unpack the outer ones first");
+                "unpack the outer ones first, or raise --max-container-depth");
   }
 
   const std::unique_ptr<Container> container = open_container(packing, bytes, name);

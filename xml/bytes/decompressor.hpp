@@ -1,0 +1,14 @@
+#pragma once
+
+#include "xml/bytes/container.hpp"
+
+namespace coppice::xml {
+
+/// Reads every stream of a gzip, bzip2, xz or zstd file. Anything but zeros after a stream must be
+/// another stream.
+///
+/// libarchive's filters would not do: they skip gzip's checksum, take a damaged bzip2 header for
+/// the end of the file, and refuse what `zstd --long=31` writes.
+std::unique_ptr<Container> open_decompressor(Packing packing, ByteStream& bytes, std::string name);
+
+}  // namespace coppice::xml
