@@ -17,6 +17,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/error.hpp"
 #include "base/wait_until.hpp"
 #include "transport/doorbell.hpp"
 #include "transport/mpi_link.hpp"
@@ -77,6 +78,10 @@ class MpiTransport final : public Transport {
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    if (provided < MPI_THREAD_SERIALIZED) {
+      throw Error(ErrorCode::unavailable, "this MPI library cannot be called from several threads",
+                  "Run coppice-node with Debian's MPICH.");
+    }
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
     for (Rank rank = 0; rank < size_; ++rank)
