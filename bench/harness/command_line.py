@@ -11,6 +11,7 @@ from .broker_sections import broker
 from .cluster_sections import speedup, spread
 from .filter_sections import FILTER_SECTIONS
 from .filter_workload import is_xmark
+from .limit_sections import refusals, shapes
 from .processes import Failure
 from .query_sections import commands, parallel, queries, scaling
 from .setting import Setting
@@ -21,7 +22,7 @@ _REPOSITORY = Path(__file__).resolve().parents[2]
 _QUERY_SECTIONS = (queries, commands, scaling, parallel, speedup)
 _SECTIONS = {section.__name__: section for section in (
     load, idle, queries, commands, parallel, memory, scaling, speedup, spread,
-    *FILTER_SECTIONS, broker)}
+    refusals, shapes, *FILTER_SECTIONS, broker)}
 
 
 def _parse_arguments() -> argparse.Namespace:

@@ -1,0 +1,1 @@
+coppice_test(limits_test coppice_scratch_database coppice_cluster_config coppice_http)
