@@ -13,6 +13,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 option(COPPICE_WERROR "Treat compiler warnings as errors" OFF)
 option(COPPICE_TESTS "Build the tests" ON)
+set(COPPICE_SANITIZE "" CACHE STRING "Clang's sanitizers to build with, as scripts/sanitize sets them")
 
 include(cmake/targets.cmake)
 

@@ -8,6 +8,12 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
 # Each shared library that a program does not load shortens every command.
 add_link_options(-Wl,--as-needed)
 
+if(COPPICE_SANITIZE)
+  add_compile_options(-fsanitize=${COPPICE_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer -gline-tables-only -O1 -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${COPPICE_SANITIZE})
+endif()
+
 # coppice_library(NAME SOURCES glob... [PUBLIC lib...] [PRIVATE lib...])
 function(coppice_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
