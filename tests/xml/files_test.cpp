@@ -23,7 +23,7 @@ using Members = std::vector<std::pair<std::string, std::string>>;
 using Files = InFolder;
 
 std::string pack(int format, int filter, const Members& members) {
-  std::string bytes(std::size_t{4} << 20, '\0');
+  std::string bytes((std::size_t{1} << 20) + 256 * members.size(), '\0');
   std::size_t size = 0;
   archive* const writer = archive_write_new();
   archive_write_set_format(writer, format);
@@ -128,6 +128,32 @@ TEST(Containers, ArchivesGiveTheirXmlMembers) {
   EXPECT_THAT(read_bytes(whole.substr(0, whole.find("PK\3\4", 1))).events, HasSubstr("truncated"));
 }
 
+TEST(Containers, NoMemberIsLostInSilence) {
+  const Members members = {{"a.xml", "<a/>"}, {"b.xml", "<b/>"}, {"c.xml", "<c/>"}};
+  std::string bytes = zip(members);
+  bytes[bytes.find("PK\3\4", 1)] = 'X';
+  EXPECT_THAT(read_bytes(bytes).events, HasSubstr("damaged"));
+
+  bytes = tar(members);
+  EXPECT_EQ(read_bytes(bytes + tar({{"d.xml", "<d/>"}})).events, "<a></>|<b></>|<c></>|<d></>");
+  bytes.replace(1024, 512, 512, '\0');
+  EXPECT_THAT(read_bytes(bytes).events, HasSubstr("damaged"));
+}
+
+TEST(Containers, AZipMayHaveMoreMembersThanItsShortCountHolds) {
+  Members members;
+  for (int number = 0; number < 66'000; ++number) members.emplace_back("n", "");
+  members.emplace_back("a.xml", "<a/>");
+  EXPECT_EQ(read_bytes(zip(members)).events, "<a></>");
+  EXPECT_EQ(read_bytes(zip({})).events, "");
+}
+
+TEST(Containers, AnEncryptedZipIsCalledSo) {
+  std::string bytes = zip({{"a.xml", "<a/>"}});
+  bytes[6] |= 1;
+  EXPECT_THAT(read_bytes(bytes).events, HasSubstr("is encrypted"));
+}
+
 TEST(Containers, BombsAreRefused) {
   std::string nested = "<a/>";
   for (int level = 0; level < 9; ++level) nested = gzip(nested);
@@ -135,6 +161,11 @@ TEST(Containers, BombsAreRefused) {
   const std::string bomb = gzip("<a>") + repeated(gzip(std::string(1 << 20, ' ')), 120);
   EXPECT_THAT(read_bytes(bomb).events.substr(0, 200),
               AllOf(StartsWith("limit: t.xml: "), HasSubstr("--max-compression-ratio")));
+}
+
+TEST(Documents, TheRulesOfXml11EndWithTheirDocument) {
+  EXPECT_EQ(read_bytes("<?xml version='1.1'?><a>\u0085</a><b>\u0085\u2028</b>").events,
+            "<a>\n</>|<b>\u0085\u2028</>");
 }
 
 TEST_F(Files, FoldersGiveXmlOfAnySuffixInSortedOrder) {

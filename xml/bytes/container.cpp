@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "xml/bytes/decompressor.hpp"
+#include "xml/bytes/zip_end.hpp"
 
 namespace coppice::xml {
 namespace {
@@ -46,6 +47,8 @@ class Archive final : public Container {
       archive_read_support_format_zip_streamable(handle);
     } else {
       archive_read_support_format_tar(handle);
+      // Otherwise the first block of zeros would hide all that follows it.
+      archive_read_set_format_option(handle, "tar", "read_concatenated_archives", "1");
     }
     if (archive_read_open(handle, this, nullptr, &supply, nullptr) != ARCHIVE_OK) fail();
   }
@@ -57,6 +60,11 @@ class Archive final : public Container {
       const int status = archive_read_next_header(archive_.get(), &entry);
       if (status == ARCHIVE_EOF) return end_of_members();
       if (status != ARCHIVE_OK && status != ARCHIVE_WARN) fail();
+      ++entries_;
+      if (archive_entry_is_encrypted(entry) != 0) {
+        throw Fault(ErrorCode::bad_input, name_ + ": the archive is encrypted",
+                    "unpack it with its password, and load the files");
+      }
       if (archive_entry_filetype(entry) != AE_IFREG) continue;
       if (archive_entry_hardlink(entry) != nullptr) continue;
       const char* const path = archive_entry_pathname(entry);
@@ -71,19 +79,34 @@ class Archive final : public Container {
   }
 
  private:
-  std::optional<std::string> end_of_members() const {
-    // libarchive takes a tar that is cut between two members for a whole one.
-    if (packing_ == Packing::tar && input_ended_)
-      throw damaged_container(name_, "no end-of-archive mark");
+  /// libarchive takes an archive that has lost whole members for a sound one.
+  std::optional<std::string> end_of_members() {
+    if (packing_ == Packing::tar) {
+      if (bytes_taken_ == archive_read_header_position(archive_.get())) {
+        throw damaged_container(name_, "no end-of-archive mark");
+      }
+      return std::nullopt;
+    }
+    while (!take().empty()) {
+    }
+    if (!zip_end_.counts(entries_)) {
+      throw damaged_container(name_, "its directory is missing, or counts other members");
+    }
     return std::nullopt;
+  }
+
+  std::string_view take() {
+    const std::string_view bytes = bytes_.take();
+    bytes_taken_ += static_cast<la_int64_t>(bytes.size());
+    if (packing_ == Packing::zip) zip_end_.follow(bytes);
+    return bytes;
   }
 
   // No exception may cross libarchive's frames.
   static la_ssize_t supply(archive* /*handle*/, void* context, const void** block) {
     auto& self = *static_cast<Archive*>(context);
     try {
-      const std::string_view bytes = self.bytes_.take();
-      self.input_ended_ = bytes.empty();
+      const std::string_view bytes = self.take();
       *block = bytes.data();
       return static_cast<la_ssize_t>(bytes.size());
     } catch (...) {
@@ -102,7 +125,9 @@ class Archive final : public Container {
   ByteStream& bytes_;
   std::string name_;
   std::exception_ptr input_failure_;
-  bool input_ended_ = false;
+  la_int64_t bytes_taken_ = 0;
+  std::uint64_t entries_ = 0;
+  ZipEnd zip_end_;
   std::unique_ptr<archive, decltype(&archive_read_free)> archive_{archive_read_new(),
                                                                   &archive_read_free};
 };
@@ -116,7 +141,8 @@ Packing detect_packing(ByteStream& bytes) {
     return Packing::bzip2;
   }
   if (head == "\xfd\x37zX") return Packing::xz;
-  if (head == "\x28\xb5\x2f\xfd" || head == "\x50\x2a\x4d\x18") return Packing::zstd;
+  const bool is_skippable_frame = head.ends_with("\x2a\x4d\x18") && (head[0] & 0xf0) == 0x50;
+  if (head == "\x28\xb5\x2f\xfd" || is_skippable_frame) return Packing::zstd;
   if (head == "PK\3\4" || head == "PK\5\6") return Packing::zip;
   if (head.empty() || "<\0 \t\r\n\xef\xfe\xff"sv.find(head[0]) != std::string_view::npos) {
     return Packing::none;

@@ -4,7 +4,6 @@
 #include <xercesc/framework/XMLErrorCodes.hpp>
 #include <xercesc/util/OutOfMemoryException.hpp>
 
-#include "xml/events/event_writer.hpp"
 #include "xml/xerces.hpp"
 
 namespace coppice::xml {
@@ -17,11 +16,11 @@ struct ReachedCut : std::exception {};
 
 class DocumentParser::Scanner final : public XercesParser {
  public:
-  Scanner(const ReadOptions& options, ReadTally& tally)
+  Scanner(const ReadOptions& options, ReadTally& tally, EventWriter& events)
       : XercesParser(xercesc::XMLUni::fgWFXMLScanner, xercesc::XMLPlatformUtils::fgMemoryManager),
         options_(options),
         tally_(tally),
-        events_(options, tally) {}
+        events_(events) {}
 
   void scan(Splitter& splitter, Handler& handler) {
     splitter_ = &splitter;
@@ -120,20 +119,25 @@ class DocumentParser::Scanner final : public XercesParser {
 
   const ReadOptions& options_;
   ReadTally& tally_;
-  EventWriter events_;
+  EventWriter& events_;
   Splitter* splitter_ = nullptr;
   std::vector<EventWriter::RawAttribute> attributes_;
   std::vector<std::u16string> divided_tag_;  // its name, then each attribute's name and value
 };
 
-DocumentParser::DocumentParser(const ReadOptions& options, ReadTally& tally) {
+DocumentParser::DocumentParser(const ReadOptions& options, ReadTally& tally)
+    : options_(options), tally_(tally), events_(options, tally) {
   start_xerces();
-  scanner_ = std::make_unique<Scanner>(options, tally);
 }
 
 DocumentParser::~DocumentParser() = default;
 
 void DocumentParser::parse(Splitter& splitter, Handler& handler) {
+  // A scanner that has read XML 1.1 keeps its rules for any document with no declaration.
+  const bool is_spoilt = std::exchange(last_was_xml_1_1_, splitter.is_xml_1_1());
+  if (!scanner_ || (is_spoilt && !last_was_xml_1_1_)) {
+    scanner_ = std::make_unique<Scanner>(options_, tally_, events_);
+  }
   scanner_->scan(splitter, handler);
 }
 

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "xml/events/event_writer.hpp"
 #include "xml/handler.hpp"
 #include "xml/markup/splitter.hpp"
 #include "xml/read_options.hpp"
@@ -22,7 +23,11 @@ class DocumentParser {
 
  private:
   class Scanner;
+  const ReadOptions& options_;
+  ReadTally& tally_;
+  EventWriter events_;  // outlasts each scanner, since it numbers the names
   std::unique_ptr<Scanner> scanner_;
+  bool last_was_xml_1_1_ = false;
 };
 
 }  // namespace coppice::xml
