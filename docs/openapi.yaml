@@ -392,6 +392,10 @@ paths:
                   last_sequence:
                     type: integer
                     description: Of its last delivery, or with none, of the last so far.
+                  failures:
+                    type: integer
+                    description: The deliveries that tell a subscription of its error on a message.
+                  first_failure: {type: [string, "null"], description: The first such error.}
         default: {$ref: "#/components/responses/Error"}
   /v1/listen:
     get:

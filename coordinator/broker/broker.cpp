@@ -51,11 +51,12 @@ Published Broker::publish(std::span<const std::string_view> parcels,
   // Held to the end, so that no delivery follows the return of its `unsubscribe`.
   const std::shared_lock lock = hold_shards();
   Shards::Matches matches = shards_->match(parcels);
-  Published published{.messages = matches.messages};
-  for (const Page& page : matches.pages) published.deliveries += page.deliveries;
+  Published published = std::move(matches.summary);
   // First, so that a listener finds the document that a delivery names.
-  if (collection && matches.messages > 0) archive(parcels, *collection, *database_);
+  if (collection && published.messages > 0) archive(parcels, *collection, *database_);
   published.last_sequence = log_.append(std::move(matches.pages));
+  messages_ += published.messages;
+  failures_ += published.failures;
   return published;
 }
 
@@ -69,6 +70,13 @@ BrokerStatus Broker::status() {
           .retained_bytes = log.bytes,
           .retention_bytes = log.retention.bytes,
           .retention_seconds = log.retention.seconds};
+}
+
+Broker::Figures Broker::figures() {
+  if (const std::unique_lock lock(amending_, std::try_to_lock); lock) {
+    counted_subscriptions_ = registry().size();
+  }
+  return {counted_subscriptions_, messages_, failures_, log_.state()};
 }
 
 Registry& Broker::registry() {

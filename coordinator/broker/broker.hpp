@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -39,6 +40,15 @@ class Broker {
   DeliveryLog& log() { return log_; }
   BrokerStatus status();
 
+  struct Figures {
+    std::uint64_t subscriptions = 0;
+    std::uint64_t messages = 0;  // published since the start
+    std::uint64_t failures = 0;  // of subscriptions on those
+    storage::LogState log;
+  };
+  /// Never waits for a change of the subscriptions: during one, it repeats their last count.
+  Figures figures();
+
  private:
   // These need `amending_`.
   Registry& registry();
@@ -52,6 +62,9 @@ class Broker {
   Database* database_;
   std::unique_ptr<storage::BrokerStore> store_;
   DeliveryLog log_;
+  std::atomic<std::uint64_t> counted_subscriptions_ = 0;
+  std::atomic<std::uint64_t> messages_ = 0;
+  std::atomic<std::uint64_t> failures_ = 0;
 
   // The mutexes are taken in this order.
   std::mutex amending_;

@@ -46,12 +46,20 @@ std::vector<std::string> deal(Request request, std::span<const T> items, int cou
   return requests;
 }
 
-void add_to_pages(std::string_view results, std::vector<Page>& pages) {
-  for (ByteReader in(results); !in.rest().empty();) {
+/// Takes one shard's answer for one message.
+void take_answer(ByteReader& answers, Shards::Matches& matches) {
+  std::vector<Page>& pages = matches.pages;
+  for (ByteReader in(answers.string()); !in.rest().empty();) {
     if (pages.empty() || pages.back().results.size() >= kPageBytes) pages.emplace_back();
     const storage::ResultView result = storage::take_result(in);
     put_result(pages.back().results, result);
     pages.back().deliveries += result.deliveries;
+    matches.summary.deliveries += result.deliveries;
+  }
+  if (const std::uint64_t failures = answers.varint(); failures > 0) {
+    const std::string_view first = answers.string();
+    if (matches.summary.failures == 0) matches.summary.first_failure = first;
+    matches.summary.failures += failures;
   }
 }
 
@@ -104,8 +112,8 @@ Shards::Matches Shards::match(std::span<const std::string_view> parcels) {
     const auto of_parcel = std::span(replies).subspan(first, count);
     std::vector<ByteReader> shards;
     for (const std::optional<Reply>& reply : of_parcel) shards.emplace_back(reply->result());
-    for (; !shards[0].rest().empty(); ++matches.messages) {
-      for (ByteReader& shard : shards) add_to_pages(shard.string(), matches.pages);
+    for (; !shards[0].rest().empty(); ++matches.summary.messages) {
+      for (ByteReader& shard : shards) take_answer(shard, matches);
     }
     for (std::optional<Reply>& reply : of_parcel) reply.reset();
   }

@@ -15,7 +15,7 @@ namespace coppice::coordinator::broker {
 class Shards {
  public:
   struct Matches {
-    std::uint64_t messages = 0;
+    Published summary;        // but for its sequence number
     std::vector<Page> pages;  // in the order of the messages
   };
 

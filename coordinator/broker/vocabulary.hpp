@@ -40,6 +40,9 @@ struct Published {
   std::uint64_t deliveries = 0;
   /// Of its last delivery. With none, of the log's last.
   std::uint64_t last_sequence = 0;
+  /// The deliveries that tell a subscription of its error on a message.
+  std::uint64_t failures = 0;
+  std::optional<std::string> first_failure;
 };
 
 /// What a listener wants.

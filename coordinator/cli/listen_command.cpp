@@ -91,6 +91,8 @@ class Follower final : public http::RemoteBroker::Audience {
   /// Whether it has had a place, and any failure since has been the cluster's.
   bool can_resume() const { return has_listened_ && !has_failed_; }
 
+  bool has_heard_error() const { return has_heard_error_; }
+
   broker::Interest interest;
 
  private:
@@ -102,10 +104,14 @@ class Follower final : public http::RemoteBroker::Audience {
   }
 
   void print_item(std::string_view line) {
+    // Every quote inside a JSON string is escaped, so only a key can match.
+    const bool is_error = line.find(",\"error\":") != std::string_view::npos;
+    has_heard_error_ = has_heard_error_ || is_error;
     if (form_ == Form::json) {
       console_->write(line);
-    } else if (const auto item = http::decode<http::DeliveredItem>(line);
-               item.xml && (form_ == Form::xml || !item.value)) {
+    } else if (const auto item = http::decode<http::DeliveredItem>(line); item.error) {
+      return console_->note(one_line(*item.error));
+    } else if (item.xml && (form_ == Form::xml || !item.value)) {
       console_->write(*item.xml);
     } else {
       console_->write(item.value ? *item.value : literal_value(line));
@@ -120,6 +126,7 @@ class Follower final : public http::RemoteBroker::Audience {
   std::optional<std::uint64_t> saved_;
   bool has_listened_ = false;
   bool has_failed_ = false;
+  bool has_heard_error_ = false;
 };
 
 /// An unknown id is no error: its subscription may be gone and have deliveries left, or be to come.
@@ -154,7 +161,7 @@ ExitStatus listen(const Arguments& arguments, Console& console) {
     try {
       remote.listen(interest, follower);
       follower.save();
-      return ExitStatus::success;
+      return follower.has_heard_error() ? ExitStatus::failure : ExitStatus::success;
     } catch (const Error& error) {
       follower.save();
       if (error.code() != ErrorCode::unavailable || !interest.waits || !follower.can_resume())

@@ -21,6 +21,7 @@ constexpr char kIdSeparator = '\t';
 struct DeliveredItem {
   std::optional<std::string> xml;
   std::optional<std::string> value;  // absent for a number or a boolean
+  std::optional<std::string> error;  // in their place, if the subscription failed on the message
 };
 template <>
 DeliveredItem decode(std::string_view text);

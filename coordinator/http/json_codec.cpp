@@ -186,6 +186,8 @@ void members(Is<broker::Published> auto& published, auto& member) {
   member("messages", published.messages);
   member("deliveries", published.deliveries);
   member("last_sequence", published.last_sequence);
+  member("failures", published.failures);
+  member("first_failure", published.first_failure);
 }
 void members(Is<broker::RetentionChange> auto& change, auto& member) {
   member("bytes", change.bytes);
@@ -403,7 +405,7 @@ DeliveredItem decode(std::string_view text) {
     if (!delivery[key].is_string()) return std::nullopt;
     return std::move(delivery[key].get_ref<std::string&>());
   };
-  return {take("xml"), take("value")};
+  return {take("xml"), take("value"), take("error")};
 }
 
 template std::string encode(const Query&);

@@ -1,5 +1,6 @@
 // /metrics, for Prometheus.
 
+#include "coordinator/broker/broker.hpp"
 #include "coordinator/http/route.hpp"
 
 namespace coppice::coordinator::http {
@@ -29,6 +30,18 @@ void describe(const Status& status, MetricsPage& page) {
             &WorkerStatus::cpu_seconds);
 }
 
+void describe(const broker::Broker::Figures& figures, MetricsPage& page) {
+  page.single("broker_subscriptions", "gauge", "Subscriptions.", figures.subscriptions);
+  page.single("broker_messages_total", "counter", "Published messages.", figures.messages);
+  page.single("broker_failures_total", "counter", "Errors of a subscription on a message.",
+              figures.failures);
+  page.single("broker_deliveries_total", "counter", "The last sequence number.",
+              figures.log.last_sequence);
+  page.single("broker_retained_deliveries", "gauge", "Deliveries that are kept.",
+              figures.log.last_sequence - figures.log.dropped_sequence);
+  page.single("broker_retained_bytes", "gauge", "Their compressed size.", figures.log.bytes);
+}
+
 void describe(const Server::Census& census, MetricsPage& page) {
   page.single("http_requests_running", "gauge", "Requests being answered, this one included.",
               census.running_requests);
@@ -40,6 +53,7 @@ void describe(const Server::Census& census, MetricsPage& page) {
 void metrics(const Call& call) {
   MetricsPage page;
   describe(call.database.status(), page);
+  describe(call.broker.figures(), page);
   describe(call.server.census(), page);
   call.server.traffic().describe(page);
   call.exchange.set_content_type("text/plain; version=0.0.4; charset=utf-8");

@@ -24,6 +24,7 @@ TEST_F(Broker, SubscriptionsAreAddedWholeOrNotAtAll) {
     return ended(database.run({"subscribe", "--subscriptions", "-"}, {lines}), 1, message);
   };
   EXPECT_TRUE(refuses("x\t//c\n\n//[\n", "standard input:3: "));
+  EXPECT_TRUE(refuses("x\t//c\nfor $a in //a, $b in //b return $a\n", ":2: query, character 14"));
   EXPECT_TRUE(refuses("x\t//c\nx\t//d\n", "standard input:2: the id 'x' comes twice"));
   EXPECT_TRUE(refuses("x\t//c\n3\t//d\n", ":2: another subscription has the id '3'"));
   EXPECT_TRUE(refuses("x\t//c\ny\t//\xFF\n", ":2: the line is not valid UTF-8"));
@@ -56,7 +57,9 @@ TEST_F(Broker, EachFormatGivesWhatTheFilterGives) {
                              "//*[not(*)]/..",
                              "id('i')",
                              "/r = 'x'",
-                             "//processing-instruction()"};
+                             "//processing-instruction()",
+                             "<a>{ for $b in //n:b return <e>{ $b/@k, $b/c }</e> }</a>",
+                             "for $r in /r order by $r return ($r/*/.., count($r//*), $r/node())"};
   const Words bindings = {"--ns", "n=urn:n", "--var", "k=\"1\""};
   std::string xml;
   for (int message = 0; message < 1500; ++message) {
@@ -114,11 +117,32 @@ TEST_F(Broker, TheMessagesBeforeAFaultArePublished) {
   EXPECT_EQ(heard(), "<a/>\n<c/>\n");
 }
 
-TEST_F(Broker, ASubscriptionThatFailsIsNamed) {
-  database.output({"subscribe", "--id", "fragile", "/m[matches(., @pattern)]"});
-  EXPECT_TRUE(ended(database.run({"publish"}, {"<m pattern='('/>"}), 1, "subscription fragile"));
-  database.output({"publish"}, {"<m pattern='a'>a</m>"});
-  EXPECT_EQ(heard({"--format", "text"}), "a\n");
+TEST_F(Broker, ASubscriptionThatFailsIsToldAndHarmsNoOther) {
+  const std::string file =
+      database.write("fragile.tsv",
+                     "pattern\t//a[matches('x', @p)]\n"
+                     "twice\tfor $m in //* return <e>{ $m/a/@p }</e>\n"
+                     "key\t<r>{ for $m in /m order by $m/a/@p return string($m/..) }</r>\n"
+                     "sound\t//a\n");
+  database.output({"subscribe", "--subscriptions", file});
+  const Outcome published =
+      database.run({"publish"}, {"<m><a p='x'/><a p='('/></m><m><a p='.'>2</a></m>"});
+  EXPECT_TRUE(ended(published, 0, "told of 3 errors. The first: -: subscription "));
+  EXPECT_EQ(heard({"sound"}), "<a p=\"x\"/>\n<a p=\"(\"/>\n<a p=\".\">2</a>\n");
+
+  const std::vector<std::array<std::string, 3>> cases = {
+      {"pattern", "-: subscription pattern: ", "<a p=\".\">2</a>\n"},
+      {"twice", "the attribute 'p' twice", "<e p=\".\"/>\n<e/>\n"},
+      {"key", "has 2 items", "<r>2</r>\n"}};
+  for (const auto& [id, error, later] : cases) {
+    const Outcome outcome = database.run({"listen", id, "--no-wait", "--after", sequence(0)});
+    EXPECT_TRUE(ended(outcome, 1, error));
+    EXPECT_EQ(outcome.out, later);
+  }
+  const Outcome json =
+      database.run({"listen", "key", "--limit", "1", "--after", sequence(0), "--format", "json"});
+  EXPECT_EQ(json.status, 1);
+  EXPECT_THAT(json.out, HasSubstr(R"("subscription":"key","doc":"-","error":"-: subscription)"));
 }
 
 TEST_F(Broker, ALivePipeDeliversEachMessageAsItEnds) {
@@ -171,7 +195,8 @@ TEST_F(Broker, ListeningIsServerSentEvents) {
   EXPECT_THAT(call(database, "POST /v1/subscribe", R"({"id":"s","expression":"/m"})"),
               StartsWith(R"(200 {"added":1,)"));
   EXPECT_EQ(call(database, "POST /v1/publish?name=n", "<m>1</m><m>2\n</m>"),
-            R"(200 {"deliveries":2,"last_sequence":)" + sequence(2) + ",\"messages\":2}\n");
+            R"(200 {"deliveries":2,"failures":0,"first_failure":null,"last_sequence":)" +
+                sequence(2) + ",\"messages\":2}\n");
   EXPECT_EQ(call(database, "GET /v1/listen?after=0&limit=1&subscriptions=t%09s", "",
                  "Last-Event-ID: " + sequence(1)),
             fmt::format("200 id: {0}\n\nid: {1}\ndata: {{\"sequence\":{1},{2}}}\n\nid: {1}\n\n",
@@ -180,6 +205,25 @@ TEST_F(Broker, ListeningIsServerSentEvents) {
                         R"("value":"2\n","xml":"<m>2\n</m>")"));
   EXPECT_EQ(call(database, "GET /v1/listen?after=now&no_wait=true", ""),
             "200 id: " + sequence(2) + "\n\n");
+}
+
+TEST_F(Broker, MetricsFollowThePublications) {
+  const auto figure = [&](const std::string& name) {
+    const std::string page = call(database, "GET /metrics", "");
+    const std::string key = "\ncoppice_broker_" + name + ' ';
+    return std::stoull(page.substr(page.find(key) + key.size()));
+  };
+  const std::uint64_t messages = figure("messages_total");
+  const std::uint64_t failures = figure("failures_total");
+  database.output({"subscribe", "-e", "/m", "-e", "<r>{ for $m in /m return $m/@k }</r>"});
+  EXPECT_THAT(call(database, "POST /v1/publish", "<m/><m k='1'/><n/>"),
+              HasSubstr(R"("failures":1,"first_failure":"message#2: subscription)"));
+  EXPECT_EQ(figure("subscriptions"), 2);
+  EXPECT_EQ(figure("messages_total"), messages + 3);
+  EXPECT_EQ(figure("failures_total"), failures + 1);
+  EXPECT_EQ(figure("deliveries_total"), start + 4);
+  EXPECT_GE(figure("retained_deliveries"), 4);
+  EXPECT_GT(figure("retained_bytes"), 0);
 }
 
 TEST_F(Broker, ABadRequestChangesNothing) {

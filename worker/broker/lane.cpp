@@ -41,7 +41,14 @@ void Lane::Results::extend(std::string_view bytes) {
   item_ends_.back() = (items_ += bytes).size();
 }
 
+void Lane::Results::end_document(std::string_view /*name*/) {
+  if (failures_.empty()) return;
+  std::erase_if(deliveries_,
+                [&](const Delivery& delivery) { return failures_.contains(delivery.subscriber); });
+}
+
 void Lane::Results::clear() {
+  failures_.clear();
   items_.clear();
   item_ends_.resize(1);
   deliveries_.clear();
@@ -60,8 +67,11 @@ Lane::Lane(const filter::Subscriptions& subscriptions)
 void Lane::match(std::string_view parcel, std::string& out) {
   for (const Message& message : reader_.open(parcel)) {
     match_message(message);
+    put_failures(message.name);
     if (out.size() + encoded_.size() > kMostResultBytes) throw too_many_results();
     put_string(out, encoded_);
+    put_varint(out, json_.failures().size());
+    if (!json_.failures().empty()) put_string(out, json_.failures().begin()->second.what());
   }
 }
 
@@ -94,6 +104,18 @@ void Lane::match_message(const Message& message) {
     }
     put_result(encoded_, view);
     if (encoded_.size() > kMostResultBytes) throw too_many_results();
+  }
+}
+
+void Lane::put_failures(std::string_view document) {
+  for (const auto& [subscriber, error] : json_.failures()) {
+    item_.clear();
+    begin_json_line(item_, {}, document);
+    append_json_string(item_ += "\"error\":", error.what());
+    append_json_string(item_ += ",\"hint\":", error.hint());
+    ids_.clear();
+    put_string(ids_, subscriptions_->label(subscriber));
+    storage::put_result(encoded_, {.deliveries = 1, .item = item_ += '}', .ids = ids_});
   }
 }
 

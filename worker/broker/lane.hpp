@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,7 @@ class Lane {
  public:
   explicit Lane(const filter::Subscriptions& subscriptions);
 
-  /// Appends a string for each message, with its results as storage/result_format.hpp has them.
+  /// Appends what `Request::match` answers.
   void match(std::string_view parcel, std::string& out);
   /// Whether it has met so many names that a new lane should take its place.
   bool is_worn() const;
@@ -34,7 +35,11 @@ class Lane {
     void deliver(std::span<const filter::SubscriptionId> subscribers,
                  std::string_view item) override;
     void extend(std::string_view bytes) override;
-    void end_document(std::string_view /*name*/) override {}
+    void fail(filter::SubscriptionId subscriber, const Error& error) override {
+      failures_.try_emplace(subscriber, error);
+    }
+    /// Takes back the deliveries of the subscriptions that have failed.
+    void end_document(std::string_view name) override;
 
     void clear();
     std::size_t size() const { return item_ends_.size() - 1; }
@@ -42,14 +47,17 @@ class Lane {
     std::string_view item(std::size_t result) const;
     /// In the order of their results.
     const std::vector<Delivery>& deliveries() const { return deliveries_; }
+    const std::map<filter::SubscriptionId, Error>& failures() const { return failures_; }
 
    private:
     std::string items_;
     std::vector<std::size_t> item_ends_{0};
     std::vector<Delivery> deliveries_;
+    std::map<filter::SubscriptionId, Error> failures_;
   };
 
   void match_message(const Message& message);
+  void put_failures(std::string_view document);
   /// For each result in `json_`, the same in `xml_`.
   std::vector<std::uint32_t> pair_results() const;
 

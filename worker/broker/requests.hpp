@@ -17,7 +17,9 @@ enum class Request : std::uint8_t {
   add,     // (SubscriptionRecords) -> nothing
   remove,  // (ids) -> nothing
   commit,  // () -> nothing; must come between a change and the next match
-  match,   // (a parcel, to the end) -> for each message, its results as a string, to the end
+  /// (a parcel, to the end) -> for each message, to the end: a string of results as in
+  /// storage/result_format.hpp; how many of them are errors; and if any, the text of the first.
+  match,
 };
 
 struct Refusal {

@@ -17,15 +17,15 @@ using storage::SubscriptionRecord;
 using Records = std::vector<SubscriptionRecord>;
 
 /// The only place where the broker looks into a subscription.
-xpath::Expr parse(const SubscriptionRecord& record) {
-  return xpath::parse(record.expression, decode_bindings(record.bindings));
+filter::Prepared prepare(const SubscriptionRecord& record, const filter::Subscriptions& index) {
+  return index.prepare(record.expression, decode_bindings(record.bindings));
 }
 
 std::vector<Refusal> check(const Records& records) {
   const filter::Subscriptions trial;
   for (std::size_t index = 0; index < records.size(); ++index) {
     try {
-      trial.prepare(parse(records[index]));
+      prepare(records[index], trial);
     } catch (const Error& error) {
       return {{index, {error.code(), error.what(), error.hint()}}};
     }
@@ -59,7 +59,8 @@ class Shard::Index {
   void add(const Records& records) {
     for (const SubscriptionRecord& record : records) {
       try {
-        numbers_.emplace(record.id, subscriptions_->add(record.id, parse(record)));
+        numbers_.emplace(record.id,
+                         subscriptions_->add(record.id, prepare(record, *subscriptions_)));
       } catch (const Error& error) {
         throw Error(error.code(), "subscription '" + record.id + "': " + error.what(),
                     "Remove it with 'coppice unsubscribe'.");

@@ -74,6 +74,10 @@ ExitStatus publish(const Arguments& arguments, Console& console) {
   });
   outbox.close();
   console.note(describe(outbox, publishing.seconds()));
+  if (const broker::Published& done = outbox.acknowledged(); done.first_failure) {
+    console.note(fmt::format("Subscribers were told of {}. The first: {}",
+                             format_count(done.failures, "error"), one_line(*done.first_failure)));
+  }
   outbox.check();
   failure.rethrow();
   return ExitStatus::success;

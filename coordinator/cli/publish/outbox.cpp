@@ -73,8 +73,11 @@ std::size_t Outbox::send(std::string_view parcels, std::uint64_t messages) {
   const Stopwatch sending;
   try {
     const broker::Published published = remote_->publish(parcels, collection_);
-    acknowledged_ = {acknowledged_.messages + published.messages,
-                     acknowledged_.deliveries + published.deliveries, published.last_sequence};
+    acknowledged_.messages += published.messages;
+    acknowledged_.deliveries += published.deliveries;
+    acknowledged_.last_sequence = published.last_sequence;
+    acknowledged_.failures += published.failures;
+    if (!acknowledged_.first_failure) acknowledged_.first_failure = published.first_failure;
   } catch (const Error& error) {
     if (error.code() == ErrorCode::unavailable) in_doubt_ = messages;
     throw;

@@ -103,14 +103,15 @@ void Excerpts::answer() {
   }
 }
 
-void Excerpts::on_behalf_of(SubscriptionId id, const std::function<void()>& work) const try {
+void Excerpts::on_behalf_of(SubscriptionId id, const std::function<void()>& work) try {
   work();
 } catch (const Error& error) {
   if (error.code() != ErrorCode::bad_query) throw;
-  throw Error(
-      error.code(),
-      fmt::format("{}: subscription {}: {}", document_, subscriptions_->label(id), error.what()),
-      error.hint());
+  messages_.erase(id);
+  sink_->fail(id, {error.code(),
+                   fmt::format("{}: subscription {}: {}", document_, subscriptions_->label(id),
+                               error.what()),
+                   error.hint()});
 }
 
 void Excerpts::enter(const DfaState& state) {

@@ -59,8 +59,8 @@ class Excerpts {
   void end_excerpt();
   void run(SubscriptionId id, storage::Tree& tree);
   void build_messages(SubscriptionId id, Evaluator& evaluator);
-  /// Puts the document and the subscription into any `bad_query` error of `work`.
-  void on_behalf_of(SubscriptionId id, const std::function<void()>& work) const;
+  /// Reports a `bad_query` error of `work` as a failure of the subscription.
+  void on_behalf_of(SubscriptionId id, const std::function<void()>& work);
 
   const Subscriptions* subscriptions_;
   const MatchOptions* options_;

@@ -3,6 +3,7 @@
 #include <span>
 #include <string_view>
 
+#include "base/error.hpp"
 #include "worker/filter/index/check.hpp"
 
 namespace coppice::worker::filter {
@@ -16,6 +17,9 @@ class Sink {
   virtual void deliver(std::span<const SubscriptionId> subscribers, std::string_view item) = 0;
   /// More of the last item. Only with `MatchOptions::writes_through`.
   virtual void extend(std::string_view bytes) = 0;
+  /// The subscription cannot be evaluated on this document, so its other results there are not to
+  /// be trusted. If this returns, the matcher goes on, and may report the same subscription again.
+  virtual void fail(SubscriptionId /*subscriber*/, const Error& error) { throw error; }
   /// Nothing more comes for this document.
   virtual void end_document(std::string_view name) = 0;
 };
