@@ -25,7 +25,7 @@ def _children(element: Element, *names: str) -> Iterator[Element]:
 
 def _bindings(element: Element) -> list[str]:
     words = []
-    for name, value in element.attributes.items():
+    for name, value in element.attributes.items():  # type: ignore[no-untyped-call]
         kind, _, key = name.partition(":")
         if kind in ("xmlns", "var") and key:
             words += ["--ns" if kind == "xmlns" else "--var", f"{key}={value}"]
