@@ -4,7 +4,7 @@ find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 
 coppice_library(coppice_command_line
   SOURCES arguments.cpp command.cpp console.cpp database_access.cpp input_options.cpp
-          item_options.cpp network_options.cpp query_lines.cpp units.cpp
+          item_options.cpp network_options.cpp path_listing.cpp query_lines.cpp units.cpp
   PUBLIC coppice_http coppice_cluster_config
   PRIVATE Boost::program_options)
 
@@ -20,7 +20,7 @@ set_source_files_properties(main.cpp PROPERTIES
 add_executable(coppice-load load/main.cpp load/progress_bar.cpp)
 target_link_libraries(coppice-load PRIVATE coppice_command_line coppice_loader)
 
-# `coppice` runs the other two from its own folder.
+# `coppice` runs the other programs from its own folder.
 add_dependencies(coppice coppice-load coppice-node)
 
 add_executable(coppice-filter filter/main.cpp filter/subscription_list.cpp)
@@ -30,6 +30,8 @@ add_dependencies(coppice coppice-filter)
 add_executable(coppice-publish publish/main.cpp publish/outbox.cpp)
 target_link_libraries(coppice-publish PRIVATE coppice_command_line coppice_parcel coppice_xml)
 add_dependencies(coppice coppice-publish)
+
+add_subdirectory(shell)
 
 foreach(command generate experiment)
   add_executable(coppice-${command} ${command}/main.cpp)

@@ -25,6 +25,7 @@ constexpr auto kCommands = std::to_array<Entry>({
     {"paths", "show what the documents hold", paths_command},
     {"query", "evaluate XPath", query_command},
     {"explain", "show how a query runs", explain_command},
+    {"shell", "try queries at a prompt", nullptr},
     {"filter", "run standing queries over a stream, with no database", nullptr},
     {"subscribe", "add standing queries to the broker", subscribe_command},
     {"unsubscribe", "remove subscriptions", unsubscribe_command},
