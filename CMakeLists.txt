@@ -22,6 +22,8 @@ foreach(folder base xml xpath cluster-config sql storage partition transport wor
   add_subdirectory(${folder})
 endforeach()
 
+add_subdirectory(packaging)
+
 if(COPPICE_TESTS)
   enable_testing()
   add_subdirectory(tests)

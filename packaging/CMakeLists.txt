@@ -1,0 +1,45 @@
+# What `cmake --install` and the Debian package hold.
+
+include(GNUInstallDirs)
+
+# The programs find each other in their own folder, so only links go on the PATH.
+set(programs ${CMAKE_INSTALL_LIBEXECDIR}/coppice)
+file(RELATIVE_PATH from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/coppice)
+get_target_property(companions coppice MANUALLY_ADDED_DEPENDENCIES)
+install(TARGETS coppice ${companions} DESTINATION ${programs})
+foreach(name coppice coppice-node)
+  file(CREATE_LINK ${from_bin}/${name} ${CMAKE_CURRENT_BINARY_DIR}/${name} SYMBOLIC)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name} DESTINATION ${CMAKE_INSTALL_BINDIR})
+endforeach()
+
+add_custom_command(OUTPUT coppice.1.gz
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/make-man-page $<TARGET_FILE:coppice> > coppice.1
+  COMMAND gzip --force --best --no-name coppice.1
+  DEPENDS coppice ${companions} make-man-page
+  VERBATIM)
+add_custom_target(man_page ALL DEPENDS coppice.1.gz)
+file(CREATE_LINK coppice.1.gz ${CMAKE_CURRENT_BINARY_DIR}/coppice-node.1.gz SYMBOLIC)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/coppice.1.gz ${CMAKE_CURRENT_BINARY_DIR}/coppice-node.1.gz
+        DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+
+install(FILES completion.bash RENAME coppice
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+# Debian's zsh looks in the first under /usr, and in the second under /usr/local.
+set(zsh_folder $<IF:$<STREQUAL:${CMAKE_INSTALL_PREFIX},/usr>,vendor-completions,site-functions>)
+install(FILES completion.zsh RENAME _coppice DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/${zsh_folder})
+install(FILES ../README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY ../docs ../examples DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "Coppice maintainers <root@localhost>" CACHE STRING
+    "Whom the Debian package names as its maintainer")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "parallel XML database and stream filter")
+set(CPACK_PACKAGE_DESCRIPTION "Coppice loads XML as it comes, and answers XPath exactly, on one machine or
+on an MPI cluster. It also runs standing queries over streams of messages.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION database)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "mpich, postgresql")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, openssh-client")
+include(CPack)
