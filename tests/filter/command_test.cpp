@@ -50,6 +50,7 @@ TEST_F(Filter, WritesEveryFormat) {
   EXPECT_EQ(output({"-e", "//w", "-e", "//v", "-e", "//v = 3", "--format", "ids"}),
             "-\t1\t2\n-#2\t2\t3\n");
   EXPECT_EQ(output({"-e", "//w", "--format", "csv"}), "value\n\"a,b\"\n");
+  EXPECT_EQ(output({"-e", "//w/..", "--format", "csv"}), "value\n\"1a,b\"\n");
   EXPECT_EQ(output({"-e", "count(//v)"}), "1\n2\n0\n");
 }
 
@@ -72,7 +73,9 @@ TEST_F(Filter, BuildsMessages) {
   const std::string each = "for $v in //v return <n of='{$v/../@id}'>{ $v/text() }</n>";
   EXPECT_EQ(output({"-e", each}), "<n of=\"1\">1</n>\n<n of=\"2\">2</n>\n<n of=\"2\">3</n>\n");
   EXPECT_EQ(output({"-e", wrapped, "-e", each, "--format", "count"}), "1\t1\n2\t3\n");
-  EXPECT_EQ(output({"-e", each, "--explain"}), "1\tbuffers each //v\n");
+  EXPECT_EQ(output({"-e", each, "-e", wrapped, "--explain"}), "1\tbuffers each //v\n2\tstreams\n");
+  EXPECT_EQ(output({"-e", wrapped, "--explain", "--unshared", "paths"}), "1\tbuffers each //v\n");
+  EXPECT_TRUE(ended(run({"-e", each, "--unshared", "path"}), 2, "Use paths, joins"));
 
   // Several threads take the records of a large document, and there is still one message.
   EXPECT_EQ(output({"-e", "<r>{ for $n in //n[@id mod 40000 = 1] return $n/text() }</r>",
@@ -116,7 +119,7 @@ TEST_F(Filter, RefusesBadSubscriptionsBeforeAnyInput) {
     EXPECT_TRUE(ended(outcome, 1, message));
     EXPECT_EQ(outcome.out, "");
   }
-  EXPECT_TRUE(ended(run({}), 2, "either -e XPATH or --subscriptions FILE"));
+  EXPECT_TRUE(ended(run({}), 2, "either -e EXPR or --subscriptions FILE"));
   EXPECT_TRUE(ended(run({"--subscriptions", "-"}), 2, "cannot hold both"));
   EXPECT_TRUE(ended(run({"-e", "/", "--format", "ids", "-0"}), 2, "-0 needs"));
 }

@@ -1,7 +1,7 @@
 // Random FLWR over recursive documents, against Saxon-HE.
 
 #include <fmt/core.h>
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
@@ -21,12 +21,11 @@ constexpr std::string_view kGrammar = R"(
   Query: 4 <r>« {Flwr} »</r> ; 1 <r {Declaration} k="v">t <s>«{Flwr}»</s><u/></r>
   Declaration: 1 xmlns="urn:p" ; 1 xmlns:p="urn:q" ; 1 xmlns:z="urn:x"
   Flwr: 1 for $v in {Binding} let $w := {Path} {Where} {Order} return {Item}
-  Binding: 4 //{Step} ; 2 //* ; 1 /*/{Step} ; 1 //{Step}//{Step} ; 1 (//{Step})[position() < 4]
-  Binding: 1 //a | //b ; 1 //*[last()]
+  Binding: 4 //{Step} ; 2 //* ; 1 /*/{Step} ; 1 //{Step}//{Step}
+  Binding: 1 //*[last()]
   Step: 5 {Name} ; 1 {Name}[@x] ; 1 {Name}[1] ; 1 {Name}[not({Name})]
   Name: 4 a ; 4 b ; 2 c ; 5 * ; 1 p:* ; 1 *:a
-  Path: 4 $v/{Step} ; 3 $v//{Step} ; 2 $v ; 1 $v/.. ; 1 $v/node() ; 1 $v//text() ; 1 ($v//*)[2]
-  Path: 1 $v/following-sibling::{Step} ; 1 $v//*[@x = $v/@x] ; 1 //{Name}[. = $v/*] ; 1 $v/a | $v/b
+  Path: 4 $v/{Step} ; 3 $v//{Step} ; 2 $v ; 1 $v/node() ; 1 $v//text() ; 1 $v//{Step}//{Step}
   Nodes: 3 {Path} ; 1 $w
   Where: 1 where true() ; 4 where {Test}
   Test: 3 {Nodes} ; 2 $v//@x = {Literal} ; 1 {Nodes} != {Literal} ; 1 count({Nodes}) > 1
@@ -44,11 +43,19 @@ constexpr std::string_view kGrammar = R"(
   Content: 1 <![CDATA[<&]]>
   Value: 2 «{Nodes}» ; 1 «$v/@*» ; 1 -«{Atom}, {Atom}»«{Atom}»-
 )";
-constexpr int kQueriesPerDocument = 40;
+/// More forms, which take a query out of the filter's shared plan.
+constexpr std::string_view kUnsharedForms = R"(
+  Binding: 1 (//{Step})[position() < 4] ; 1 //a | //b
+  Path: 1 $v/.. ; 1 ($v//*)[2] ; 1 $v/following-sibling::{Step} ; 1 $v//*[@x = $v/@x]
+  Path: 1 //{Name}[. = $v/*] ; 1 $v/a | $v/b
+)";
+constexpr int kQueriesPerDocument = 60;
 constexpr char kSeparator = '\x7F';
 
 std::string random_flwr(oracle::Dice& dice) {
-  static const oracle::Grammar grammar(kGrammar);
+  static const oracle::Grammar shared(kGrammar);
+  static const oracle::Grammar whole(std::string(kGrammar).append(kUnsharedForms));
+  const oracle::Grammar& grammar = dice.percent(50) ? shared : whole;
   const std::string query = grammar.expand("{Query}", dice, 200);
   return std::regex_replace(std::regex_replace(query, std::regex("«"), "{"), std::regex("»"), "}");
 }
@@ -93,12 +100,16 @@ std::string first_difference(std::string_view our_xml, std::string_view their_xm
   return fmt::format("ours:  {}\nSaxon: {}", ours.substr(at, 200), theirs.substr(at, 200));
 }
 
-/// Each answer of the stream filter, by the query's number. It has none where nothing matches.
-std::map<std::size_t, std::string> ask_filter(const Trial& trial) {
-  const end_to_end::ScratchDatabase scratch;
-  end_to_end::Words words = {"filter", "--strict-ns", "--ns", "p=urn:p", "--format", "json"};
+std::string run_filter(const Trial& trial, end_to_end::Words words) {
+  words.insert(words.begin(), {"filter", "--strict-ns", "--ns", "p=urn:p", "--format", "json"});
   for (const std::string& query : trial.queries) words.insert(words.end(), {"-e", query});
-  std::istringstream lines(scratch.output(words, {trial.document.xml}));
+  return end_to_end::ScratchDatabase().output(words, {trial.document.xml});
+}
+
+/// Each answer of the stream filter, by the query's number. It has none where nothing matches.
+std::map<std::size_t, std::string> ask_filter(const Trial& trial,
+                                              const end_to_end::Words& options) {
+  std::istringstream lines(run_filter(trial, options));
   std::map<std::size_t, std::string> answers;
   for (std::string line; std::getline(lines, line);) {
     const nlohmann::json item = nlohmann::json::parse(line);
@@ -110,7 +121,7 @@ std::map<std::size_t, std::string> ask_filter(const Trial& trial) {
 
 TEST(Saxon, ConstructsTheSame) {
   std::vector<Trial> trials;
-  for (const std::uint64_t seed : seeds(12)) {
+  for (const std::uint64_t seed : seeds(8)) {
     oracle::Dice dice(seed);
     Trial& trial = trials.emplace_back(Trial{oracle::random_documents(dice, 1)[0]});
     trial.document.name = fmt::format("{}.xml", seed);
@@ -124,7 +135,11 @@ TEST(Saxon, ConstructsTheSame) {
     for (const unsigned bytes : {0, 64, 300}) {
       subject.load(std::to_string(bytes), {&trial.document, 1}, {bytes, bytes == 64});
     }
-    const std::map filtered = ask_filter(trial);
+    EXPECT_THAT(run_filter(trial, {"--explain"}), testing::ContainsRegex("(streams.*){15}"));
+    const std::map filtered = ask_filter(trial, {});
+    for (const char* kind : {"paths", "joins", "selections", "groups", "constructors"}) {
+      ASSERT_EQ(ask_filter(trial, {"--unshared", kind}), filtered) << kind;
+    }
     for (const std::string& text : trial.queries) {
       std::string expected;
       ASSERT_TRUE(std::getline(answers, expected, kSeparator));

@@ -19,31 +19,46 @@ using Kind = Template::Kind;
 /// Stands for the results while a wrapper is built. No XML holds it.
 constexpr std::string_view kResultsMark{"\0", 1};
 
+std::string_view local_part(std::string_view name) { return name.substr(name.find(':') + 1); }
+
 void write_attribute(std::string_view name, std::string_view value, std::string& out) {
   out.append(" ").append(name).append("=\"");
   xml::append_attribute_value(out, value);
   out.push_back('"');
 }
 
-/// The start tag of a constructed element, which copied attributes may still join.
+/// The start tag of a constructed element, which copied attributes may join until a child follows.
 class StartTag {
  public:
   StartTag(const Template& element, std::string& out) : element_(&element), out_(&out) {
-    out.append("<").append(element.text);
+    (out += '<') += element.text;
     for (const auto& [prefix, uri] : element.declared) declare(prefix, uri);
   }
 
-  void add(std::string_view name, std::string_view uri, std::string_view value) {
-    const std::size_t colon = name.find(':');
-    const std::string_view local = name.substr(colon + 1);
-    if (!names_.emplace(uri, local).second) {
+  void close() { end_ = (*out_ += '>').size(); }
+  /// After `close`.
+  bool has_children() const { return out_->size() > end_; }
+
+  void add(const NodeCopy& attribute) {
+    const auto& [kind, name, uri, value] = attribute;
+    if (names_.empty()) {
+      for (const Template& part : element_->parts) {
+        if (part.kind == Kind::attribute) names_.emplace(part.uri, local_part(part.text));
+      }
+    }
+    if (!names_.emplace(uri, local_part(name)).second) {
       throw Error(ErrorCode::bad_query,
                   fmt::format("<{}> would get the attribute '{}' twice", element_->text, name),
                   "Take one of them with [1], or their text with string().");
     }
-    if (uri.empty() || name.starts_with("xml:")) return write_attribute(name, value, *out_);
-    write_attribute(fmt::format("{}:{}", prefix_for(name.substr(0, colon), uri), local), value,
-                    *out_);
+    out_->pop_back();
+    if (uri.empty() || name.starts_with("xml:")) {
+      write_attribute(name, value, *out_);
+    } else {
+      const std::string prefix = prefix_for(name.substr(0, name.find(':')), uri);
+      write_attribute(fmt::format("{}:{}", prefix, local_part(name)), value, *out_);
+    }
+    close();
   }
 
  private:
@@ -68,86 +83,111 @@ class StartTag {
 
   const Template* element_;
   std::string* out_;
-  std::set<std::pair<std::string, std::string>> names_;
+  std::size_t end_ = 0;
+  std::set<std::pair<std::string_view, std::string_view>> names_;
   xpath::Namespaces added_;
 };
 
+/// Writes straight to the end of one string, since a message may be built for each of thousands of
+/// subscriptions.
 class Builder {
  public:
-  Builder(const xpath::Flwr& flwr, const Group& group, std::string_view results = {})
-      : flwr_(&flwr), group_(&group), results_(results) {}
+  Builder(std::span<const Blueprint::Slot> slots, Lists lists, std::string& out,
+          std::string_view results = {})
+      : slots_(slots), lists_(lists), out_(&out), results_(results) {}
 
-  void items(const Template& part, const std::function<void(const Item&)>& visit) const {
+  void items(const Template& part, const std::function<void(const Item&)>& visit) {
+    if (part.kind == Kind::slot) return slot_items(part.slot, visit);
+    if (part.kind == Kind::sequence) {
+      for (const Template& each : part.parts) items(each, visit);
+      return;
+    }
+    out_->clear();
+    element(part);
+    visit({.node = {NodeKind::element, part.text, part.uri, *out_}});
+  }
+
+  /// `parent` is null if it takes no attributes.
+  void children(const Template& part, ContentWriter& content, StartTag* parent) {
     switch (part.kind) {
-      case Kind::slot: return slot_items(part.slot, visit);
-      case Kind::text: return visit({.node = {.content = part.text}});
-      case Kind::results: return visit({.node = {NodeKind::document, {}, {}, results_}});
-      case Kind::element: {
-        const std::string xml = element(part);
-        return visit({.node = {NodeKind::element, part.text, part.uri, xml}});
-      }
-      case Kind::attribute: {
-        const std::string value = attribute_value(part);
-        return visit({.node = {NodeKind::attribute, part.text, part.uri, value}});
-      }
-      case Kind::sequence:
-        for (const Template& each : part.parts) items(each, visit);
+      case Kind::slot:
+        return slot_items(part.slot, [&](const Item& item) {
+          if (item.node.kind != NodeKind::attribute || parent == nullptr ||
+              parent->has_children()) {
+            return content.add(item, *out_);
+          }
+          parent->add(item.node);
+          content.end_sequence();
+        });
+      case Kind::text: return xml::append_text(*out_, part.text);
+      case Kind::results: *out_ += results_; return;
+      case Kind::element: content.end_sequence(); return element(part);
+      default:
+        for (const Template& each : part.parts) children(each, content, parent);
     }
   }
 
-  std::string element(const Template& part) const {
-    std::string xml;
-    std::string children;
-    StartTag tag(part, xml);
-    ContentWriter content;
-    for (const Template& child : part.parts) {
-      items(child, [&](const Item& item) {
-        if (item.node.kind != NodeKind::attribute || !children.empty()) {
-          return content.add(item, children);
-        }
-        tag.add(item.node.name, item.node.uri, item.node.content);
-        content.end_sequence();
-      });
-      content.end_sequence();
+  void element(const Template& part) {
+    StartTag tag(part, *out_);
+    auto child = part.parts.begin();
+    for (; child != part.parts.end() && child->kind == Kind::attribute; ++child) attribute(*child);
+    tag.close();
+    for (; child != part.parts.end(); ++child) {
+      ContentWriter content;
+      children(*child, content, &tag);
     }
-    if (children.empty()) return xml + "/>";
-    return xml.append(">").append(children).append("</").append(part.text).append(">");
+    if (tag.has_children()) {
+      ((*out_ += '<') += '/') += part.text;
+    } else {
+      out_->back() = '/';
+    }
+    *out_ += '>';
   }
 
  private:
-  void slot_items(std::size_t index, const std::function<void(const Item&)>& visit) const {
-    const xpath::Slot& slot = flwr_->slots[index];
-    const bool of_nodes = slot.expr.type == xpath::Type::node_set;
-    for (const std::string& entry : group_->lists.at(index)) {
-      if (of_nodes && slot.need != xpath::Slot::Need::values) {
-        visit({.node = NodeCopy::unpack(entry)});
-      } else {
-        visit({of_nodes ? xpath::Type::string : slot.expr.type, {.content = entry}});
-      }
+  template <typename Visit>
+  void slot_items(std::size_t index, const Visit& visit) const {
+    const auto [type, has_copies] = slots_[index];
+    for (const std::string& entry : *lists_[index]) {
+      visit(has_copies ? Item{.node = NodeCopy::unpack(entry)} : Item{type, {.content = entry}});
     }
   }
 
-  std::string attribute_value(const Template& attribute) const {
-    std::string value;
-    for (const Template& part : attribute.parts) {
-      bool first = true;
-      items(part, [&](const Item& item) {
-        value.append(std::exchange(first, false) ? "" : " ").append(item.node.content);
-      });
+  void attribute(const Template& part) {
+    (((*out_ += ' ') += part.text) += '=') += '"';
+    for (const Template& piece : part.parts) {
+      bool is_first = true;
+      attribute_value(piece, is_first);
     }
-    return value;
+    *out_ += '"';
   }
 
-  const xpath::Flwr* flwr_;
-  const Group* group_;
+  void attribute_value(const Template& part, bool& is_first) {
+    if (part.kind == Kind::text) xml::append_attribute_value(*out_, part.text);
+    for (const Template& each : part.parts) attribute_value(each, is_first);
+    if (part.kind != Kind::slot) return;
+    for (const std::string& value : *lists_[part.slot]) {
+      if (!std::exchange(is_first, false)) *out_ += ' ';
+      xml::append_attribute_value(*out_, value);
+    }
+  }
+
+  std::span<const Blueprint::Slot> slots_;
+  Lists lists_;
+  std::string* out_;
   std::string_view results_;
 };
 
 }  // namespace
 
-void for_each_item(const xpath::Flwr& flwr, const Template& part, const Group& group,
+void for_each_item(const Blueprint& blueprint, Lists lists, std::string& scratch,
                    const std::function<void(const Item&)>& visit) {
-  Builder(flwr, group).items(part, visit);
+  Builder(blueprint.slots, lists, scratch).items(blueprint.result, visit);
+}
+
+void append_items(const Blueprint& blueprint, Lists lists, ContentWriter& content,
+                  std::string& out) {
+  Builder(blueprint.slots, lists, out).children(blueprint.result, content, nullptr);
 }
 
 void ContentWriter::add(const Item& item, std::string& out) {
@@ -168,12 +208,14 @@ void ContentWriter::add(const Item& item, std::string& out) {
   }
 }
 
-Wrapping wrapping_of(const xpath::Flwr& flwr) {
-  const Group none;
-  const std::string marked = Builder(flwr, none, kResultsMark).element(*flwr.wrapper);
-  const std::size_t mark = marked.find(kResultsMark);
-  return {marked.substr(0, mark), marked.substr(mark + 1),
-          Builder(flwr, none).element(*flwr.wrapper)};
+Wrapping wrapping_of(const Template& wrapper) {
+  Wrapping wrapping{.name = wrapper.text};
+  Builder({}, {}, wrapping.hollow).element(wrapper);
+  Builder({}, {}, wrapping.head, kResultsMark).element(wrapper);
+  const std::size_t mark = wrapping.head.find(kResultsMark);
+  wrapping.tail = wrapping.head.substr(mark + 1);
+  wrapping.head.resize(mark);
+  return wrapping;
 }
 
 std::string text_of(std::string_view xml) {

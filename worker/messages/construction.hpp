@@ -3,8 +3,8 @@
 #include <functional>
 #include <string>
 
+#include "worker/messages/blueprint.hpp"
 #include "worker/messages/group.hpp"
-#include "xpath/flwr/flwr.hpp"
 
 namespace coppice::worker {
 
@@ -15,11 +15,6 @@ struct Item {
 
   bool is_node() const { return type == xpath::Type::node_set; }
 };
-
-/// Visits the items that `part` gives for one binding. Their views end with the visit. Throws
-/// `bad_query` where XQuery has a dynamic error, such as an attribute after a child.
-void for_each_item(const xpath::Flwr& flwr, const xpath::Template& part, const Group& group,
-                   const std::function<void(const Item&)>& visit);
 
 /// Writes items as the children of an element.
 class ContentWriter {
@@ -33,13 +28,17 @@ class ContentWriter {
   bool after_atomic_ = false;
 };
 
-/// A FLWR's wrapper as XML.
-struct Wrapping {
-  std::string head;  // before the results
-  std::string tail;
-  std::string hollow;  // all of it, if there are none
-};
-Wrapping wrapping_of(const xpath::Flwr& flwr);
+// These two build what `return` gives for one binding. They throw `bad_query` where XQuery has a
+// dynamic error, such as an attribute after a child.
+
+/// An item's views end with its visit. Elements are built in `scratch`.
+void for_each_item(const Blueprint& blueprint, Lists lists, std::string& scratch,
+                   const std::function<void(const Item&)>& visit);
+/// As children of the wrapper.
+void append_items(const Blueprint& blueprint, Lists lists, ContentWriter& content,
+                  std::string& out);
+
+Wrapping wrapping_of(const xpath::Template& wrapper);
 
 /// The string value of XML that Coppice wrote.
 std::string text_of(std::string_view xml);

@@ -1,5 +1,6 @@
 #include "worker/messages/message_factory.hpp"
 
+#include <array>
 #include <utility>
 
 #include "worker/messages/ordering.hpp"
@@ -9,18 +10,16 @@ namespace coppice::worker {
 namespace {
 
 constexpr std::size_t kWriteBytes = std::size_t{64} << 10;
+/// A filter keeps a factory for each subscription that one document has matched.
+constexpr std::size_t kKeptBytes = std::size_t{8} << 10;
 
 bool is_markup(const Item& item) { return item.is_node() && has_children(item.node.kind); }
 
 }  // namespace
 
-MessageFactory::MessageFactory(const xpath::Flwr& flwr, const Style& style, const Manner& manner,
+MessageFactory::MessageFactory(const Blueprint& blueprint, const Style& style, const Manner& manner,
                                Write write)
-    : flwr_(&flwr),
-      style_(&style),
-      manner_(manner),
-      write_(std::move(write)),
-      wrapping_(flwr.wrapper ? wrapping_of(flwr) : Wrapping()) {}
+    : blueprint_(&blueprint), style_(&style), manner_(manner), write_(std::move(write)) {}
 
 bool MessageFactory::add(Group group) {
   const std::pair key(group.task_key, group.ordinal);
@@ -30,12 +29,31 @@ bool MessageFactory::add(Group group) {
     document_key_ = key;
   }
   if (items_ >= manner_.most_items) return false;
-  if (flwr_->order.empty()) {
-    build(group);
+  if (blueprint_->order.empty()) {
+    build(group.view(), group.document);
   } else {
     unsorted_.push_back(std::move(group));
   }
   return true;
+}
+
+void MessageFactory::restart(const Blueprint& blueprint, std::string_view document) {
+  blueprint_ = &blueprint;
+  document_ = document;
+  items_ = 0;
+  begun_ = false;
+  content_.end_sequence();
+  unsorted_.clear();
+  for (std::string* text : {&out_, &markup_}) {
+    text->clear();
+    if (text->capacity() > kKeptBytes) text->shrink_to_fit();
+  }
+}
+
+void MessageFactory::add(Lists lists) {
+  if (blueprint_->order.empty()) return build(lists, *document_);
+  Group& group = unsorted_.emplace_back(Group{*document_});
+  for (const List* list : lists) group.lists.push_back(*list);
 }
 
 std::uint64_t MessageFactory::finish() {
@@ -44,35 +62,41 @@ std::uint64_t MessageFactory::finish() {
   return items_;
 }
 
-void MessageFactory::build(const Group& group) {
-  for_each_item(*flwr_, flwr_->result, group, [&](const Item& item) {
-    if (flwr_->wrapper) return wrap(item);
-    write_item(item, group.document);
-  });
+void MessageFactory::build(Lists lists, std::string_view document) {
+  if (blueprint_->wrapping) {
+    wrap(lists);
+  } else {
+    for_each_item(*blueprint_, lists, markup_,
+                  [this, &document](const Item& item) { write_item(item, document); });
+  }
   if (out_.size() < kWriteBytes) return;
   write_(out_);
   out_.clear();
 }
 
-void MessageFactory::wrap(const Item& item) {
-  content_.add(item, wrapped_);
-  if (wrapped_.empty()) return;
-  if (!std::exchange(begun_, true)) wrapped_.insert(0, wrapping_.head);
+void MessageFactory::wrap(Lists lists) {
+  if (!begun_) markup_ = blueprint_->wrapping->head;
+  const std::size_t before = markup_.size();
+  append_items(*blueprint_, lists, content_, markup_);
+  if (markup_.size() == before) return;
+  begun_ = true;
   const bool streams = style_->format == Format::xml && !manner_.item_by_item;
-  if (streams) out_ += wrapped_;
-  if (streams || style_->format == Format::count) wrapped_.clear();
+  if (streams) out_ += markup_;
+  if (streams || style_->format == Format::count) markup_.clear();
 }
 
 void MessageFactory::end_message() {
-  sort_groups(*flwr_, unsorted_);
+  if (!unsorted_.empty()) sort_groups(*blueprint_, unsorted_);
   for (const Group& group : std::exchange(unsorted_, {})) {
-    if (items_ < manner_.most_items) build(group);
+    if (items_ < manner_.most_items) build(group.view(), group.document);
   }
-  if (!flwr_->wrapper) return;
-  wrapped_ += std::exchange(begun_, false) ? wrapping_.tail : wrapping_.hollow;
-  write_item({.node = {storage::NodeKind::element, flwr_->wrapper->text, {}, wrapped_}},
-             document_.value_or(""));
-  wrapped_.clear();
+  const std::optional<Wrapping>& wrapping = blueprint_->wrapping;
+  if (!wrapping) return;
+  const std::string& rest =
+      std::exchange(begun_, false) ? markup_ += wrapping->tail : wrapping->hollow;
+  write_item({.node = {storage::NodeKind::element, wrapping->name, {}, rest}},
+             document_ ? *document_ : std::string_view());
+  markup_.clear();
   content_.end_sequence();
 }
 
@@ -80,14 +104,17 @@ void MessageFactory::write_item(const Item& item, std::string_view document) {
   if (items_ >= manner_.most_items) return;
   ++items_;
   if (style_->format != Format::count) format_item(item, document);
-  if (manner_.item_by_item) write_(std::exchange(out_, {}));
+  if (!manner_.item_by_item) return;
+  write_(out_);
+  out_.clear();
 }
 
 void MessageFactory::format_item(const Item& item, std::string_view document) {
   const bool as_text = is_markup(item) && style_->format != Format::xml;
-  const std::string value = as_text ? text_of(item.node.content) : std::string(item.node.content);
+  const std::string text = as_text ? text_of(item.node.content) : "";
+  const std::string_view value = as_text ? text : item.node.content;
   if (style_->is_table()) {
-    write_row(*style_, {&value, 1}, out_);
+    write_row(*style_, std::array{std::string(value)}, out_);
   } else if (style_->format == Format::json) {
     write_json(item, document, value);
   } else {

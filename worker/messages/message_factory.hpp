@@ -25,27 +25,30 @@ class MessageFactory {
     std::uint64_t most_items = std::numeric_limits<std::uint64_t>::max();
   };
 
-  /// `flwr` and `style` must outlive this.
-  MessageFactory(const xpath::Flwr& flwr, const Style& style, const Manner& manner, Write write);
+  /// `blueprint` and `style` must outlive this.
+  MessageFactory(const Blueprint& blueprint, const Style& style, const Manner& manner, Write write);
 
   /// Groups come in document order. Returns whether more are wanted.
   bool add(Group group);
+  /// Forgets all so far, and keeps the memory for the messages of one document.
+  void restart(const Blueprint& blueprint, std::string_view document);
+  /// A group of that document, which is read only during the call.
+  void add(Lists lists);
   /// Writes what is left, and returns the number of items in all.
   std::uint64_t finish();
 
  private:
-  void build(const Group& group);
-  void wrap(const Item& item);
+  void build(Lists lists, std::string_view document);
+  void wrap(Lists lists);
   void end_message();
   void write_item(const Item& item, std::string_view document);
   void format_item(const Item& item, std::string_view document);
   void write_json(const Item& item, std::string_view document, std::string_view value);
 
-  const xpath::Flwr* flwr_;
+  const Blueprint* blueprint_;
   const Style* style_;
   Manner manner_;
   Write write_;
-  Wrapping wrapping_;
 
   std::uint64_t items_ = 0;
   std::string out_;
@@ -53,8 +56,8 @@ class MessageFactory {
   std::optional<std::string> document_;  // of the last group, if each is alone
   std::pair<std::uint64_t, std::uint32_t> document_key_;
   ContentWriter content_;
-  std::string wrapped_;  // the part of the wrapped message that is not yet written
-  bool begun_ = false;   // the wrapper has content
+  std::string markup_;  // the element being built, or what is not yet written of the wrapper
+  bool begun_ = false;  // the wrapper has content
 };
 
 }  // namespace coppice::worker

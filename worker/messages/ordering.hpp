@@ -2,13 +2,13 @@
 
 #include <vector>
 
+#include "worker/messages/blueprint.hpp"
 #include "worker/messages/group.hpp"
-#include "xpath/flwr/flwr.hpp"
 
 namespace coppice::worker {
 
 /// Sorts by the FLWR's `order by`, and keeps the order of ties. Throws `bad_query` if a key has
 /// several items.
-void sort_groups(const xpath::Flwr& flwr, std::vector<Group>& groups);
+void sort_groups(const Blueprint& blueprint, std::vector<Group>& groups);
 
 }  // namespace coppice::worker

@@ -50,6 +50,7 @@ bool ItemWriter::item(Write write) {
 bool ItemWriter::node(NodeId node, std::span<const ValuesPtr> columns, std::size_t row) {
   return item([&] {
     if (style_->is_table()) {
+      if (columns.empty()) cells_.emplace_back(slice_->tree().value(node));
       for (const ValuesPtr& column : columns) cells_.push_back(cell(column, row));
       return;
     }

@@ -73,6 +73,23 @@ Request read_request(const Arguments& arguments) {
   return request;
 }
 
+worker::filter::Sharing read_sharing(const Arguments& arguments) {
+  worker::filter::Sharing sharing;
+  const std::map<std::string, bool*> kinds = {{"paths", &sharing.paths},
+                                              {"joins", &sharing.joins},
+                                              {"selections", &sharing.selections},
+                                              {"groups", &sharing.groups},
+                                              {"constructors", &sharing.constructors}};
+  for (const std::string& kind : arguments.texts("unshared")) {
+    if (!kinds.contains(kind)) {
+      throw Error(ErrorCode::usage, fmt::format("--unshared cannot be '{}'", kind),
+                  "Use paths, joins, selections, groups or constructors.");
+    }
+    *kinds.at(kind) = false;
+  }
+  return sharing;
+}
+
 std::vector<xml::Input> read_inputs(const Arguments& arguments) {
   std::vector<std::string> paths = arguments.operands();
   if (paths.empty()) paths.emplace_back(xml::kStandardInput);
@@ -130,12 +147,14 @@ void write_counts(const Subscriptions& subscriptions, StreamFilter& filter, Cons
 std::string describe_index(const Subscriptions& subscriptions, double seconds) {
   return fmt::format(
       "subscriptions: {} ({} buffered), ready in {:.3f} s\n"
-      "index:         {}, {}, {}, {}",
+      "index:         {}, {}, {}, {}, {}, {}",
       subscriptions.size(), subscriptions.buffered_count(), seconds,
       format_count(subscriptions.nfa().size(), "NFA state"),
       format_count(subscriptions.routes().size(), "route"),
       format_count(subscriptions.conditions().size(), "condition"),
-      format_count(subscriptions.facts().size(), "fact"));
+      format_count(subscriptions.facts().size(), "fact"),
+      format_count(subscriptions.recipes().returns().size(), "return"),
+      format_count(subscriptions.recipes().blueprints().size(), "blueprint"));
 }
 
 /// The most that this process has had resident; 0 if the system does not say.
@@ -171,7 +190,7 @@ std::string describe_run(const worker::filter::FilterFigures& figures, std::uint
 
 ExitStatus filter(const Arguments& arguments, Console& console) {
   if (arguments.has("expression") == arguments.has("subscriptions")) {
-    throw Error(ErrorCode::usage, "filter takes either -e XPATH or --subscriptions FILE");
+    throw Error(ErrorCode::usage, "filter takes either -e EXPR or --subscriptions FILE");
   }
   Request request = read_request(arguments);
   xml::ReadOptions reading = read_input_options(arguments);
@@ -180,7 +199,7 @@ ExitStatus filter(const Arguments& arguments, Console& console) {
   const std::vector<xml::Input> inputs = read_inputs(arguments);
 
   const Stopwatch subscribing;
-  Subscriptions subscriptions(std::move(request.columns));
+  Subscriptions subscriptions(std::move(request.columns), read_sharing(arguments));
   subscribe(arguments, request, subscriptions);
   const std::string index = describe_index(subscriptions, subscribing.seconds());
   if (arguments.has("explain")) {
@@ -221,12 +240,14 @@ Command filter_command() {
           "one pass and with no database. Each top-level element is a document, and each query is\n"
           "applied to each document alone.",
       .options = with_input_options(with_item_options(
-          {{"expression", "XPATH", "a subscription; repeats, with ids 1, 2...", 'e', true},
-           {"subscriptions", "FILE", "a line ID<TAB>XPATH or XPATH for each"},
+          {{"expression", "EXPR", "an XPath or a FLWR; repeats, with ids 1, 2...", 'e', true},
+           {"subscriptions", "FILE", "a line ID<TAB>EXPR or EXPR for each"},
            {"explain", "", "say which stream and which buffer, and read no XML"},
            {"stats", "", "report rates, automaton sizes and the peak buffer"},
            {"threads", "N", "threads that match (default: the cores, up to 8)"},
            {"automaton-memory", "SIZE", "the cap on each thread's automaton (default: 64M)"},
+           {"unshared", "KIND",
+            "to measure: share no paths, joins, selections, groups or constructors", '\0', true},
            {"format", "FORMAT", "xml (the default), text, json, count, ids, csv or tsv"}})),
       .examples =
           "  coppice filter -e '//page[ns = 0]/title' wiki.xml.bz2\n"

@@ -62,7 +62,8 @@ void Conditions::release(ConditionId id) {
 void Conditions::index(ConditionId id) {
   Condition& condition = conditions_[id];
   if (std::exchange(condition.is_indexed, true)) return;
-  const Triggering triggering = choose_triggers(condition.code, *facts_, *this);
+  const Triggering triggering =
+      sharing_.selections ? choose_triggers(condition.code, *facts_, *this) : Triggering();
   const Trigger trigger{
       .condition = id, .is_proof = triggering.is_proof, .guard = triggering.guard};
   if (triggering.checks.empty()) nfa_->change_roles(condition.state).standing.push_back(trigger);
@@ -155,7 +156,8 @@ void Conditions::emit(const Term& term, FactId ranking, Condition& into) {
 
 /// The check of a term that has a path.
 Check Conditions::reading(const Term& term, StateId context) {
-  const LinkId link = nfa_->link(context, term.path);
+  LinkId link = nfa_->link(context, term.path);
+  if (!sharing_.joins) link = nfa_->duplicate(link);
   Check check{.kind = term.kind,
               .op = term.op,
               .is_early = (*nfa_)[link].is_attribute,

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "worker/filter/index/facts.hpp"
+#include "worker/filter/index/sharing.hpp"
 
 namespace coppice::worker::filter {
 
@@ -37,9 +38,10 @@ struct Condition {
 /// Compiles predicates to conditions, and shares them.
 class Conditions {
  public:
-  Conditions(Nfa& nfa, Facts& facts) : nfa_(&nfa), facts_(&facts) {}
+  Conditions(Nfa& nfa, Facts& facts, const Sharing& sharing)
+      : nfa_(&nfa), facts_(&facts), sharing_(sharing) {}
 
-  /// The condition of a step on a subscription's main path. Each call needs a `release`.
+  /// The condition of a step on a main path or a return path. Each call needs a `release`.
   ConditionId acquire(StateId state, std::span<const Term> predicates);
   void release(ConditionId id);
   /// Has the matcher find the nodes that meet the condition, which it can otherwise only be asked
@@ -62,6 +64,7 @@ class Conditions {
 
   Nfa* nfa_;
   Facts* facts_;
+  Sharing sharing_;
   Pool<Condition> conditions_;
   FlatMap<std::uint64_t> by_hash_;
 

@@ -28,6 +28,11 @@ LinkId Nfa::link(StateId from, std::span<const Step> path) {
   return id = static_cast<LinkId>(links_.size() - 1);
 }
 
+LinkId Nfa::duplicate(LinkId id) {
+  links_.push_back(Link(links_[id]));
+  return static_cast<LinkId>(links_.size() - 1);
+}
+
 LinkId Nfa::link_from_parent(StateId state) {
   make_anchor(states_[state].parent);
   make_revisited(states_[state].parent);
@@ -65,6 +70,15 @@ void Nfa::make_anchor(StateId state) {
 
 void Nfa::make_revisited(StateId state) {
   if (!roles(state)->is_revisited) change_roles(state).is_revisited = true;
+}
+
+void Nfa::add_return(StateId state) {
+  if (roles(state) == nullptr || roles(state)->returns == 0) change_roles(state);
+  ++roles_[states_[state].roles].returns;
+}
+
+void Nfa::remove_return(StateId state) {
+  if (--roles_[states_[state].roles].returns == 0) change_roles(state);
 }
 
 std::vector<StateId> Nfa::start() const {

@@ -19,6 +19,7 @@ struct Roles {
   /// The conditions to try on every one of them, since no fact triggers those.
   std::vector<Trigger> standing;
   std::vector<SubscriptionId> buffered;  // need their excerpts
+  std::uint32_t returns = 0;             // how many slots of FLWRs take them
   /// Something is gathered about each from its subtree, which one thread must therefore see whole.
   bool is_anchor = false;
   /// What was gathered may be asked about after the node has ended.
@@ -50,6 +51,8 @@ class Nfa {
 
   StateId extend(StateId from, std::span<const Step> path);
   LinkId link(StateId from, std::span<const Step> path);
+  /// The same link under a new number, so that nothing is shared with its other users.
+  LinkId duplicate(LinkId id);
   /// Leads from the parent of any node that reaches `state`, and makes that parent an anchor.
   LinkId link_from_parent(StateId state);
   /// The number of a step's node test.
@@ -60,6 +63,9 @@ class Nfa {
   void make_anchor(StateId state);
   /// The state must be an anchor.
   void make_revisited(StateId state);
+  /// Only the first return path of a state, and its last, count as changes.
+  void add_return(StateId state);
+  void remove_return(StateId state);
   /// Grows with each change that a `Dfa` may have cached the old form of.
   std::uint64_t version() const { return version_; }
 

@@ -25,6 +25,34 @@ bool is_aggregate(const xpath::Expr& query) {
          query.operands[0].type == xpath::Type::node_set;
 }
 
+/// Nothing unless the bindings and all the slots stream.
+Prepared streamed_form(const xpath::Flwr& flwr) {
+  if (flwr.condition) return {};
+  Prepared prepared{.twig = twig_of(flwr.bindings)};
+  // The buffer cannot copy a document into an element that has a default namespace.
+  if (!prepared.twig || (prepared.twig->anchors.empty() && prepared.twig->tail.empty())) return {};
+  for (const xpath::Slot& slot : flwr.slots) {
+    std::optional<SlotTerm> term = slot_term_of(slot.expr);
+    if (!term) return {};
+    prepared.slots.push_back(std::move(*term));
+  }
+  return prepared;
+}
+
+std::unique_ptr<BufferedQuery> buffered_form(const xpath::Flwr& flwr,
+                                             const std::vector<xpath::Expr>& columns) {
+  auto query = std::make_unique<BufferedQuery>();
+  const PlanOptions options{
+      .algorithm = Algorithm::steps, .per_document = true, .columns = columns, .flwr = &flwr};
+  query->plan = make_plan(flwr.bindings, options, Outline(), {});
+  std::vector<xpath::Expr> slots;
+  slots.reserve(flwr.slots.size());
+  for (const xpath::Slot& slot : flwr.slots) slots.push_back(slot.expr);
+  query->paths =
+      query->plan.each == kNone ? excerpt_paths(flwr.bindings, slots) : std::vector<Path>(1);
+  return query;
+}
+
 /// Fills the gap with the last item, and returns that.
 auto swap_out(auto& items, std::uint32_t place) {
   const auto moved = items[place] = items.back();
@@ -35,7 +63,7 @@ auto swap_out(auto& items, std::uint32_t place) {
 }  // namespace
 
 Prepared Subscriptions::prepare(const xpath::Expr& query) const {
-  Prepared prepared{.twig = columns_.empty() ? twig_of(query) : std::nullopt};
+  Prepared prepared{.twig = may_stream() ? twig_of(query) : std::nullopt};
   if (prepared.twig) return prepared;
   prepared.buffered = std::make_unique<BufferedQuery>();
   const bool aggregates = columns_.empty() && is_aggregate(query);
@@ -56,26 +84,29 @@ Prepared Subscriptions::prepare(std::string_view text, const xpath::Bindings& bi
   return prepared;
 }
 
-Prepared Subscriptions::prepare_flwr(xpath::Flwr flwr) const {
-  auto query = std::make_unique<BufferedQuery>();
-  const PlanOptions options{
-      .algorithm = Algorithm::steps, .per_document = true, .columns = columns_, .flwr = &flwr};
-  query->plan = make_plan(flwr.bindings, options, Outline(), {});
-  std::vector<xpath::Expr> slots;
-  slots.reserve(flwr.slots.size());
-  for (const xpath::Slot& slot : flwr.slots) slots.push_back(slot.expr);
-  query->paths =
-      query->plan.each == kNone ? excerpt_paths(flwr.bindings, slots) : std::vector<Path>(1);
-  query->flwr = std::make_unique<const xpath::Flwr>(std::move(flwr));
-  return {.buffered = std::move(query)};
+Prepared Subscriptions::prepare_flwr(xpath::Flwr parsed) const {
+  auto flwr = std::make_unique<const xpath::Flwr>(std::move(parsed));
+  Prepared prepared = may_stream() ? streamed_form(*flwr) : Prepared();
+  if (!prepared.twig) prepared.buffered = buffered_form(*flwr, columns_);
+  prepared.flwr = std::move(flwr);
+  return prepared;
 }
 
 SubscriptionId Subscriptions::add(std::string label, Prepared&& query) {
-  return query.twig ? add_streamed(std::move(label), *query.twig)
-                    : add_buffered(std::move(label), std::move(query.buffered));
+  const Purpose purpose = query.flwr                             ? Purpose::bind
+                          : query.twig && query.twig->is_counted ? Purpose::count
+                                                                 : Purpose::select;
+  const SubscriptionId id = query.twig ? add_streamed(std::move(label), *query.twig, purpose)
+                                       : add_buffered(std::move(label), std::move(query.buffered));
+  if (!query.flwr) return id;
+  recipes_.add(id, *query.flwr, query.twig ? routes_[entries_[id].route].end : kNone, query.slots);
+  // One message for the whole document keeps that on one matcher.
+  if (recipes_.blueprints()[recipes_[id].blueprint].gathers()) nfa_.make_anchor(Nfa::kStart);
+  return id;
 }
 
 void Subscriptions::remove(SubscriptionId id) {
+  recipes_.remove(id);
   if (entries_[id].route != kNone) {
     remove_streamed(entries_[id]);
   } else {
@@ -97,9 +128,9 @@ std::string Subscriptions::describe(SubscriptionId id) const {
   return paths.empty() ? "buffers the document" : "buffers each " + paths;
 }
 
-SubscriptionId Subscriptions::add_streamed(std::string label, const Twig& twig) {
+SubscriptionId Subscriptions::add_streamed(std::string label, const Twig& twig, Purpose purpose) {
   Entry entry{.label = std::move(label)};
-  Route route{.end = Nfa::kStart, .is_counted = twig.is_counted};
+  Route route{.end = Nfa::kStart, .purpose = purpose};
   const auto advance = [&](const Path& path) {
     if (!entry.conditions.empty()) route.links.push_back(nfa_.link(route.end, path));
     route.end = nfa_.extend(route.end, path);
@@ -144,9 +175,9 @@ SubscriptionId Subscriptions::add_buffered(std::string label,
   for (const Path& path : query->paths) {
     nfa_.change_roles(nfa_.extend(Nfa::kStart, path)).buffered.push_back(id);
   }
-  if (query->aggregate) aggregates_.push_back(id);
-  // An answer for the whole document keeps that on one matcher.
-  if (query->aggregate || (query->flwr && (query->flwr->wrapper || !query->flwr->order.empty()))) {
+  if (query->aggregate) {
+    aggregates_.push_back(id);
+    // An answer for the whole document keeps that on one matcher.
     nfa_.make_anchor(Nfa::kStart);
   }
   buffered_.emplace(id, std::move(query));
@@ -154,18 +185,18 @@ SubscriptionId Subscriptions::add_buffered(std::string label,
 }
 
 RouteId Subscriptions::intern(Route route) {
-  if (const Roles* roles = nfa_.roles(route.end)) {
+  if (const Roles* roles = nfa_.roles(route.end); roles != nullptr && sharing_.joins) {
     for (const RouteId id : roles->routes) {
       const Route& known = routes_[id];
       if (known.links == route.links && known.trigger == route.trigger &&
-          known.is_provisional == route.is_provisional && known.is_counted == route.is_counted) {
+          known.is_provisional == route.is_provisional && known.purpose == route.purpose) {
         return id;
       }
     }
   }
   const RouteId id = routes_.add(std::move(route));
   nfa_.change_roles(routes_[id].end).routes.push_back(id);
-  if (routes_[id].is_counted) {
+  if (routes_[id].purpose == Purpose::count) {
     counted_routes_.push_back(id);
     nfa_.make_anchor(Nfa::kStart);
   }
@@ -184,7 +215,7 @@ void Subscriptions::remove_streamed(const Entry& entry) {
   entries_[swap_out(route.members, place)].place_among_members = place;
   if (!route.members.empty()) return;
   std::erase(nfa_.change_roles(route.end).routes, entry.route);
-  if (route.is_counted) std::erase(counted_routes_, entry.route);
+  if (route.purpose == Purpose::count) std::erase(counted_routes_, entry.route);
   routes_.remove(entry.route);
 }
 

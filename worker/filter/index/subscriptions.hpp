@@ -6,10 +6,12 @@
 #include <vector>
 
 #include "worker/eval/query_state.hpp"
-#include "worker/filter/index/conditions.hpp"
-#include "xpath/flwr/flwr.hpp"
+#include "worker/filter/index/recipes.hpp"
 
 namespace coppice::worker::filter {
+
+/// What a subscription does with the nodes at the end of its main path.
+enum class Purpose : std::uint8_t { select, count, bind };
 
 /// The subscriptions that have the same main path, with predicates on the same steps. They differ
 /// only in their conditions, and are joined together.
@@ -20,7 +22,7 @@ struct Route {
   std::uint32_t trigger = 0;  // the anchor whose condition the members listen to
   /// That condition reads `last()`, and so may trigger before it is decided.
   bool is_provisional = false;
-  bool is_counted = false;
+  Purpose purpose = Purpose::select;
   std::vector<SubscriptionId> members;
 };
 
@@ -30,7 +32,6 @@ struct BufferedQuery {
   std::vector<Path> paths;
   /// If the query is such a function of nodes, the plan gives just the nodes.
   std::optional<xpath::Function> aggregate;
-  std::unique_ptr<const xpath::Flwr> flwr;  // if the plan gives its groups
   Cancellation never;
   QueryState state{plan, {}, never};
 };
@@ -38,8 +39,10 @@ struct BufferedQuery {
 /// A query that is ready to be added. It points into the query's expression.
 struct Prepared {
   std::unique_ptr<const xpath::Expr> parsed;  // that expression, if the query came as text
-  std::optional<Twig> twig;
-  std::unique_ptr<BufferedQuery> buffered;  // unless there is a twig
+  std::unique_ptr<const xpath::Flwr> flwr;    // likewise
+  std::optional<Twig> twig;                   // of a FLWR, its bindings that pass `where`
+  std::vector<SlotTerm> slots;                // of a FLWR with a twig
+  std::unique_ptr<BufferedQuery> buffered;    // unless there is a twig
 };
 
 /// The standing queries, and their index. Any number of matchers may read it at once. Change it
@@ -48,7 +51,8 @@ struct Prepared {
 class Subscriptions {
  public:
   /// `columns` are computed for each result of each subscription.
-  explicit Subscriptions(std::vector<xpath::Expr> columns = {}) : columns_(std::move(columns)) {}
+  explicit Subscriptions(std::vector<xpath::Expr> columns = {}, const Sharing& sharing = {})
+      : columns_(std::move(columns)), sharing_(sharing) {}
   Subscriptions(const Subscriptions&) = delete;
   Subscriptions& operator=(const Subscriptions&) = delete;
 
@@ -76,6 +80,7 @@ class Subscriptions {
   const Nfa& nfa() const { return nfa_; }
   const Facts& facts() const { return facts_; }
   const Conditions& conditions() const { return conditions_; }
+  const Recipes& recipes() const { return recipes_; }
   const Pool<Route>& routes() const { return routes_; }
   /// One for each anchor.
   std::span<const ConditionId> conditions_of(SubscriptionId id) const {
@@ -101,16 +106,19 @@ class Subscriptions {
     std::uint32_t place_among_listeners = 0;
   };
 
-  Prepared prepare_flwr(xpath::Flwr flwr) const;
-  SubscriptionId add_streamed(std::string label, const Twig& twig);
+  bool may_stream() const { return sharing_.paths && columns_.empty(); }
+  Prepared prepare_flwr(xpath::Flwr parsed) const;
+  SubscriptionId add_streamed(std::string label, const Twig& twig, Purpose purpose);
   SubscriptionId add_buffered(std::string label, std::unique_ptr<BufferedQuery> query);
   RouteId intern(Route route);
   void remove_streamed(const Entry& entry);
 
   std::vector<xpath::Expr> columns_;
+  Sharing sharing_;
   Nfa nfa_;
   Facts facts_{nfa_};
-  Conditions conditions_{nfa_, facts_};
+  Conditions conditions_{nfa_, facts_, sharing_};
+  Recipes recipes_{nfa_, conditions_, sharing_};
   Pool<Route> routes_;
   Pool<Entry> entries_;
   std::vector<RouteId> counted_routes_;

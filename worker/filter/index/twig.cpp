@@ -48,9 +48,17 @@ MaybeTerm predicate_of(const Expr& expr) {
               .operands = {{.kind = CheckKind::position}, std::move(*wanted)}};
 }
 
+/// After `let`, a path may start from another.
+Kind start_of(const Expr& nodes) {
+  return nodes.kind == Kind::path ? start_of(nodes.operands[0]) : nodes.kind;
+}
+
 /// The steps of a path, from wherever it starts.
 std::optional<Twig> steps_of(const Expr& path) {
-  Twig twig;
+  if (path.kind != Kind::path) return Twig{};
+  std::optional<Twig> before = steps_of(path.operands[0]);
+  if (!before) return std::nullopt;
+  Twig twig = std::move(*before);
   for (Leg& leg : legs_of(path)) {
     const bool goes_below = leg.step.axis == Axis::child || leg.step.axis == Axis::descendant;
     if (!goes_below || leg.step.principal == storage::NodeKind::namespace_) return std::nullopt;
@@ -72,8 +80,7 @@ std::optional<Twig> steps_of(const Expr& path) {
 
 /// A path inside a predicate, whose own predicates must be decided when their node ends.
 std::optional<Twig> branch_of(const Expr& nodes) {
-  if (nodes.kind == Kind::context) return Twig{};
-  if (nodes.kind != Kind::path || nodes.operands[0].kind != Kind::context) return std::nullopt;
+  if (start_of(nodes) != Kind::context) return std::nullopt;
   std::optional<Twig> twig = steps_of(nodes);
   const auto waits = [](const Anchor& anchor) {
     return std::ranges::any_of(anchor.predicates, reads_size);
@@ -257,11 +264,13 @@ std::optional<Twig> twig_of(const Expr& query) {
     if (twig) twig->is_counted = true;
     return twig;
   }
-  const auto is_root = [](const Expr& expr) {
-    return expr.kind == Kind::root || expr.kind == Kind::context;
-  };
-  if (is_root(query)) return Twig{};
-  return query.kind == Kind::path && is_root(query.operands[0]) ? steps_of(query) : std::nullopt;
+  const Kind start = start_of(query);
+  return start == Kind::root || start == Kind::context ? steps_of(query) : std::nullopt;
+}
+
+std::optional<SlotTerm> slot_term_of(const Expr& slot) {
+  if (slot.type != Type::node_set) return value_of(slot);
+  return start_of(slot) == Kind::context ? steps_of(slot) : std::nullopt;
 }
 
 }  // namespace coppice::worker::filter

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "worker/filter/index/check.hpp"
@@ -49,5 +50,10 @@ struct Twig {
 
 /// Nothing if the query does not stream. `query` must outlive the twig.
 std::optional<Twig> twig_of(const xpath::Expr& query);
+
+/// What a slot of a FLWR reads at the bound node: nodes below it, or one computed value.
+using SlotTerm = std::variant<Twig, Term>;
+/// Likewise.
+std::optional<SlotTerm> slot_term_of(const xpath::Expr& slot);
 
 }  // namespace coppice::worker::filter

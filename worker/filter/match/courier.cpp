@@ -1,6 +1,7 @@
 #include "worker/filter/match/courier.hpp"
 
 #include "worker/filter/match/items.hpp"
+#include "worker/messages/construction.hpp"
 #include "worker/output/cells.hpp"
 
 namespace coppice::worker::filter {
@@ -14,18 +15,23 @@ void Courier::start_document(std::string_view name) {
 void Courier::pass(bool is_last) {
   ++pass_;
   parts_.joiner.begin_pass();
+  parts_.grouper.begin_pass();
+  std::uint64_t reserved_until = 0;  // the end of the pinned bindings so far
   const Pool<Route>& routes = parts_.subscriptions.routes();
   for (Candidate& candidate : parts_.buffer.candidates()) {
     subscribers_.clear();
     pins_.clear();
+    const Node& node = parts_.skeleton[candidate.node];
     const bool is_new = std::exchange(candidate.is_new, false);
-    for (const RouteId route :
-         is_new ? parts_.skeleton[candidate.node].state->routes : candidate.pins) {
+    for (const RouteId route : is_new ? node.state->routes : candidate.pins) {
       if (is_last && !parts_.observer.has_fired(route) && !routes[route].links.empty()) continue;
       if (serve(candidate, route)) continue;
       pins_.push_back(route);
       held_up_in_[route] = pass_;
+      if (routes[route].purpose == Purpose::bind)
+        reserved_until = std::max(reserved_until, node.last);
     }
+    candidate.is_reserved = node.order <= reserved_until && !node.state->returned.empty();
     candidate.pins = pins_;
     if (subscribers_.empty()) continue;
     write_item(candidate);
@@ -51,11 +57,17 @@ bool Courier::serve(Candidate& candidate, RouteId route) {
   const auto [is_decided, matches] = parts_.joiner.join(candidate.node, route);
   if (!is_decided) return false;
   if (matches.empty()) return true;
-  if (parts_.subscriptions.routes()[route].is_counted) {
+  const Purpose purpose = parts_.subscriptions.routes()[route].purpose;
+  if (purpose == Purpose::count) {
     for (const SubscriptionId match : matches) ++counts_[match];
     return true;
   }
-  if (parts_.buffer.keeps_content()) {
+  if (purpose == Purpose::bind) {
+    if (held_up_in_[route] == pass_ || parts_.skeleton[candidate.node].is_open) return false;
+    compose(candidate.node, matches);
+    return true;
+  }
+  if (style_->format != Format::count) {
     if (held_up_in_[route] == pass_) return false;
     if (candidate.is_begun || parts_.skeleton[candidate.node].is_open) {
       return write_through(candidate, matches);
@@ -63,6 +75,14 @@ bool Courier::serve(Candidate& candidate, RouteId route) {
   }
   subscribers_.insert(subscribers_.end(), matches.begin(), matches.end());
   return true;
+}
+
+void Courier::compose(NodeIndex binding, std::span<const SubscriptionId> subscribers) {
+  const Recipes& recipes = parts_.subscriptions.recipes();
+  for (const SubscriptionId id : subscribers) __builtin_prefetch(&recipes[id]);
+  for (const SubscriptionId id : subscribers) {
+    parts_.composer.add(id, parts_.grouper.lists_of(id, binding));
+  }
 }
 
 bool Courier::write_through(Candidate& candidate, std::span<const SubscriptionId> subscribers) {
@@ -85,7 +105,11 @@ void Courier::write_item(const Candidate& candidate) {
   item_.clear();
   if (style_->format == Format::count) return;
   const Node& node = parts_.skeleton[candidate.node];
-  const std::string_view content = parts_.buffer.content(candidate);
+  std::string_view content = parts_.buffer.content(candidate);
+  std::string text;
+  if (style_->format != Format::xml && parts_.buffer.is_markup(candidate)) {
+    content = text = text_of(content);
+  }
   if (style_->is_table()) return write_row(*style_, std::array{std::string(content)}, item_);
   if (style_->format == Format::json) {
     if (!candidate.is_begun) {

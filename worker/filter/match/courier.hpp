@@ -4,6 +4,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "worker/filter/match/composer.hpp"
+#include "worker/filter/match/grouper.hpp"
 #include "worker/filter/match/joiner.hpp"
 #include "worker/filter/match/observer.hpp"
 #include "worker/filter/match/result_buffer.hpp"
@@ -13,7 +15,8 @@
 namespace coppice::worker::filter {
 
 /// Takes the candidates through the join in document order. It delivers those that are decided and
-/// complete, each written once for all its subscribers, and leaves the others pinned.
+/// complete, each written once for all its subscribers, and leaves the others pinned. A binding of
+/// FLWRs goes to the composer instead.
 class Courier {
  public:
   struct Parts {
@@ -22,6 +25,8 @@ class Courier {
     const Observer& observer;
     Joiner& joiner;
     ResultBuffer& buffer;
+    Grouper& grouper;
+    Composer& composer;
     Sink& sink;
   };
 
@@ -40,6 +45,7 @@ class Courier {
  private:
   /// Returns whether the route lets go of the candidate.
   bool serve(Candidate& candidate, RouteId route);
+  void compose(NodeIndex binding, std::span<const SubscriptionId> subscribers);
   bool write_through(Candidate& candidate, std::span<const SubscriptionId> subscribers);
   void write_item(const Candidate& candidate);
 

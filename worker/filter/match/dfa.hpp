@@ -15,6 +15,7 @@ struct DfaState {
   std::vector<StateId> members;  // ascending
   std::vector<StateId> forks;    // those that a `//` leaves from
   std::vector<RouteId> routes;
+  std::vector<StateId> returned;  // the members where a return path ends
   /// Probes that read no value are told of a node as it starts, and the others as it ends.
   std::vector<ProbeId> start_probes;
   std::vector<ProbeId> end_probes;
@@ -25,18 +26,20 @@ struct DfaState {
   std::uint8_t reads = 0;  // of all but the start probes
   std::vector<const Roles*> with_standing;
   std::vector<const Roles*> with_buffered;
+  bool is_selected = false;  // by one of the routes
   bool is_anchor = false;
   bool is_revisited = false;
   FlatMap<std::uint64_t> moves;  // from a name and a kind, to a place in the automaton's list
 
   bool forks_at(StateId state) const { return std::ranges::binary_search(forks, state); }
+  bool has_candidates() const { return !routes.empty() || !returned.empty(); }
   /// Whether anything is wanted of the node itself.
   bool has_roles() const {
-    return is_anchor || !routes.empty() || !start_probes.empty() || reads != 0;
+    return is_anchor || has_candidates() || !start_probes.empty() || reads != 0;
   }
   /// Whether its children can be matched apart from one another, knowing only its start tag.
   bool is_divisible() const {
-    return !is_anchor && routes.empty() && reads == 0 && with_buffered.empty();
+    return !is_anchor && !has_candidates() && reads == 0 && with_buffered.empty();
   }
 };
 

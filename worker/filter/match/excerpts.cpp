@@ -1,9 +1,8 @@
 #include "worker/filter/match/excerpts.hpp"
 
-#include <fmt/core.h>
-
 #include "worker/eval/evaluator.hpp"
 #include "worker/filter/match/draft_tree.hpp"
+#include "worker/filter/match/failure.hpp"
 #include "worker/filter/match/items.hpp"
 #include "worker/messages/bindings.hpp"
 #include "worker/output/item_writer.hpp"
@@ -23,10 +22,11 @@ constexpr PageBounds kItemByItem{.items = PageBounds::kNoLimit - 1};
 }  // namespace
 
 Excerpts::Excerpts(const Subscriptions& subscriptions, const MatchOptions& options, Names& names,
-                   Sink& sink)
+                   Composer& composer, Sink& sink)
     : subscriptions_(&subscriptions),
       options_(&options),
       names_(&names),
+      composer_(&composer),
       sink_(&sink),
       builder_(
           {.segment_bytes = kEndlessSegment}, [] { return storage::SegmentId(); },
@@ -74,9 +74,6 @@ void Excerpts::end_document(bool is_complete) {
     if (is_complete) sink_->deliver({&id, 1}, number_item(options_->style, document_, result));
   }
   aggregates_.clear();
-  for (auto& message : std::exchange(messages_, {})) {
-    if (is_complete) on_behalf_of(message.first, [&] { message.second.finish(); });
-  }
 }
 
 void Excerpts::answer() {
@@ -99,19 +96,12 @@ void Excerpts::answer() {
       std::ranges::any_of(due, needs_namespaces) ? tree_with_namespaces(draft_, cache) : nullptr;
   const std::unique_ptr<storage::Tree> plain = tree_of(std::move(draft_), cache);
   for (const SubscriptionId id : due) {
-    on_behalf_of(id, [&] { run(id, needs_namespaces(id) ? *with_namespaces : *plain); });
+    try {
+      run(id, needs_namespaces(id) ? *with_namespaces : *plain);
+    } catch (const Error& error) {
+      report_failure(error, document_, *subscriptions_, id, *sink_);
+    }
   }
-}
-
-void Excerpts::on_behalf_of(SubscriptionId id, const std::function<void()>& work) try {
-  work();
-} catch (const Error& error) {
-  if (error.code() != ErrorCode::bad_query) throw;
-  messages_.erase(id);
-  sink_->fail(id, {error.code(),
-                   fmt::format("{}: subscription {}: {}", document_, subscriptions_->label(id),
-                               error.what()),
-                   error.hint()});
 }
 
 void Excerpts::enter(const DfaState& state) {
@@ -133,25 +123,17 @@ void Excerpts::end_excerpt() {
   is_recording_ = false;
 }
 
-void Excerpts::build_messages(SubscriptionId id, Evaluator& evaluator) {
-  const BufferedQuery& query = subscriptions_->buffered(id);
-  const auto deliver = [this, id](std::string_view item) { sink_->deliver({&id, 1}, item); };
-  const MessageFactory::Manner manner{.per_document = true, .item_by_item = true};
-  MessageFactory& factory =
-      messages_.try_emplace(id, *query.flwr, options_->style, manner, deliver).first->second;
-  for_each_group(query.plan, evaluator, 0, [&](Group* group) {
-    if (group == nullptr) return true;
-    group->ordinal = 0;  // each excerpt is a tree of its own, but all are of one document
-    return factory.add(std::move(*group));
-  });
-}
-
 void Excerpts::run(SubscriptionId id, storage::Tree& tree) {
   BufferedQuery& query = subscriptions_->buffered(id);
   const Plan& plan = query.plan;
   const Slice slice(tree, 0, {});
   Evaluator evaluator(query.state, slice, {});
-  if (query.flwr) return build_messages(id, evaluator);
+  if (plan.answer == Answer::groups) {
+    return for_each_group(plan, evaluator, 0, [&](const Group* group) {
+      if (group != nullptr) composer_->add(id, group->view());
+      return true;
+    });
+  }
   if (query.aggregate) {
     Aggregate& aggregate = aggregates_[id];
     for (const NodeId node : evaluator.set(plan.result).nodes()) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <unordered_map>
 #include <vector>
 
@@ -8,11 +7,11 @@
 #include "storage/segment/tree.hpp"
 #include "worker/eval/evaluator.hpp"
 #include "worker/filter/match/aggregate.hpp"
+#include "worker/filter/match/composer.hpp"
 #include "worker/filter/match/dfa.hpp"
 #include "worker/filter/match/event_log.hpp"
 #include "worker/filter/match/match_options.hpp"
 #include "worker/filter/match/sink.hpp"
-#include "worker/messages/message_factory.hpp"
 
 namespace coppice::worker::filter {
 
@@ -22,7 +21,7 @@ class Excerpts {
  public:
   /// The arguments must outlive this.
   Excerpts(const Subscriptions& subscriptions, const MatchOptions& options, Names& names,
-           Sink& sink);
+           Composer& composer, Sink& sink);
 
   // The events of a document, with the states of their nodes.
   void start_document(std::string_view name, const DfaState& state);
@@ -58,13 +57,11 @@ class Excerpts {
   void enter(const DfaState& state);
   void end_excerpt();
   void run(SubscriptionId id, storage::Tree& tree);
-  void build_messages(SubscriptionId id, Evaluator& evaluator);
-  /// Reports a `bad_query` error of `work` as a failure of the subscription.
-  void on_behalf_of(SubscriptionId id, const std::function<void()>& work);
 
   const Subscriptions* subscriptions_;
   const MatchOptions* options_;
   Names* names_;
+  Composer* composer_;
   Sink* sink_;
   storage::Builder builder_;
   storage::Draft draft_;
@@ -82,7 +79,6 @@ class Excerpts {
   std::vector<const Roles*> due_;
   FlatMap<std::uint64_t> is_due_;
   std::unordered_map<SubscriptionId, Aggregate> aggregates_;
-  std::map<SubscriptionId, MessageFactory> messages_;  // of the FLWRs that this document has met
   std::size_t peak_bytes_ = 0;
 };
 

@@ -41,6 +41,23 @@ Joiner::Verdict Joiner::join(NodeIndex candidate, RouteId id) {
   return {.matches = matches_};
 }
 
+bool Joiner::leads(NodeIndex binding, const Return& path, NodeIndex node) {
+  trail_.assign(1, {node});
+  for (std::size_t level = path.conditions.size(); level > 0; --level) {
+    climb(trail_, path.links[level]);
+    std::erase_if(trail_, [&](const Foothold& anchor) {
+      return anchor.node < binding ||
+             judge_->meets(anchor.node, path.conditions[level - 1]) != Truth::yes;
+    });
+  }
+  return std::ranges::any_of(trail_, [&](const Foothold& from) {
+    NodeIndex highest = kNone;
+    skeleton_->for_each_origin(from.node, subscriptions_->nfa()[path.links[0]],
+                               [&](NodeIndex origin) { return (highest = origin) > binding; });
+    return highest == binding;
+  });
+}
+
 /// Adds the members that `anchor` triggers and that select the candidate. Returns false if one is
 /// undecided.
 bool Joiner::collect(NodeIndex anchor, NodeIndex candidate, RouteId id) {

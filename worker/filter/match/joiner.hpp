@@ -24,6 +24,10 @@ class Joiner {
   };
   Verdict join(NodeIndex candidate, RouteId id);
 
+  /// Whether a return path leads from a binding that has ended to a node that reaches the path's
+  /// end. It leaves the last verdict as it is.
+  bool leads(NodeIndex binding, const Return& path, NodeIndex node);
+
   /// How many conditions this pass has tried on open anchors.
   std::uint64_t guesses() const { return guesses_; }
 

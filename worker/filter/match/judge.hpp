@@ -21,6 +21,12 @@ class Judge {
     return truth(condition.code[0], {&(*skeleton_)[node], &condition});
   }
 
+  /// The value of a condition that is one formula, on a node that has ended.
+  ValuesPtr computes(NodeIndex node, ConditionId id) {
+    const Condition& condition = subscriptions_->conditions()[id];
+    return value(condition.code[1], {&(*skeleton_)[node], &condition});
+  }
+
   /// For a simple check.
   Truth passes(const Node& node, const Check& check) const {
     if (check.kind > CheckKind::at_most || check.kind == CheckKind::differs) {

@@ -29,10 +29,13 @@ Matcher::Matcher(const Subscriptions& subscriptions, MatchOptions options, Sink&
       judge_(subscriptions, skeleton_),
       observer_(subscriptions, skeleton_, judge_),
       joiner_(subscriptions, skeleton_, judge_),
+      grouper_(subscriptions, skeleton_, buffer_, joiner_, judge_),
+      composer_(subscriptions, options_.style, sink),
       courier_(
-          {subscriptions, skeleton_, observer_, joiner_, buffer_, sink}, options_.style,
+          {subscriptions, skeleton_, observer_, joiner_, buffer_, grouper_, composer_, sink},
+          options_.style,
           options_.writes_through ? kIntervalsToWriteThrough * options_.join_interval : SIZE_MAX),
-      excerpts_(subscriptions, options_, names_, sink) {}
+      excerpts_(subscriptions, options_, names_, composer_, sink) {}
 
 void Matcher::start_document(std::string_view name) {
   document_ = name;
@@ -41,8 +44,10 @@ void Matcher::start_document(std::string_view name) {
   bytes_between_joins_ = options_.join_interval;
   observer_.start_document();
   courier_.start_document(name);
+  composer_.start_document(name);
   DfaState& state = dfa_.start();
-  buffer_.start_document(open(NodeKind::document, names_.none(), state));
+  buffer_.start_document(open(NodeKind::document, names_.none(), state),
+                         subscriptions_->recipes().returns().size() > 0);
   if (has_buffered_) excerpts_.start_document(name, state);
 }
 
@@ -84,7 +89,7 @@ void Matcher::text(std::string_view piece) {
     if (text_ == Text::open) {
       open(NodeKind::text, names_.none(), state);
       ValueStack::Need need = need_of(state);
-      need.whole = need.whole || (!state.routes.empty() && buffer_.keeps_content());
+      need.whole = need.whole || buffer_.keeps_content(state);
       values_.open(need);
     }
   }
@@ -140,7 +145,7 @@ DfaState& Matcher::state_of_child(NodeKind kind, const KnownName& name) {
 
 NodeIndex Matcher::open(NodeKind kind, const KnownName& name, DfaState& state) {
   const NodeIndex node = skeleton_.open(kind, name, state);
-  skeleton_[node].is_candidate = has_children(kind) && !state.routes.empty();
+  skeleton_[node].is_candidate = has_children(kind) && state.has_candidates();
   observer_.started(node);
   return node;
 }
@@ -165,7 +170,7 @@ void Matcher::leaf(NodeKind kind, const KnownName& name, std::string_view value)
 }
 
 void Matcher::close_leaf(NodeIndex node, std::optional<std::string_view> value) {
-  if (!skeleton_[node].state->routes.empty()) {
+  if (skeleton_[node].state->has_candidates()) {
     skeleton_[node].is_candidate = true;
     buffer_.add_leaf(node, value.value_or(""));
   }
@@ -203,6 +208,7 @@ void Matcher::leave_document(bool is_complete) {
   if (!is_complete) values_.clear();
   text_ = Text::none;
   if (has_buffered_) excerpts_.end_document(is_complete);
+  composer_.end_document(is_complete);
   sink_->end_document(document_);
 }
 

@@ -57,6 +57,8 @@ class Matcher final : public xml::Handler {
   Judge judge_;
   Observer observer_;
   Joiner joiner_;
+  Grouper grouper_;
+  Composer composer_;
   Courier courier_;
   Excerpts excerpts_;
 

@@ -1,5 +1,6 @@
 #include "worker/filter/match/result_buffer.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <map>
 
@@ -52,7 +53,7 @@ void ResultBuffer::end(NodeIndex node) {
       text_.append("</").append(ended.name->text.qualified).push_back('>');
     }
   }
-  if (!ended.is_candidate) return;
+  if (open_.empty() || candidates_[open_.back()].node != node) return;
   candidates_[open_.back()].end = text_.size();
   open_.pop_back();
 }
@@ -76,7 +77,7 @@ void ResultBuffer::processing_instruction(std::string_view target, std::string_v
 
 void ResultBuffer::add_leaf(NodeIndex node, std::string_view value) {
   Candidate& leaf = candidates_.emplace_back(Candidate{.node = node});
-  if (keeps_content_) leaf.leaf_value = value;
+  if (keeps_content(*(*skeleton_)[node].state)) leaf.leaf_value = value;
   leaf_bytes_ += leaf.leaf_value.size();
 }
 
@@ -89,17 +90,17 @@ std::string_view ResultBuffer::content(const Candidate& candidate) const {
 
 std::size_t ResultBuffer::sweep() {
   for (const Candidate& candidate : candidates_) {
-    if (!candidate.pins.empty()) continue;
+    if (candidate.is_held()) continue;
     (*skeleton_)[candidate.node].is_candidate = false;
     leaf_bytes_ -= candidate.leaf_value.size();
   }
-  std::erase_if(candidates_, [](const Candidate& candidate) { return candidate.pins.empty(); });
+  std::erase_if(candidates_, [](const Candidate& candidate) { return !candidate.is_held(); });
   const std::vector<NodeIndex>& moved = skeleton_->prune();
   open_.clear();
   for (std::size_t index = 0; index < candidates_.size(); ++index) {
     Candidate& candidate = candidates_[index];
     candidate.node = moved[candidate.node];
-    if (!(*skeleton_)[candidate.node].is_open) continue;
+    if (!candidate.has_content || !(*skeleton_)[candidate.node].is_open) continue;
     open_.push_back(index);
     candidate.end = text_.size();
   }
@@ -124,9 +125,15 @@ bool ResultBuffer::begin_markup() {
 
 void ResultBuffer::start(NodeIndex node, std::span<const xml::NamespaceDeclaration> declarations) {
   if (!(*skeleton_)[node].is_candidate) return;
-  open_.push_back(candidates_.size());
-  Candidate& candidate = candidates_.emplace_back(Candidate{.node = node, .begin = text_.size()});
+  Candidate& candidate = candidates_.emplace_back(Candidate{.node = node});
+  if (!keeps_content(*(*skeleton_)[node].state)) return;
+  open_.push_back(candidates_.size() - 1);
+  candidate.has_content = true;
+  candidate.begin = text_.size();
   if (!bindings_.empty()) candidate.inherited = inherited(declarations);
+  candidate.declares_default =
+      (candidate.inherited && candidate.inherited->starts_with(" xmlns=")) ||
+      std::ranges::any_of(declarations, [](const auto& own) { return own.prefix.empty(); });
 }
 
 /// Every namespace in scope, since text may use a prefix too.
@@ -151,7 +158,7 @@ std::size_t ResultBuffer::compact_text() {
   std::size_t outer_end = 0;
   std::size_t shift = 0;
   for (Candidate& candidate : candidates_) {
-    if (candidate.is_begun || !has_children((*skeleton_)[candidate.node].kind)) continue;
+    if (candidate.is_begun || !candidate.has_content) continue;
     if (candidate.begin >= outer_end) {
       const std::size_t length = candidate.end - candidate.begin;
       shift = candidate.begin - size;

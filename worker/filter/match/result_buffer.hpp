@@ -10,13 +10,18 @@
 
 namespace coppice::worker::filter {
 
-/// A node at the end of some subscription's main path.
+/// A node at the end of some subscription's main path, or of a return path.
 struct Candidate {
   NodeIndex node = kNone;
   /// Until a join has seen it, every route of its state pins it, and `pins` is not filled in.
   bool is_new = true;
   /// Its item is being written while it is read, and the buffer has only the part that is not out.
   bool is_begun = false;
+  /// A binding at or above it is pinned, and may return it.
+  bool is_reserved = false;
+  bool has_content = false;  // in the buffer's text
+  /// An element's start tag, with `inherited`, says what the default namespace is.
+  bool declares_default = false;
   /// The routes that have not let go of it.
   std::vector<RouteId> pins;
 
@@ -26,22 +31,27 @@ struct Candidate {
   std::string leaf_value;
   /// The namespace declarations of an element's ancestors that it needs, as XML. May be null.
   std::shared_ptr<const std::string> inherited;
+
+  bool is_held() const { return is_reserved || !pins.empty(); }
 };
 
 /// The candidates of all subscriptions, in document order. One inside another shares its text, so
 /// each node is held once. Content is recorded only while a candidate is open, and in the form that
-/// the format needs: as markup, as plain text, or not at all.
+/// is needed: as markup, as plain text, or not at all.
 class ResultBuffer {
  public:
-  ResultBuffer(Format format, Skeleton& skeleton)
-      : skeleton_(&skeleton),
-        keeps_markup_(format == Format::xml),
-        keeps_content_(format != Format::count) {}
+  ResultBuffer(Format format, Skeleton& skeleton) : skeleton_(&skeleton), format_(format) {}
 
-  bool keeps_content() const { return keeps_content_; }
+  bool keeps_content(const DfaState& state) const {
+    return (state.is_selected && format_ != Format::count) || !state.returned.empty();
+  }
 
   // The events of a document. `node` is already in the skeleton, and says if it is a candidate.
-  void start_document(NodeIndex node) { start(node, {}); }
+  /// `has_returns` says that a FLWR may copy nodes, whatever the format.
+  void start_document(NodeIndex node, bool has_returns) {
+    keeps_markup_ = has_returns || format_ == Format::xml;
+    start(node, {});
+  }
   void start_element(NodeIndex node, std::span<const xml::Attribute> attributes,
                      std::span<const xml::NamespaceDeclaration> declarations);
   /// For an element or the document.
@@ -55,6 +65,10 @@ class ResultBuffer {
   std::span<Candidate> candidates() { return candidates_; }
   /// What there is of it so far, less `inherited`.
   std::string_view content(const Candidate& candidate) const;
+  /// Whether that is XML, and not a string value.
+  bool is_markup(const Candidate& candidate) const {
+    return keeps_markup_ && has_children((*skeleton_)[candidate.node].kind);
+  }
 
   /// Drops the candidates that nothing pins, and the nodes and text that only they needed. Returns
   /// how many bytes it had to move.
@@ -71,7 +85,7 @@ class ResultBuffer {
     std::uint64_t element = 0;  // the order of the one that declares it
   };
 
-  bool is_recording() const { return keeps_content_ && !open_.empty(); }
+  bool is_recording() const { return !open_.empty(); }
   /// Ends an open start tag, and returns whether markup is being recorded.
   bool begin_markup();
   void start(NodeIndex node, std::span<const xml::NamespaceDeclaration> declarations);
@@ -79,10 +93,10 @@ class ResultBuffer {
   std::size_t compact_text();
 
   Skeleton* skeleton_;
-  bool keeps_markup_;
-  bool keeps_content_;
+  Format format_;
+  bool keeps_markup_ = false;
   std::vector<Candidate> candidates_;
-  std::vector<std::size_t> open_;  // in `candidates_`
+  std::vector<std::size_t> open_;  // those of `candidates_` that have content
   std::string text_;
   std::size_t leaf_bytes_ = 0;
   bool in_start_tag_ = false;  // its `>` is not written, since it may turn out to be `/>`

@@ -13,7 +13,8 @@ using NodeIndex = std::uint32_t;
 struct Node {
   DfaState* state = nullptr;
   const KnownName* name = nullptr;
-  std::uint64_t order = 0;  // never repeats in one matcher
+  std::uint64_t order = 0;          // never repeats in one matcher
+  std::uint64_t last = UINT64_MAX;  // the highest order in its subtree, once it has ended
   NodeIndex parent = kNone;
   storage::NodeKind kind = storage::NodeKind::document;
   bool is_open = true;
@@ -27,7 +28,7 @@ class Skeleton {
  public:
   /// Adds a child to the innermost open node, or the document node.
   NodeIndex open(storage::NodeKind kind, const KnownName& name, DfaState& state) {
-    nodes_.push_back({&state, &name, ++order_, innermost_, kind});
+    nodes_.push_back({&state, &name, ++order_, UINT64_MAX, innermost_, kind});
     return innermost_ = size() - 1;
   }
 
@@ -35,6 +36,7 @@ class Skeleton {
   void close() {
     Node& node = nodes_[innermost_];
     node.is_open = false;
+    node.last = order_;
     if (!holds_candidate(std::exchange(innermost_, node.parent))) {
       recycle(node);
       nodes_.pop_back();

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <string>
+#include <unordered_map>
+
+#include "worker/filter/index/pool.hpp"
+
+namespace coppice::worker::filter {
+
+/// A pool that keeps one item for each signature, as long as that has a user.
+template <typename T>
+class SignedPool {
+ public:
+  /// Unless it `shares`, each user gets an item of its own.
+  explicit SignedPool(bool shares) : shares_(shares) {}
+
+  /// Calls `make` if the signature is new. Each call needs a `release`.
+  template <typename Make>
+  std::uint32_t acquire(std::string signature, Make make) {
+    if (!shares_) return entries_.add({make()});
+    const auto [known, is_new] = by_signature_.try_emplace(std::move(signature));
+    if (is_new) return known->second = entries_.add({make(), &known->first});
+    ++entries_[known->second].uses;
+    return known->second;
+  }
+
+  void release(std::uint32_t id) {
+    if (--entries_[id].uses > 0) return;
+    const std::string* signature = entries_.remove(id).signature;
+    if (signature != nullptr) by_signature_.erase(by_signature_.find(*signature));
+  }
+
+  const T& operator[](std::uint32_t id) const { return entries_[id].item; }
+  std::size_t size() const { return entries_.size(); }
+  std::uint32_t bound() const { return entries_.bound(); }
+
+ private:
+  struct Entry {
+    T item;
+    const std::string* signature = nullptr;
+    std::uint32_t uses = 1;
+  };
+
+  bool shares_;
+  Pool<Entry> entries_;
+  std::unordered_map<std::string, std::uint32_t> by_signature_;
+};
+
+}  // namespace coppice::worker::filter
