@@ -1,5 +1,7 @@
 #include "base/checksum.hpp"
 
+// One shared library fewer for `coppice` to load.
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 namespace coppice {

@@ -6,6 +6,7 @@ coppice_library(coppice_loader SOURCES load/loader.cpp PUBLIC coppice_xml PRIVAT
 coppice_library(coppice_direct_load SOURCES load/direct_load.cpp
   PUBLIC coppice_coordinator coppice_loader)
 
+add_subdirectory(backup)
 add_subdirectory(broker)
 add_subdirectory(http)
 add_subdirectory(generate)

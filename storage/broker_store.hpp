@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <tuple>
@@ -45,6 +47,27 @@ struct LogState {
   Retention retention;
 };
 
+struct BrokerState {
+  std::uint64_t last_id = 0;
+  LogState log;
+};
+
+struct DatedPage {
+  DeliveryPage page;
+  std::uint64_t written_at = 0;
+};
+
+/// All of the broker's durable state at one moment. It is read once, in the order of the methods.
+class BrokerImage {
+ public:
+  virtual ~BrokerImage() = default;
+
+  virtual BrokerState state() = 0;
+  /// The next few by number, or none after the last.
+  virtual std::vector<SubscriptionRecord> next_subscriptions() = 0;
+  virtual std::optional<DatedPage> next_page() = 0;
+};
+
 /// The broker's durable state. Each call is one transaction. Any thread may read; one at a time may
 /// change the subscriptions, and one at a time the log. Times are seconds since 1970.
 class BrokerStore {
@@ -64,6 +87,9 @@ class BrokerStore {
   virtual LogState log_state() = 0;
   /// The pages that have deliveries beyond `after`, ascending, until they come to `bytes`.
   virtual std::vector<DeliveryPage> pages(std::uint64_t after, std::uint64_t bytes) = 0;
+
+  /// Later changes do not show in it, and do not wait for it.
+  virtual std::unique_ptr<BrokerImage> image() = 0;
 
   // These return the state that they leave.
   /// Gives the pages the next sequence numbers.

@@ -16,6 +16,8 @@ struct SegmentRecord {
   std::uint64_t stored_bytes = 0;
   std::uint64_t source_bytes = 0;  // of all it holds, removed documents too
   std::string directory;           // a copy of block 0, for planning without the workers
+
+  bool operator==(const SegmentRecord&) const = default;
 };
 
 /// Where a whole document, or one slice of it, lies.
@@ -26,6 +28,7 @@ struct DocumentPart {
   /// The right labels of the spine nodes that are open at the slice's end, outermost first.
   std::vector<DocumentLabel> open_rights;
 
+  bool operator==(const DocumentPart&) const = default;
   static auto fields(auto& self) {
     return std::tie(self.segment, self.ordinal, self.first_label, self.open_rights);
   }
@@ -39,6 +42,7 @@ struct DocumentRecord {
   std::uint64_t source_bytes = 0;
   std::vector<DocumentPart> parts;  // in document order
 
+  bool operator==(const DocumentRecord&) const = default;
   /// What a loader knows; the coordinator gives the order and the collection.
   static auto fields(auto& self) {
     return std::tie(self.name, self.origin, self.source_bytes, self.parts);
@@ -81,6 +85,8 @@ struct CatalogContents {
   std::vector<WorkloadRecord> workload;  // in the order given
 };
 
+class BrokerImage;
+
 /// Drops apply before additions, so a document moves by being dropped and added with its order.
 struct CatalogChange {
   std::vector<std::uint64_t> dropped_documents;
@@ -92,6 +98,7 @@ struct CatalogChange {
   // Each of these, if present, replaces the old one whole.
   std::optional<Layout> layout;
   std::optional<std::vector<WorkloadRecord>> workload;
+  BrokerImage* broker = nullptr;  // read to its end before the commit, which its error prevents
 };
 
 /// The durable record of what the database holds. The coordinator is its only user, from one

@@ -12,6 +12,9 @@ constexpr std::size_t kConnections = BrokerStore::kReaders + 3;
 constexpr const char* kStateColumns =
     " dropped_sequence, last_sequence, retained_bytes, retention_bytes, retention_seconds ";
 
+constexpr const char* kPageColumns =
+    "delivery_pages (last_sequence, deliveries, written_at, block)";
+
 // The running sums are cheap, since PostgreSQL knows a length without fetching the block.
 constexpr const char* kReadPages = R"(
   SELECT last_sequence, deliveries, block FROM (
@@ -38,32 +41,89 @@ LogState update_state(Connection& connection, const std::string& assignments, Fi
       "UPDATE broker SET " + assignments + " RETURNING" + kStateColumns, parameters));
 }
 
+std::vector<SubscriptionRecord> read_subscriptions(Connection& connection, std::uint64_t after,
+                                                   std::uint64_t most) {
+  const Rows rows = connection.query(
+      "SELECT number, id, expression, bindings FROM subscriptions WHERE number > $1"
+      " ORDER BY number LIMIT $2",
+      {encode(after), encode(most)});
+  std::vector<SubscriptionRecord> records(rows.size());
+  for (int row = 0; row < rows.size(); ++row) {
+    records[row] = {rows.number<std::uint64_t>(row, 0), std::string(rows.bytes(row, 1)),
+                    std::string(rows.bytes(row, 2)), std::string(rows.bytes(row, 3))};
+  }
+  return records;
+}
+
+std::uint64_t read_last_id(Connection& connection) {
+  return connection.query("SELECT last_id FROM broker").number<std::uint64_t>(0, 0);
+}
+
+void add_subscriptions(Connection& connection, std::span<const SubscriptionRecord> records) {
+  Copy copy(connection, "subscriptions (number, id, expression, bindings)");
+  for (const SubscriptionRecord& record : records) {
+    copy.add_row({encode(record.number), record.id, record.expression, record.bindings});
+  }
+  copy.finish();
+}
+
+/// A transaction of its own, which lasts as long as this does.
+class PostgresImage final : public BrokerImage {
+ public:
+  explicit PostgresImage(const Endpoint& server)
+      : connection_(server, server.database_or(kPrivateCatalog)) {
+    connection_.execute(
+        "SET idle_in_transaction_session_timeout = 0;"
+        "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
+    state_ = {read_last_id(connection_), read_state(connection_)};
+  }
+
+  BrokerState state() override { return state_; }
+
+  std::vector<SubscriptionRecord> next_subscriptions() override {
+    constexpr std::uint64_t kRecordsPerRead = 8192;
+    std::vector<SubscriptionRecord> records =
+        read_subscriptions(connection_, last_number_, kRecordsPerRead);
+    if (!records.empty()) last_number_ = records.back().number;
+    return records;
+  }
+
+  std::optional<DatedPage> next_page() override {
+    const Rows rows = connection_.query(
+        "SELECT last_sequence, deliveries, block, written_at FROM delivery_pages"
+        " WHERE last_sequence > $1 ORDER BY last_sequence LIMIT 1",
+        {encode(last_sequence_)});
+    if (rows.size() == 0) return std::nullopt;
+    last_sequence_ = rows.number<std::uint64_t>(0, 0);
+    return DatedPage{
+        {last_sequence_, rows.number<std::uint64_t>(0, 1), std::string(rows.bytes(0, 2))},
+        rows.number<std::uint64_t>(0, 3)};
+  }
+
+ private:
+  Connection connection_;
+  BrokerState state_;
+  std::uint64_t last_number_ = 0;
+  std::uint64_t last_sequence_ = 0;
+};
+
 class PostgresBrokerStore final : public BrokerStore {
  public:
   explicit PostgresBrokerStore(const Endpoint& server)
-      : pool_(server, server.database_or(kPrivateCatalog), sql::catalog_migrations(),
+      : server_(server),
+        pool_(server, server.database_or(kPrivateCatalog), sql::catalog_migrations(),
               kConnections) {}
 
   std::vector<SubscriptionRecord> subscriptions(std::uint64_t after, std::uint64_t most) override {
     std::vector<SubscriptionRecord> records;
-    pool_.use([&](Connection& connection) {
-      const Rows rows = connection.query(
-          "SELECT number, id, expression, bindings FROM subscriptions WHERE number > $1"
-          " ORDER BY number LIMIT $2",
-          {encode(after), encode(most)});
-      for (int row = 0; row < rows.size(); ++row) {
-        records.push_back({rows.number<std::uint64_t>(row, 0), std::string(rows.bytes(row, 1)),
-                           std::string(rows.bytes(row, 2)), std::string(rows.bytes(row, 3))});
-      }
-    });
+    pool_.use(
+        [&](Connection& connection) { records = read_subscriptions(connection, after, most); });
     return records;
   }
 
   std::uint64_t last_id() override {
     std::uint64_t id = 0;
-    pool_.use([&](Connection& connection) {
-      id = connection.query("SELECT last_id FROM broker").number<std::uint64_t>(0, 0);
-    });
+    pool_.use([&](Connection& connection) { id = read_last_id(connection); });
     return id;
   }
 
@@ -72,11 +132,7 @@ class PostgresBrokerStore final : public BrokerStore {
       connection.execute("BEGIN");
       connection.query("DELETE FROM subscriptions WHERE number = ANY($1)",
                        {encode_array<std::uint64_t>(change.removed)});
-      Copy copy(connection, "subscriptions (number, id, expression, bindings)");
-      for (const SubscriptionRecord& record : change.added) {
-        copy.add_row({encode(record.number), record.id, record.expression, record.bindings});
-      }
-      copy.finish();
+      add_subscriptions(connection, change.added);
       connection.query("UPDATE broker SET last_id = $1", {encode(change.last_id)});
       connection.execute("COMMIT");
     });
@@ -96,6 +152,8 @@ class PostgresBrokerStore final : public BrokerStore {
     return found;
   }
 
+  std::unique_ptr<BrokerImage> image() override { return std::make_unique<PostgresImage>(server_); }
+
   LogState append(std::span<DeliveryPage> pages, std::uint64_t now) override {
     std::uint64_t deliveries = 0;
     std::uint64_t bytes = 0;
@@ -109,7 +167,7 @@ class PostgresBrokerStore final : public BrokerStore {
           connection, "last_sequence = last_sequence + $1, retained_bytes = retained_bytes + $2",
           {encode(deliveries), encode(bytes)});
       std::uint64_t sequence = state.last_sequence - deliveries;
-      Copy copy(connection, "delivery_pages (last_sequence, deliveries, written_at, block)");
+      Copy copy(connection, kPageColumns);
       for (DeliveryPage& page : pages) {
         page.last_sequence = sequence += page.deliveries;
         copy.add_row({encode(sequence), encode(page.deliveries), encode(now), page.block});
@@ -157,10 +215,34 @@ class PostgresBrokerStore final : public BrokerStore {
     return state;
   }
 
+  Endpoint server_;
   ConnectionPool pool_;
 };
 
 }  // namespace
+
+void replace_broker(Connection& connection, BrokerImage& image) {
+  const BrokerState state = image.state();
+  connection.execute("DELETE FROM subscriptions; DELETE FROM delivery_pages");
+  for (std::vector<SubscriptionRecord> records; !(records = image.next_subscriptions()).empty();) {
+    add_subscriptions(connection, records);
+  }
+  std::uint64_t bytes = 0;
+  Copy copy(connection, kPageColumns);
+  while (const std::optional<DatedPage> dated = image.next_page()) {
+    const DeliveryPage& page = dated->page;
+    copy.add_row({encode(page.last_sequence), encode(page.deliveries), encode(dated->written_at),
+                  page.block});
+    bytes += page.block.size();
+  }
+  copy.finish();
+  const LogState& log = state.log;
+  update_state(connection,
+               "last_id = $1, dropped_sequence = $2, last_sequence = $3, retained_bytes = $4,"
+               " retention_bytes = $5, retention_seconds = $6",
+               {encode(state.last_id), encode(log.dropped_sequence), encode(log.last_sequence),
+                encode(bytes), encode(log.retention.bytes), encode(log.retention.seconds)});
+}
 
 std::unique_ptr<BrokerStore> open_broker_store(const Endpoint& server) {
   return std::make_unique<PostgresBrokerStore>(server);

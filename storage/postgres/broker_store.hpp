@@ -10,4 +10,8 @@ namespace coppice::storage::postgres {
 /// The broker's tables, in the catalog's database at `server`.
 std::unique_ptr<BrokerStore> open_broker_store(const Endpoint& server);
 
+class Connection;
+/// Makes the tables hold `image`, within the transaction that `connection` has open.
+void replace_broker(Connection& connection, BrokerImage& image);
+
 }  // namespace coppice::storage::postgres

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "storage/postgres/broker_store.hpp"
 #include "storage/postgres/connection_pool.hpp"
 
 namespace coppice::storage::postgres {
@@ -198,6 +199,7 @@ class PostgresCatalog final : public Catalog {
       add_parts(connection, change.added_documents);
       if (change.layout) replace_layout(connection, *change.layout);
       if (change.workload) replace_workload(connection, *change.workload);
+      if (change.broker != nullptr) replace_broker(connection, *change.broker);
       connection.execute("COMMIT");
     });
     return version;

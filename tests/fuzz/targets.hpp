@@ -34,5 +34,6 @@ Target query_target();
 Target document_target();
 Target segment_target();
 Target message_target();
+Target backup_target();
 
 }  // namespace coppice::fuzz

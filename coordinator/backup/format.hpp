@@ -1,0 +1,42 @@
+#pragma once
+
+// A backup is `kMagic`, the version in four bytes, and then frames. Numbers of fixed size are
+// little-endian; varints, strings and lists are as in docs/segment-format.md. A frame is:
+//
+//     8 bytes  the length of the body
+//     8 bytes  the same, with every bit inverted, so that a damaged length is never waited for
+//     body     the checksum of the frame before in 8 bytes, or 0; a `Kind` in one; and its fields
+//     8 bytes  XXH3-64 of the body
+//
+// Frames come in the order of their kinds. Nothing says where a segment was stored, so a backup
+// fits any number of workers.
+
+#include <cstdint>
+#include <string_view>
+
+namespace coppice::coordinator::backup {
+
+constexpr std::string_view kMagic = "coppice-backup\n";
+constexpr std::uint32_t kVersion = 1;
+
+enum class Kind : std::uint8_t {
+  /// Any number, ascending: varint id, varint source bytes, and a list of strings, the blocks.
+  segment = 1,
+  /// Any number, in load order. A list of: strings for collection, name and origin, varint source
+  /// bytes, and a list of parts. A part has varints for its segment, ordinal and first label, and a
+  /// list of varints, the open right labels.
+  documents = 2,
+  /// One. A list of: string query, varint occurrences.
+  workload = 3,
+  /// One. Varints: last id, dropped sequence, last sequence, retention in bytes and in seconds.
+  broker = 4,
+  /// Any number, ascending. A list of: varint number, and strings for id, expression and bindings.
+  subscriptions = 5,
+  /// Any number, without gaps. Varints for last sequence, deliveries and time, and a string, the
+  /// block.
+  page = 6,
+  /// One, with no fields. Nothing follows it.
+  end = 7,
+};
+
+}  // namespace coppice::coordinator::backup

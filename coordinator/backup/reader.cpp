@@ -1,0 +1,199 @@
+#include "coordinator/backup/reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "base/checksum.hpp"
+
+namespace coppice::coordinator::backup {
+namespace {
+
+using storage::SegmentId;
+
+/// The buffer grows by at most this much before the bytes are really there.
+constexpr std::uint64_t kReadBytes = std::uint64_t{1} << 20;
+constexpr std::size_t kWord = sizeof(std::uint64_t);
+/// The broker adds such numbers up in signed columns.
+constexpr std::uint64_t kMostCounted = std::uint64_t{1} << 61;
+constexpr const char* kHint = "Restore another copy of it, or an earlier backup.";
+
+/// The list grows as its items prove to be there.
+template <typename Parse>
+auto list_of(ByteReader& in, Parse parse) {
+  std::vector<decltype(parse())> items;
+  for (std::size_t left = in.count(); left > 0; --left) items.push_back(parse());
+  return items;
+}
+
+std::string text(ByteReader& in) { return std::string(in.string()); }
+
+std::uint64_t counter(ByteReader& in) {
+  const std::uint64_t number = in.varint();
+  ByteReader::require(number < kMostCounted);
+  return number;
+}
+
+}  // namespace
+
+Reader::Reader(Source source) : source_(std::move(source)) {
+  if (read_up_to(kMagic.size()) != kMagic) {
+    throw Error(ErrorCode::bad_input, "this is not a Coppice backup",
+                "Give a file that `coppice backup` wrote, unpacked if it has been compressed.");
+  }
+  const auto version = ByteReader(read(sizeof kVersion)).fixed<std::uint32_t>();
+  if (version > kVersion) {
+    throw Error(ErrorCode::unsupported,
+                fmt::format("the backup has version {}, and this Coppice knows versions up to {}",
+                            version, kVersion),
+                "Restore it with the newer Coppice that wrote it.");
+  }
+  if (version == 0) throw damaged("there is no version 0");
+  read_frame();
+}
+
+template <typename Parse>
+auto Reader::take(Kind kind, Parse parse) {
+  if (kind_ != kind) throw damaged("a frame is out of order");
+  ByteReader in(fields_);
+  std::optional<decltype(parse(in))> value;
+  try {
+    value = parse(in);
+    ByteReader::require(in.rest().empty());
+  } catch (const Error&) {
+    throw damaged("a frame is malformed");
+  }
+  read_frame();
+  return std::move(*value);
+}
+
+std::optional<Segment> Reader::next_segment() {
+  if (kind_ != Kind::segment) return std::nullopt;
+  return take(Kind::segment, [&](ByteReader& in) {
+    Segment segment{{SegmentId{in.varint()}}, in.varint()};
+    segment.stored.blocks = list_of(in, [&] { return text(in); });
+    ByteReader::require(!segment.stored.blocks.empty() &&
+                        segments_.insert(segment.stored.id).second);
+    return segment;
+  });
+}
+
+std::vector<storage::DocumentRecord> Reader::next_documents() {
+  if (kind_ != Kind::documents) return {};
+  return take(Kind::documents, [&](ByteReader& in) {
+    auto documents = list_of(in, [&] { return parse_document(in); });
+    ByteReader::require(!documents.empty());
+    return documents;
+  });
+}
+
+storage::DocumentRecord Reader::parse_document(ByteReader& in) const {
+  storage::DocumentRecord document{0, text(in), text(in), text(in), in.varint()};
+  document.parts = list_of(in, [&] {
+    storage::DocumentPart part{SegmentId{in.varint()}, in.varint32(), in.varint()};
+    part.open_rights = list_of(in, [&] { return in.varint(); });
+    ByteReader::require(segments_.contains(part.segment));
+    return part;
+  });
+  ByteReader::require(!document.parts.empty());
+  return document;
+}
+
+std::vector<storage::WorkloadRecord> Reader::workload() {
+  return take(Kind::workload, [](ByteReader& in) {
+    return list_of(in, [&] { return storage::WorkloadRecord{text(in), in.varint()}; });
+  });
+}
+
+storage::BrokerState Reader::state() {
+  return take(Kind::broker, [&](ByteReader& in) {
+    const std::uint64_t last_id = counter(in);
+    log_ = {counter(in), counter(in), 0, {counter(in), counter(in)}};
+    return storage::BrokerState{last_id, log_};
+  });
+}
+
+std::vector<storage::SubscriptionRecord> Reader::next_subscriptions() {
+  if (kind_ != Kind::subscriptions) return {};
+  return take(Kind::subscriptions, [&](ByteReader& in) {
+    auto records = list_of(in, [&] {
+      storage::SubscriptionRecord record{counter(in), text(in), text(in), text(in)};
+      ByteReader::require(record.number > std::exchange(last_number_, record.number));
+      return record;
+    });
+    ByteReader::require(!records.empty());
+    return records;
+  });
+}
+
+std::optional<storage::DatedPage> Reader::next_page() {
+  if (kind_ == Kind::end) {
+    if (log_.dropped_sequence != log_.last_sequence) throw damaged("deliveries are missing");
+    if (!fields_.empty() || !read_up_to(1).empty()) throw damaged("something follows its end");
+    return std::nullopt;
+  }
+  return take(Kind::page, [&](ByteReader& in) {
+    storage::DatedPage dated{{counter(in), counter(in)}, counter(in)};
+    dated.page.block = text(in);
+    log_.dropped_sequence += dated.page.deliveries;
+    ByteReader::require(dated.page.deliveries > 0 &&
+                        dated.page.last_sequence == log_.dropped_sequence);
+    return dated;
+  });
+}
+
+std::string_view Reader::read_up_to(std::uint64_t size) {
+  std::size_t filled = 0;
+  while (filled < size) {
+    const std::size_t wanted = std::min(size - filled, kReadBytes);
+    if (buffer_.size() < filled + wanted) buffer_.resize(filled + wanted);
+    const std::size_t got = source_(buffer_.data() + filled, wanted);
+    if (got == 0) break;
+    filled += got;
+  }
+  offset_ += filled;
+  return {buffer_.data(), filled};
+}
+
+std::string_view Reader::read(std::uint64_t size) {
+  const std::string_view bytes = read_up_to(size);
+  if (bytes.size() == size) return bytes;
+  throw Error(ErrorCode::bad_input,
+              fmt::format("the backup is cut short: it ends after {} bytes", offset_), kHint);
+}
+
+void Reader::read_frame() {
+  frame_offset_ = offset_;
+  ByteReader lengths(read(2 * kWord));
+  const auto length = lengths.fixed<std::uint64_t>();
+  if (length != ~lengths.fixed<std::uint64_t>() || length <= kWord || length >= kMostCounted) {
+    throw damaged("a frame's length is wrong");
+  }
+  ByteReader frame(read(length + kWord));
+  ByteReader body(frame.bytes(length));
+  const auto sum = frame.fixed<std::uint64_t>();
+  if (sum != checksum(body.rest())) throw damaged("a frame fails its checksum");
+  if (body.fixed<std::uint64_t>() != std::exchange(checksum_, sum)) {
+    throw damaged("a frame is missing");
+  }
+  kind_ = body.fixed<Kind>();
+  fields_ = body.rest();
+}
+
+Error Reader::damaged(std::string_view what) const {
+  return {ErrorCode::bad_input,
+          fmt::format("the backup is damaged after byte {}: {}", frame_offset_, what), kHint};
+}
+
+void verify(Source source) {
+  Reader reader(std::move(source));
+  while (reader.next_segment()) continue;
+  while (!reader.next_documents().empty()) continue;
+  reader.workload();
+  reader.state();
+  while (!reader.next_subscriptions().empty()) continue;
+  while (reader.next_page()) continue;
+}
+
+}  // namespace coppice::coordinator::backup

@@ -1,0 +1,111 @@
+#include "coordinator/backup/writer.hpp"
+
+#include <utility>
+
+#include "base/bytes.hpp"
+#include "base/checksum.hpp"
+
+namespace coppice::coordinator::backup {
+namespace {
+
+constexpr std::size_t kDocumentFrameBytes = std::size_t{1} << 20;
+
+void put_varints(std::string& out, std::initializer_list<std::uint64_t> numbers) {
+  for (const std::uint64_t number : numbers) put_varint(out, number);
+}
+
+void put_strings(std::string& out, std::initializer_list<std::string_view> strings) {
+  for (const std::string_view text : strings) put_string(out, text);
+}
+
+}  // namespace
+
+Writer::Writer(Sink sink) : sink_(std::move(sink)) {
+  std::string header(kMagic);
+  put_fixed(header, kVersion);
+  sink_(header);
+}
+
+void Writer::add_segment(const storage::StoredSegment& segment, std::uint64_t source_bytes) {
+  std::string& out = begin(Kind::segment);
+  put_varints(out, {static_cast<std::uint64_t>(segment.id), source_bytes, segment.blocks.size()});
+  for (const std::string& block : segment.blocks) put_string(out, block);
+  end();
+}
+
+void Writer::add_document(const storage::DocumentRecord& document) {
+  put_strings(documents_, {document.collection, document.name, document.origin});
+  put_varints(documents_, {document.source_bytes, document.parts.size()});
+  for (const storage::DocumentPart& part : document.parts) {
+    put_varints(documents_, {static_cast<std::uint64_t>(part.segment), part.ordinal,
+                             part.first_label, part.open_rights.size()});
+    for (const storage::DocumentLabel right : part.open_rights) put_varint(documents_, right);
+  }
+  ++document_count_;
+  if (documents_.size() >= kDocumentFrameBytes) flush_documents();
+}
+
+void Writer::finish(std::span<const storage::WorkloadRecord> workload,
+                    storage::BrokerImage& broker) {
+  flush_documents();
+  std::string& out = begin(Kind::workload);
+  put_varint(out, workload.size());
+  for (const storage::WorkloadRecord& record : workload) {
+    put_string(out, record.query);
+    put_varint(out, record.occurrences);
+  }
+  end();
+  add_broker(broker);
+  begin(Kind::end);
+  end();
+}
+
+void Writer::flush_documents() {
+  if (document_count_ == 0) return;
+  std::string& out = begin(Kind::documents);
+  put_varint(out, std::exchange(document_count_, 0));
+  out += std::exchange(documents_, {});
+  end();
+}
+
+void Writer::add_broker(storage::BrokerImage& broker) {
+  const auto [last_id, log] = broker.state();
+  put_varints(begin(Kind::broker), {last_id, log.dropped_sequence, log.last_sequence,
+                                    log.retention.bytes, log.retention.seconds});
+  end();
+  for (std::vector<storage::SubscriptionRecord> records;
+       !(records = broker.next_subscriptions()).empty();) {
+    std::string& out = begin(Kind::subscriptions);
+    put_varint(out, records.size());
+    for (const storage::SubscriptionRecord& record : records) {
+      put_varint(out, record.number);
+      put_strings(out, {record.id, record.expression, record.bindings});
+    }
+    end();
+  }
+  while (const std::optional<storage::DatedPage> dated = broker.next_page()) {
+    std::string& out = begin(Kind::page);
+    put_varints(out, {dated->page.last_sequence, dated->page.deliveries, dated->written_at});
+    put_string(out, dated->page.block);
+    end();
+  }
+}
+
+std::string& Writer::begin(Kind kind) {
+  body_.clear();
+  put_fixed(body_, last_checksum_);
+  put_fixed(body_, kind);
+  return body_;
+}
+
+void Writer::end() {
+  std::string lengths;
+  put_fixed<std::uint64_t>(lengths, body_.size());
+  put_fixed<std::uint64_t>(lengths, ~body_.size());
+  last_checksum_ = checksum(body_);
+  put_fixed(body_, last_checksum_);
+  sink_(lengths);
+  sink_(body_);
+}
+
+}  // namespace coppice::coordinator::backup

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+
+#include "coordinator/backup/format.hpp"
+#include "storage/block_store.hpp"
+#include "storage/broker_store.hpp"
+#include "storage/catalog.hpp"
+
+namespace coppice::coordinator::backup {
+
+/// Writes a backup. The methods must be called in the order in which they stand here.
+class Writer {
+ public:
+  using Sink = std::function<void(std::string_view)>;
+
+  explicit Writer(Sink sink);
+
+  void add_segment(const storage::StoredSegment& segment, std::uint64_t source_bytes);
+  void add_document(const storage::DocumentRecord& document);
+  void finish(std::span<const storage::WorkloadRecord> workload, storage::BrokerImage& broker);
+
+ private:
+  void flush_documents();
+  void add_broker(storage::BrokerImage& broker);
+  /// The fields go into the string that `begin` returns.
+  std::string& begin(Kind kind);
+  void end();
+
+  Sink sink_;
+  std::string body_;
+  std::uint64_t last_checksum_ = 0;
+  std::string documents_;  // for the next frame
+  std::uint64_t document_count_ = 0;
+};
+
+}  // namespace coppice::coordinator::backup

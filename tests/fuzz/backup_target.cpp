@@ -1,0 +1,104 @@
+// A backup. The input is read as it is, and also as a list of frames' contents, which are framed
+// here: their checksums would stop every mutation at the door.
+
+#include <utility>
+
+#include "base/checksum.hpp"
+#include "coordinator/backup/reader.hpp"
+#include "coordinator/backup/writer.hpp"
+#include "tests/fuzz/targets.hpp"
+
+namespace coppice::fuzz {
+namespace {
+
+namespace backup = coordinator::backup;
+
+constexpr std::size_t kHeaderBytes = backup::kMagic.size() + sizeof backup::kVersion;
+
+std::string framed(std::string_view list) {
+  std::string file(backup::kMagic);
+  put_fixed(file, backup::kVersion);
+  std::uint64_t sum = 0;
+  for (ByteReader in(list); !in.rest().empty();) {
+    std::string body;
+    put_fixed(body, sum);
+    body += in.string();
+    put_fixed<std::uint64_t>(file, body.size());
+    put_fixed<std::uint64_t>(file, ~body.size());
+    file += body;
+    put_fixed(file, sum = checksum(body));
+  }
+  return file;
+}
+
+std::string unframed(std::string_view file) {
+  std::string list;
+  for (ByteReader in(file.substr(kHeaderBytes)); !in.rest().empty(); in.fixed<std::uint64_t>()) {
+    const auto length = in.fixed<std::uint64_t>();
+    in.fixed<std::uint64_t>();
+    put_string(list, in.bytes(length).substr(sizeof(std::uint64_t)));
+  }
+  return list;
+}
+
+/// What a backup holds, written again.
+std::string rewritten(std::string_view file) {
+  backup::Reader reader([&](char* buffer, std::size_t size) {
+    const std::size_t copied = file.copy(buffer, size);
+    file.remove_prefix(copied);
+    return copied;
+  });
+  std::string again;
+  backup::Writer writer([&](std::string_view bytes) { again += bytes; });
+  while (const auto segment = reader.next_segment()) {
+    writer.add_segment(segment->stored, segment->source_bytes);
+  }
+  for (std::vector<storage::DocumentRecord> some; !(some = reader.next_documents()).empty();) {
+    for (const storage::DocumentRecord& document : some) writer.add_document(document);
+  }
+  writer.finish(reader.workload(), reader);
+  return again;
+}
+
+void read_backup(std::string_view input) {
+  const std::string once =
+      rewritten(input.starts_with(backup::kMagic) ? std::string(input) : framed(input));
+  try {
+    expect(rewritten(once) == once, "a backup changes when it is written again");
+  } catch (const Error&) {
+    expect(false, "the reader refuses what the writer made");
+  }
+}
+
+class SmallBroker final : public storage::BrokerImage {
+ public:
+  storage::BrokerState state() override { return {7, {2, 5, 0, {100, 60}}}; }
+  std::vector<storage::SubscriptionRecord> next_subscriptions() override {
+    return std::exchange(subscriptions_, {});
+  }
+  std::optional<storage::DatedPage> next_page() override { return std::exchange(page_, {}); }
+
+ private:
+  std::vector<storage::SubscriptionRecord> subscriptions_ = {{1, "a", "/a"}, {3, "7", "/b", "x"}};
+  std::optional<storage::DatedPage> page_ = storage::DatedPage{{5, 3, "page"}, 1000};
+};
+
+std::vector<std::string> backup_seeds() {
+  using storage::SegmentId;
+  std::string file;
+  backup::Writer writer([&](std::string_view bytes) { file += bytes; });
+  writer.add_segment({SegmentId{1}, {"directory", "column"}}, 100);
+  writer.add_segment({SegmentId{4}, {"directory"}}, 50);
+  writer.add_document(
+      {1, "c", "a.xml", "a.xml", 120, {{SegmentId{1}, 0, 0, {9}}, {SegmentId{4}, 0, 5}}});
+  writer.add_document({2, "d", "b.zip/b.xml", "b.zip", 30, {{SegmentId{4}, 1}}});
+  SmallBroker broker;
+  writer.finish({{{"//a", 3}}}, broker);
+  return {unframed(file), file};
+}
+
+}  // namespace
+
+Target backup_target() { return {"backup", read_backup, backup_seeds}; }
+
+}  // namespace coppice::fuzz
