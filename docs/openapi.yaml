@@ -421,7 +421,8 @@ paths:
         "200":
           description: >-
             An event for each delivery, with its sequence number as the id, and as the data what
-            `coppice listen --format json` prints. Events with only an id report progress.
+            `coppice listen --format json` prints. Events with only an id report progress. If a
+            subscription failed on a message, the data has `error` and `hint` in place of an item.
           content:
             text/event-stream: {}
         default: {$ref: "#/components/responses/Error"}

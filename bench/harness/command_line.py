@@ -11,6 +11,7 @@ from .broker_sections import broker
 from .cluster_sections import speedup, spread
 from .filter_sections import FILTER_SECTIONS
 from .filter_workload import is_xmark
+from .flwr_sections import filter_flwr
 from .limit_sections import refusals, shapes
 from .processes import Failure
 from .query_sections import commands, parallel, queries, scaling
@@ -20,15 +21,16 @@ from .workload import read_queries
 
 _REPOSITORY = Path(__file__).resolve().parents[2]
 _QUERY_SECTIONS = (queries, commands, scaling, parallel, speedup)
+_XMARK_SECTIONS = (*FILTER_SECTIONS, filter_flwr, broker)
 _SECTIONS = {section.__name__: section for section in (
     load, idle, queries, commands, parallel, memory, scaling, speedup, spread,
-    refusals, shapes, *FILTER_SECTIONS, broker)}
+    refusals, shapes, *_XMARK_SECTIONS)}
 
 
 def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="bench/run", formatter_class=argparse.RawDescriptionHelpFormatter,
-        description="Measures Coppice beside BaseX and pugixml, which it "
+        description="Measures Coppice beside BaseX, pugixml and Saxon, which it "
         "installs if missing.\nExits with 1 if answers differ or a step "
         "fails; a missed target is only shown.",
         epilog="sections:\n" + "\n".join(
@@ -61,7 +63,7 @@ def _parse_arguments() -> argparse.Namespace:
     possible = [
         name for name, section in _SECTIONS.items()
         if (arguments.queries or section not in _QUERY_SECTIONS)
-        and (is_xmark(arguments.source) or section not in (*FILTER_SECTIONS, broker))
+        and (is_xmark(arguments.source) or section not in _XMARK_SECTIONS)
         and (arguments.source.is_file() or section not in (memory, scaling))]
     arguments.sections = (arguments.sections.split(",") if arguments.sections
                           else possible)

@@ -21,8 +21,10 @@ _FEWER_MESSAGES = 5000
 
 
 @dataclass(frozen=True)
-class _Filtered:
+class Filtered:
     """A run of the filter, with the figures of its --stats."""
+
+    HEADER = ("", "µs a message", "results a message", "ready in, s", "memory")
 
     whole: Run
 
@@ -51,15 +53,12 @@ class _Filtered:
                 f"{self.ready_seconds:.2f}", megabytes(self.peak_bytes)]
 
 
-_HEADER = ["", "µs a message", "results a message", "ready in, s", "memory"]
-
-
-def _filter(setting: Setting, *words: str | Path) -> _Filtered:
-    return _Filtered(run([setting.program, "filter", "--stats", *words]))
+def _filter(setting: Setting, *words: str | Path) -> Filtered:
+    return Filtered(run([setting.program, "filter", "--stats", *words]))
 
 
 def _count(setting: Setting, subscriptions: Path, messages: Path,
-           threads: int) -> _Filtered:
+           threads: int) -> Filtered:
     return _filter(setting, "--subscriptions", subscriptions, messages,
                    "--format", "count", "--threads", str(threads))
 
@@ -101,7 +100,7 @@ def filter_twig(setting: Setting) -> None:
     (folder / "tenfold.xml").unlink()
     if large.whole.output != ours.output * 10:
         setting.report.fail("one twig: the larger file gives other results")
-    peak = _Filtered(ours).peak_bytes
+    peak = Filtered(ours).peak_bytes
     print_table(f"One twig, the whole command, best of {setting.runs}", [
         ["", "seconds", "memory"],
         *([name, f"{done.seconds:.2f}", megabytes(memory)]
@@ -124,7 +123,7 @@ def filter_many(setting: Setting) -> None:
     if loop.output != _count(setting, twigs, sample, 1).whole.output:
         setting.report.fail("100,000 twigs: pugixml gives other counts")
     messages = _write_messages(folder / "messages.xml", records)
-    one, two = map(_Filtered, _fastest(
+    one, two = map(Filtered, _fastest(
         setting, lambda: _count(setting, twigs, messages, 1).whole,
         lambda: _count(setting, twigs, messages, 2).whole))
     if one.whole.output != two.whole.output:
@@ -132,7 +131,7 @@ def filter_many(setting: Setting) -> None:
     loop_seconds = float(loop.errors)
     results = sum(int(line.split()[1]) for line in loop.output.splitlines())
     print_table(f"100,000 twigs over {len(records)} messages", [
-        _HEADER, one.row("1 thread"), two.row("2 threads"),
+        Filtered.HEADER, one.row("1 thread"), two.row("2 threads"),
         [f"pugixml, on {_PEER_MESSAGES} of them", f"{loop_seconds * 1e6:.1f}",
          f"{results / _PEER_MESSAGES:.0f}", "-", "-"]])
     setting.report.at_least("100,000 twigs on 1 thread, times pugixml's pace",
@@ -149,7 +148,7 @@ def filter_million(setting: Setting) -> None:
     messages = _write_messages(folder / "messages.xml", records[-_FEWER_MESSAGES:])
     done = _count(setting, twigs, messages, 2)
     print_table(f"A million twigs over {_FEWER_MESSAGES} messages",
-                [_HEADER, done.row("2 threads")])
+                [Filtered.HEADER, done.row("2 threads")])
     setting.report.at_most("a million twigs, MB", done.peak_bytes / 1e6, 1000)
     setting.report.at_most("a million twigs, seconds until ready", done.ready_seconds, 10)
 
@@ -164,7 +163,7 @@ def filter_paths(setting: Setting) -> None:
     messages = _write_messages(folder / "messages.xml", records[-_FEWER_MESSAGES:])
     done = _count(setting, folder / "paths", messages, 2)
     print_table(f"Ten million paths, {done.figure('# routes'):.0f} distinct, over "
-                f"{_FEWER_MESSAGES} messages", [_HEADER, done.row("2 threads")])
+                f"{_FEWER_MESSAGES} messages", [Filtered.HEADER, done.row("2 threads")])
 
 
 def filter_buffer(setting: Setting) -> None:

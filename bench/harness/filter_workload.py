@@ -13,8 +13,7 @@ _RECORD = re.compile(
 _NUMBER = re.compile(r"\d+(\.\d+)?")
 _SAMPLED_RECORDS = 6000
 _LONGEST_CONSTANT = 40
-_WILDCARD = 0.1
-_DESCENDANT = 0.1
+_TAGS = ("hit", "match", "result", "entry", "alert", "record", "row", "found")
 
 _Steps = tuple[str, ...]
 
@@ -61,7 +60,11 @@ def _outline(xml: bytes) -> _Record:
 class Subscriber:
     """Asks for what some record has, as a real subscriber would."""
 
-    def __init__(self, records: Sequence[bytes]) -> None:
+    def __init__(self, records: Sequence[bytes], wildcard: float = 0.1,
+                 descendant: float = 0.1) -> None:
+        """The chances of `*` and `//` change nothing else that is drawn."""
+        self._wildcard = wildcard
+        self._descendant = descendant
         self._dice = random.Random(2)
         self._records = [_outline(xml) for xml in records[:_SAMPLED_RECORDS]]
 
@@ -71,21 +74,24 @@ class Subscriber:
         for place, step in enumerate(steps, start=1):
             chance = self._dice.random()
             slash = "" if text.endswith("//") else "/"
-            if chance < _DESCENDANT:
+            if chance < self._descendant:
                 text += slash * 2 + (step if place == len(steps) else "")
-            elif chance < _DESCENDANT + _WILDCARD and step[0] != "@":
+            elif chance < self._descendant + self._wildcard and step[0] != "@":
                 text += slash + "*"
             else:
                 text += slash + step
         return text
 
+    def _comparison(self, path: str, value: str) -> str:
+        if _NUMBER.fullmatch(value):
+            operator = self._dice.choice(("=", "<", "<=", ">", ">="))
+            return f"{path} {operator} {value}"
+        return f"{path} = '{value}'"
+
     def _predicate(self, steps: _Steps, value: str) -> str:
         path = self._spelled(steps)
         path = "." + path if path.startswith("//") else path[1:]
-        if _NUMBER.fullmatch(value):
-            operator = self._dice.choice(("=", "<", "<=", ">", ">="))
-            return f"[{path} {operator} {value}]"
-        return f"[{path} = '{value}']"
+        return f"[{self._comparison(path, value)}]"
 
     def twig(self) -> str:
         """One to three value predicates. One in five has two anchors."""
@@ -102,6 +108,33 @@ class Subscriber:
         return (self._spelled((record.name,))
                 + "".join(self._predicate(*value) for value in values)
                 + inner + self._spelled(output))
+
+    def flwr(self) -> str:
+        """One to three predicate paths, and one to four return paths.
+
+        One in five tries to bind a child of the record.
+        """
+        record = self._dice.choice(self._records)
+        inner = self._dice.choice(record.values)[0][:-1][:1] if self._dice.random() < 0.2 else ()
+        depth = len(inner)
+        values = [(steps[depth:], value) for steps, value in record.values
+                  if steps[:depth] == inner and len(steps) > depth]
+        paths = [steps[depth:] for steps in record.paths
+                 if steps[:depth] == inner and depth < len(steps) <= depth + 2]
+        count = min(self._dice.choice((1, 2, 2, 3)), len(values))
+        where = " and ".join(self._comparison("$v" + self._spelled(steps), value)
+                             for steps, value in sorted(self._dice.sample(values, count)))
+        attributes, content = "", ""
+        count = min(self._dice.randint(1, 4), len(paths))
+        for place, steps in enumerate(sorted(self._dice.sample(paths, count))):
+            enclosed = "{$v" + self._spelled(steps) + "}"
+            if steps[-1][0] == "@":
+                attributes += f' a{place}="{enclosed}"'
+            else:
+                content += enclosed
+        tag = self._dice.choice(_TAGS)
+        return (f"for $v in {self._spelled((record.name, *inner))} where {where} "
+                f"return <{tag}{attributes}>{content}</{tag}>")
 
     def path(self) -> str:
         record = self._dice.choice(self._records)

@@ -1,4 +1,4 @@
-"""BaseX and pugixml, each evaluating warm inside one process."""
+"""BaseX, pugixml and Saxon, each evaluating warm inside one process."""
 
 import os
 import subprocess
@@ -12,13 +12,16 @@ from .workload import Timing, xml_files
 
 _DRIVERS = Path(__file__).resolve().parent.parent / "peers"
 _BASEX_JAR = Path("/usr/share/java/basex.jar")
+_SAXON_JAR = Path("/usr/share/java/Saxon-HE.jar")
 _PACKAGES = {"basex": _BASEX_JAR,
+             "libsaxonhe-java": _SAXON_JAR,
+             "default-jdk-headless": Path("/usr/bin/javac"),
              "libpugixml-dev": Path("/usr/include/pugixml.hpp")}
 
 
 def install_peers(*names: str) -> None:
-    """Those named, or all."""
-    missing = [name for name in names or _PACKAGES
+    """Those named, or BaseX and pugixml."""
+    missing = [name for name in names or ("basex", "libpugixml-dev")
                if not _PACKAGES[name].exists()]
     if not missing:
         return
@@ -72,6 +75,18 @@ class BaseX:
                     _DRIVERS / "basex_driver.xq"],
                    timeout=60 + len(expressions) * 3 * (timeout + budget))
         return _read_timings(done.output, len(expressions))
+
+
+def saxon_loop(queries: Path, messages: Path,
+               rounds: int) -> tuple[float, list[tuple[str, str]]]:
+    """The seconds of the fastest round, and each result with its query's id."""
+    install_peers("libsaxonhe-java", "default-jdk-headless")
+    output = queries.with_suffix(".results")
+    # One more round warms the compiler up.
+    done = run(["java", "-XX:+UseSerialGC", "-cp", _SAXON_JAR, _DRIVERS / "SaxonLoop.java",
+                queries, messages, output, str(rounds + 1)])
+    results = (item.partition("\t") for item in output.read_bytes().decode().split("\0")[:-1])
+    return float(done.output), [(number, xml) for number, _, xml in results]
 
 
 def build_pugixml_peer(name: str, folder: Path) -> Path:

@@ -22,9 +22,14 @@ class Run:
     errors: str = ""
 
 
-def run(command: Sequence[str | Path], timeout: float = 900) -> Run:
-    """Runs a command to its end. Raises Failure unless it succeeds."""
-    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
+def run(command: Sequence[str | Path], timeout: float = 900,
+        into: Path | None = None) -> Run:
+    """Runs a command to its end. Raises Failure unless it succeeds.
+
+    Output that goes `into` a file is not read back.
+    """
+    with (into.open("wb") if into else tempfile.TemporaryFile() as out,
+          tempfile.TemporaryFile() as errors):
         start = time.perf_counter()
         child = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=out, stderr=errors)
@@ -45,7 +50,7 @@ def run(command: Sequence[str | Path], timeout: float = 900) -> Run:
                 cause = f"no end after {timeout:g} s"
             raise Failure(f"{Path(command[0]).name}: {cause}")
         out.seek(0)
-        return Run(out.read().decode(), seconds, usage.ru_maxrss * 1024,
+        return Run("" if into else out.read().decode(), seconds, usage.ru_maxrss * 1024,
                    errors.read().decode(errors="replace"))
 
 

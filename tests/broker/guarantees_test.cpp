@@ -41,7 +41,8 @@ void change_subscriptions_until(const std::atomic<bool>& stop, const ScratchData
   for (Dice dice(1); !stop;) {
     const std::string id = dice.pick({"x", "y", "z"});
     database.run({"subscribe", "--replace", "--id", id,
-                  dice.pick({"/m[. > 'q']", "/m[contains(., '00')]/text()", "count(/m)"})});
+                  dice.pick({"/m[. > 'q']", "/m[contains(., '00')]/text()", "count(/m)",
+                             "<r>{ for $m in /m where contains($m, '7') return $m/text() }</r>"})});
     if (dice.percent(50)) database.run({"unsubscribe", id});
   }
 }

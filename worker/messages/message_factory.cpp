@@ -44,10 +44,8 @@ void MessageFactory::restart(const Blueprint& blueprint, std::string_view docume
   begun_ = false;
   content_.end_sequence();
   unsorted_.clear();
-  for (std::string* text : {&out_, &markup_}) {
-    text->clear();
-    if (text->capacity() > kKeptBytes) text->shrink_to_fit();
-  }
+  out_.clear();
+  markup_.clear();
 }
 
 void MessageFactory::add(Lists lists) {
@@ -59,6 +57,9 @@ void MessageFactory::add(Lists lists) {
 std::uint64_t MessageFactory::finish() {
   if (!manner_.per_document || document_) end_message();
   if (!out_.empty()) write_(out_);
+  for (std::string* text : {&out_, &markup_}) {
+    if (text->capacity() > kKeptBytes) std::string().swap(*text);
+  }
   return items_;
 }
 
