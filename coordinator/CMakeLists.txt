@@ -1,6 +1,6 @@
 coppice_library(coppice_coordinator
   SOURCES *.cpp catalog/*.cpp run/*.cpp placement/*.cpp load/load_session.cpp
-  PRIVATE coppice_partition coppice_worker coppice_transport)
+  PRIVATE coppice_cluster_config coppice_partition coppice_worker coppice_transport)
 
 coppice_library(coppice_loader SOURCES load/loader.cpp PUBLIC coppice_xml PRIVATE coppice_storage)
 coppice_library(coppice_direct_load SOURCES load/direct_load.cpp

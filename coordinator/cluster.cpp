@@ -2,6 +2,7 @@
 
 #include <future>
 
+#include "cluster-config/settings.hpp"
 #include "transport/in_process.hpp"
 #include "worker/worker.hpp"
 
@@ -14,6 +15,8 @@ using transport::Rank;
 using worker::Verb;
 
 constexpr Rank kOwnWorker = 1;
+/// What a query gathers here comes from all the workers.
+constexpr std::uint64_t kLeastQueryBytes = 4 * worker::kLeastTaskBytes;
 
 class RemoteStore final : public storage::BlockStore {
  public:
@@ -67,10 +70,13 @@ void Cluster::open(const std::vector<StoreId>& stores, std::uint64_t cache_bytes
 }
 
 void Cluster::open_own_worker(const std::vector<StoreId>& stores, std::uint64_t cache_bytes) {
-  const worker::WorkerOptions options{
-      std::max(greeting(1).threads, 2U), cache_bytes, [this](StoreId id) {
-        return std::make_unique<RemoteStore>(workers_, rank_of(id), id, std::vector<SegmentId>());
-      }};
+  query_bytes_ = std::max(cache_bytes, kLeastQueryBytes);
+  worker::WorkerOptions options{std::max(greeting(1).threads, 2U), cache_bytes, [this](StoreId id) {
+                                  return std::make_unique<RemoteStore>(workers_, rank_of(id), id,
+                                                                       std::vector<SegmentId>());
+                                }};
+  // Its tasks are whole documents, whose size the cache's budget says nothing about.
+  options.least_task_bytes = cluster_config::Machine::current().memory / 2;
   own_transport_ = transport::connect_in_process(2);
   own_link_ = std::make_unique<Link>(*own_transport_[transport::kCoordinator]);
   own_worker_ =

@@ -21,6 +21,8 @@ class Cluster {
 
   int workers() const { return workers_.workers(); }
   const worker::Greeting& greeting(transport::Rank rank) const { return greetings_[rank - 1]; }
+  /// What a query may hold while it is merged here.
+  std::uint64_t query_bytes() const { return query_bytes_; }
   transport::Rank rank_of(storage::StoreId store) const { return ranks_.at(store); }
   /// Forwards each call to the store's worker, except `segments`: that gives those it held when it
   /// was opened.
@@ -45,6 +47,7 @@ class Cluster {
   std::vector<worker::Greeting> greetings_;
   std::map<storage::StoreId, transport::Rank> ranks_;
   std::map<storage::StoreId, std::unique_ptr<storage::BlockStore>> stores_;
+  std::uint64_t query_bytes_ = 0;
 
   std::mutex loads_mutex_;
   std::vector<double> loads_;

@@ -1,8 +1,18 @@
 #include "coordinator/link.hpp"
 
 #include <future>
+#include <utility>
 
 namespace coppice::coordinator {
+namespace {
+
+Reply cut_off(std::uint64_t call) {
+  return Reply(wire::encode(worker::Verb::failure, call,
+                            worker::Failure{ErrorCode::unavailable, "the workers are out of reach",
+                                            "Run the command again."}));
+}
+
+}  // namespace
 
 Link::Link(transport::Transport& transport)
     : transport_(&transport), receiver_([this] { receive(); }) {}
@@ -18,6 +28,11 @@ std::uint64_t Link::begin(transport::Rank rank, worker::Verb verb,
                           std::initializer_list<std::string_view> arguments, OnReply on_reply) {
   std::unique_lock lock(mutex_);
   const std::uint64_t call = ++calls_;
+  if (is_closed_) {
+    lock.unlock();
+    on_reply(cut_off(call));
+    return call;
+  }
   waiting_[call] = std::move(on_reply);
   lock.unlock();
   std::string request = wire::encode(verb, call);
@@ -45,6 +60,11 @@ void Link::receive() {
     lock.unlock();
     if (waiting) waiting.mapped()(std::move(reply));
   }
+  std::unique_lock lock(mutex_);
+  is_closed_ = true;
+  const auto unanswered = std::exchange(waiting_, {});
+  lock.unlock();
+  for (const auto& [call, on_reply] : unanswered) on_reply(cut_off(call));
 }
 
 }  // namespace coppice::coordinator

@@ -27,9 +27,10 @@ class Reply {
 };
 
 /// Calls on the workers of one transport, from any thread. They are told to stop when it goes.
+/// Once the transport is closed, every call gets a failure as its reply.
 class Link {
  public:
-  /// Runs on the link's own thread, and must not block.
+  /// May run on any thread, and must not block.
   using OnReply = std::function<void(Reply)>;
 
   explicit Link(transport::Transport& transport);
@@ -51,6 +52,7 @@ class Link {
   transport::Transport* transport_;
   std::mutex mutex_;
   std::uint64_t calls_ = 0;
+  bool is_closed_ = false;
   std::map<std::uint64_t, OnReply> waiting_;
   std::jthread receiver_;
 };

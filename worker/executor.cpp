@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "base/stopwatch.hpp"
+#include "base/supervision.hpp"
 #include "base/wire.hpp"
 #include "storage/segment/assembled_tree.hpp"
 #include "worker/eval/pipeline.hpp"
@@ -12,6 +13,10 @@
 
 namespace coppice::worker {
 namespace {
+
+// A page is in memory several times over on its way out, so a small budget gets small pages.
+constexpr std::uint64_t kPagesPerCache = 16;
+constexpr std::uint64_t kSmallestPageLimit = std::uint64_t{2} << 20;
 
 void write_nodes(const Plan& plan, const Style& style, Evaluator& evaluator, ItemWriter& writer) {
   const NodeSet& result = evaluator.set(plan.result);
@@ -74,46 +79,68 @@ std::vector<Labels> path_solutions(const Op& twig, std::size_t index, Evaluator&
   return solutions;
 }
 
+/// About what a result adds to a reply.
+std::uint64_t bytes_in(const TaskResult& result) {
+  std::uint64_t bytes = result.page.bytes.size();
+  for (const FactRows& rows : result.shared) {
+    for (const FactRow& row : rows) bytes += sizeof row + row.text.size();
+  }
+  return bytes;
+}
+
 }  // namespace
 
 std::vector<TaskResult> Executor::run(const Job& job, const Assignment& assignment,
-                                      const Cancellation& cancellation) {
-  QueryState query(job.plan, job.facts, cancellation);
+                                      Timeshare::Turn& turn) {
+  QueryState query(job.plan, job.facts);
   const std::vector<Task>& tasks = assignment.tasks;
-  const auto busy = static_cast<unsigned>(std::clamp<std::size_t>(tasks.size(), 1, threads_));
+  const unsigned threads = timeshare_->cores();
+  const auto busy = static_cast<unsigned>(std::clamp<std::size_t>(tasks.size(), 1, threads));
+  const Request request{job, query, turn.cancellation(), threads / busy - 1};
+  const std::uint64_t most_bytes =
+      std::min(assignment.most_bytes, std::max(cache_bytes_ / kPagesPerCache, kSmallestPageLimit));
   std::vector<TaskResult> results(tasks.size());
   std::atomic<std::size_t> next = 0;
   std::atomic<std::uint64_t> items = 0;
   std::atomic<std::uint64_t> bytes = 0;
-  pool_->share(busy - 1, [&] {
-    while (items < assignment.most_items && bytes < assignment.most_bytes) {
-      const std::size_t index = next++;
-      if (index >= tasks.size()) return;
-      const PageBounds bounds{tasks[index].skip, assignment.most_items, assignment.most_bytes};
-      results[index] = run_task(job, query, tasks[index], bounds, threads_ / busy - 1);
-      items += results[index].page.items;
-      bytes += results[index].page.bytes.size();
+  timeshare_->share(turn, busy - 1, [&](Timeshare::Turn& own) {
+    try {
+      while (next < tasks.size() && items < assignment.most_items && bytes < most_bytes) {
+        own.begin_task();
+        const std::size_t index = next++;
+        if (index >= tasks.size()) return;
+        const PageBounds bounds{tasks[index].skip, assignment.most_items, most_bytes};
+        supervise(
+            task_bytes_, [&] { own.poll(); },
+            [&] { results[index] = run_task(request, tasks[index], bounds); });
+        items += results[index].page.items;
+        bytes += bytes_in(results[index]);
+      }
+    } catch (...) {
+      next = tasks.size();
+      throw;
     }
   });
   results.resize(std::min<std::size_t>(next, tasks.size()));
   return results;
 }
 
-TaskResult Executor::run_task(const Job& job, QueryState& query, const Task& task,
-                              const PageBounds& bounds, unsigned spare_threads) {
+TaskResult Executor::run_task(const Request& request, const Task& task, const PageBounds& bounds) {
+  const Job& job = request.job;
   const Plan& plan = job.plan;
   const double cpu_before = job.measured ? cpu_seconds(CLOCK_THREAD_CPUTIME_ID) : 0;
   const std::unique_ptr<Tree> tree = open(task, plan.namespace_nodes);
   const Slice slice(*tree, task.document, task.open_rights);
   TaskResult result;
   if (job.measured) result.measures.resize(plan.ops.size());
-  Evaluator evaluator(query, slice, task.ordinals, job.measured ? &result.measures : nullptr);
+  Evaluator evaluator(request.query, slice, task.ordinals,
+                      job.measured ? &result.measures : nullptr);
   TwigJoiner joiner(job.shipment, *peers_, job.measured);
   evaluator.join_through(joiner);
   if (task.matched) {
     evaluator.rebind(plan.main_set(), NodeSet::of(*tree, task.matches));
   } else {
-    run_pipelines(job, query, task, evaluator, spare_threads, result);
+    run_pipelines(request, task, evaluator, result);
   }
   ItemWriter writer(job.style, slice, bounds);
   switch (job.goal) {
@@ -146,8 +173,10 @@ TaskResult Executor::run_task(const Job& job, QueryState& query, const Task& tas
 
 /// Computes the plan's main path as a pipeline, if that is asked for or pays, and leaves its result
 /// in `evaluator`.
-void Executor::run_pipelines(const Job& job, QueryState& query, const Task& task,
-                             Evaluator& evaluator, unsigned spare_threads, TaskResult& result) {
+void Executor::run_pipelines(const Request& request, const Task& task, Evaluator& evaluator,
+                             TaskResult& result) {
+  const Job& job = request.job;
+  const unsigned spare_threads = request.spare_threads;
   const Plan& plan = job.plan;
   const bool forced = plan.algorithm == Algorithm::pipeline;
   if (!forced && (plan.algorithm != Algorithm::automatic || spare_threads == 0)) return;
@@ -167,8 +196,9 @@ void Executor::run_pipelines(const Job& job, QueryState& query, const Task& task
     const std::unique_ptr<Tree> tree = open(task, plan.namespace_nodes);
     const Slice slice(*tree, task.document, task.open_rights);
     std::vector<Measure> measures(result.measures.size());
-    Evaluator own(query, slice, task.ordinals, job.measured ? &measures : nullptr);
-    run_stage(own);
+    Evaluator own(request.query, slice, task.ordinals, job.measured ? &measures : nullptr);
+    supervise(
+        task_bytes_, [&] { request.cancellation.check(); }, [&] { run_stage(own); });
     const std::lock_guard lock(measures_mutex);
     for (std::size_t op = 0; op < measures.size(); ++op) result.measures[op] += measures[op];
   });
@@ -177,8 +207,7 @@ void Executor::run_pipelines(const Job& job, QueryState& query, const Task& task
 }
 
 Page write_value(const Job& job, std::uint64_t most_items) {
-  const Cancellation never;
-  QueryState query(job.plan, job.facts, never);
+  QueryState query(job.plan, job.facts);
   storage::Cache no_cache(0);
   storage::AssembledTree nothing(no_cache, {}, 0, {}, false);
   const Slice slice(nothing, 0, {});

@@ -3,10 +3,10 @@
 #include <functional>
 #include <vector>
 
-#include "base/thread_pool.hpp"
 #include "storage/block_store.hpp"
 #include "storage/cache.hpp"
 #include "worker/job.hpp"
+#include "worker/timeshare.hpp"
 
 namespace coppice::worker {
 
@@ -15,30 +15,39 @@ class Executor {
  public:
   using FindStore = std::function<storage::BlockSource&(storage::StoreId)>;
 
-  /// Tasks are shared out over `pool`, which must outlive every call.
-  Executor(std::uint64_t cache_bytes, FindStore find_store, ThreadPool& pool, unsigned threads,
-           Peers& peers)
+  /// Tasks are shared out over `timeshare`, which must outlive every call. Each may hold
+  /// `task_bytes` beside the columns that it reads.
+  Executor(std::uint64_t cache_bytes, std::uint64_t task_bytes, FindStore find_store,
+           Timeshare& timeshare, Peers& peers)
       : cache_(cache_bytes),
+        cache_bytes_(cache_bytes),
+        task_bytes_(task_bytes),
         find_store_(std::move(find_store)),
-        pool_(&pool),
-        threads_(threads),
+        timeshare_(&timeshare),
         peers_(&peers) {}
 
   /// The results of a prefix of the tasks: at least one, and all unless a bound was reached.
-  std::vector<TaskResult> run(const Job& job, const Assignment& assignment,
-                              const Cancellation& cancellation);
+  std::vector<TaskResult> run(const Job& job, const Assignment& assignment, Timeshare::Turn& turn);
 
  private:
+  /// What one request's tasks have in common.
+  struct Request {
+    const Job& job;
+    QueryState& query;
+    const Cancellation& cancellation;
+    unsigned spare_threads;  // for each task
+  };
+
   std::unique_ptr<Tree> open(const Task& task, bool namespace_nodes);
-  TaskResult run_task(const Job& job, QueryState& query, const Task& task, const PageBounds& bounds,
-                      unsigned spare_threads);
-  void run_pipelines(const Job& job, QueryState& query, const Task& task, Evaluator& evaluator,
-                     unsigned spare_threads, TaskResult& result);
+  TaskResult run_task(const Request& request, const Task& task, const PageBounds& bounds);
+  void run_pipelines(const Request& request, const Task& task, Evaluator& evaluator,
+                     TaskResult& result);
 
   storage::Cache cache_;
+  std::uint64_t cache_bytes_;
+  std::uint64_t task_bytes_;
   FindStore find_store_;
-  ThreadPool* pool_;
-  unsigned threads_;
+  Timeshare* timeshare_;
   Peers* peers_;
 };
 

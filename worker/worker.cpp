@@ -7,6 +7,7 @@
 #include <map>
 
 #include "base/stopwatch.hpp"
+#include "base/thread_pool.hpp"
 #include "base/wire.hpp"
 #include "worker/executor.hpp"
 #include "worker/protocol.hpp"
@@ -27,11 +28,11 @@ class Worker {
         options_(&options),
         peers_(transport),
         executor_(
-            options.cache_bytes, [this](StoreId id) -> auto& { return store(id); }, evaluating_,
-            options.threads, peers_),
+            options.cache_bytes, std::max(options.cache_bytes, options.least_task_bytes),
+            [this](StoreId id) -> auto& { return store(id); }, evaluating_, peers_),
         storing_(kStorageThreads),
         helping_(options.threads),
-        evaluating_(options.threads) {}
+        evaluating_(options.threads, std::max(options.cache_bytes, kLeastTaskBytes)) {}
 
   void serve() {
     while (std::optional<transport::Message> message = transport_->receive()) {
@@ -39,7 +40,7 @@ class Worker {
     }
     peers_.close();
     const std::lock_guard lock(mutex_);
-    for (const auto& [call, cancellation] : running_) cancellation->request();
+    for (auto& [call, cancellation] : running_) cancellation.request();
   }
 
  private:
@@ -55,44 +56,53 @@ class Worker {
     }
     std::unique_lock lock(mutex_);
     if (verb == Verb::cancel) {
-      if (const auto found = running_.find(call); found != running_.end()) found->second->request();
+      if (const auto found = running_.find(call); found != running_.end()) found->second.request();
       return true;
     }
-    const Cancellation* cancellation = (running_[call] = std::make_unique<Cancellation>()).get();
+    if (verb == Verb::evaluate) {
+      const Cancellation& cancellation = running_[call];
+      lock.unlock();
+      evaluating_.submit(cancellation, [=, this, request = std::move(message.bytes)](auto& turn) {
+        answer(call, request, std::bind_front(&Worker::evaluate, this, std::ref(turn)));
+        const std::lock_guard ending(mutex_);
+        running_.erase(call);
+      });
+      return true;
+    }
     lock.unlock();
     const bool is_brief = verb == Verb::join || verb == Verb::usage || verb == Verb::broker;
-    ThreadPool& pool = verb == Verb::evaluate ? evaluating_ : is_brief ? helping_ : storing_;
-    pool.submit(
-        [=, this, request = std::move(message.bytes)] { answer(call, request, *cancellation); });
+    (is_brief ? helping_ : storing_).submit([=, this, request = std::move(message.bytes)] {
+      answer(call, request, std::bind_front(&Worker::perform, this, verb));
+    });
     return true;
   }
 
-  void answer(Call call, std::string_view request, const Cancellation& cancellation) {
+  void answer(Call call, std::string_view request,
+              const std::function<void(ByteReader& in, std::string& reply)>& work) {
     std::string reply = wire::encode(Verb::result, call.second);
     try {
       ByteReader in(request);
-      const auto verb = wire::take<Verb>(in);
+      wire::take<Verb>(in);
       in.varint();
-      perform(verb, in, cancellation, reply);
+      work(in, reply);
     } catch (const std::exception& exception) {
       const Error error = as_error(exception);
       reply = wire::encode(Verb::failure, call.second,
                            Failure{error.code(), error.what(), error.hint()});
     }
     transport_->send(call.first, std::move(reply));
-    const std::lock_guard lock(mutex_);
-    running_.erase(call);
   }
 
-  void perform(Verb verb, ByteReader& in, const Cancellation& cancellation, std::string& reply) {
+  void evaluate(Timeshare::Turn& turn, ByteReader& in, std::string& reply) {
+    const auto job = wire::take<Job>(in);
+    wire::put(reply, executor_.run(job, wire::take<Assignment>(in), turn));
+  }
+
+  void perform(Verb verb, ByteReader& in, std::string& reply) {
     if (verb == Verb::open) return wire::put(reply, open(wire::take<std::vector<StoreId>>(in)));
     if (verb == Verb::usage) return wire::put(reply, cpu_seconds(CLOCK_PROCESS_CPUTIME_ID));
     if (verb == Verb::join) return wire::put(reply, wire::take<ShippedJoin>(in).run());
     if (verb == Verb::broker) return options_->broker(in, reply);
-    if (verb == Verb::evaluate) {
-      const auto job = wire::take<Job>(in);
-      return wire::put(reply, executor_.run(job, wire::take<Assignment>(in), cancellation));
-    }
     storage::BlockStore& named = store(wire::take<StoreId>(in));
     if (verb == Verb::write)
       return named.write(wire::take<std::vector<storage::StoredSegment>>(in));
@@ -119,13 +129,13 @@ class Worker {
   const WorkerOptions* options_;
   std::map<StoreId, std::unique_ptr<storage::BlockStore>> stores_;  // fixed by the first request
   std::mutex mutex_;
-  std::map<Call, std::unique_ptr<Cancellation>> running_;
+  std::map<Call, Cancellation> running_;  // the evaluations
   Peers peers_;
   Executor executor_;
   // Last, so that their jobs end while all the rest still stands.
   ThreadPool storing_;
   ThreadPool helping_;  // apart, since an evaluation may be waiting for the peer that asks
-  ThreadPool evaluating_;
+  Timeshare evaluating_;
 };
 
 }  // namespace

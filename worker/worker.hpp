@@ -10,6 +10,8 @@
 
 namespace coppice::worker {
 
+constexpr std::uint64_t kLeastTaskBytes = std::uint64_t{256} << 20;
+
 struct WorkerOptions {
   unsigned threads = 1;
   std::uint64_t cache_bytes = std::uint64_t{1} << 30;
@@ -18,6 +20,9 @@ struct WorkerOptions {
   std::function<std::unique_ptr<storage::BlockStore>(storage::StoreId)> open_store;
   /// Answers `Verb::broker`. The broker is built on this library, and so is handed to it.
   std::function<void(ByteReader& request, std::string& reply)> broker;
+  /// A task may hold this much beside the stored columns that it reads, or `cache_bytes` if that is
+  /// more.
+  std::uint64_t least_task_bytes = kLeastTaskBytes;
 };
 
 /// A worker rank's loop: answers the coordinator's requests until it says to stop.

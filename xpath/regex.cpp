@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/error.hpp"
+#include "base/supervision.hpp"
 #include "xpath/characters.hpp"
 #include "xpath/regex_syntax.hpp"
 
@@ -95,6 +96,7 @@ void Regex::replace(std::string_view text, std::string_view replacement, std::st
   while (program_->Match(text, done, text.size(), RE2::UNANCHORED, found.data(),
                          static_cast<int>(found.size()))) {
     const auto start = static_cast<std::size_t>(found[0].data() - text.data());
+    checkpoint();  // a search may read far beyond its match
     out += text.substr(done, start - done);
     for (const Piece& piece : pieces) {
       out += piece.text;

@@ -105,13 +105,15 @@ QueryRun::QueryRun(const Query& query, const Corpus& corpus, const Routes* route
       limit_(query.limit.value_or(worker::PageBounds::kNoLimit)) {}
 
 void QueryRun::write_answer() {
-  gather_facts();
-  if (job_.style.is_table()) {
-    std::string header;
-    write_row(job_.style, job_.style.columns, header);
-    output_->write(header);
-  }
-  write_items();
+  scheduler_.supervise([&] {
+    gather_facts();
+    if (job_.style.is_table()) {
+      std::string header;
+      write_row(job_.style, job_.style.columns, header);
+      output_->write(header);
+    }
+    write_items();
+  });
   if (job_.style.format == Format::count) {
     output_->write(query_->line ? fmt::format("{}\t{}\n", *query_->line, analysis_.items)
                                 : fmt::format("{}\n", analysis_.items));
@@ -126,8 +128,10 @@ Analysis QueryRun::analyze() {
   job_.measured = true;
   job_.style.format = Format::count;
   analysis_.measures.resize(plan().ops.size());
-  gather_facts();
-  write_items();
+  scheduler_.supervise([&] {
+    gather_facts();
+    write_items();
+  });
   analysis_.seconds = watch.seconds();
   return analysis_;
 }

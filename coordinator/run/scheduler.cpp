@@ -5,6 +5,8 @@
 #include <condition_variable>
 #include <list>
 
+#include "base/supervision.hpp"
+
 namespace coppice::coordinator {
 namespace {
 
@@ -37,7 +39,7 @@ Rank rank_for(const worker::Task& task, const Cluster& cluster) {
 /// One job in flight. Each rank has at most one request at a time.
 class Scheduler::Dispatch {
  public:
-  Dispatch(const Scheduler& scheduler, const worker::Job& job, std::span<const worker::Task> tasks,
+  Dispatch(Scheduler& scheduler, const worker::Job& job, std::span<const worker::Task> tasks,
            std::uint64_t most_items)
       : scheduler_(&scheduler),
         cluster_(scheduler.cluster_),
@@ -103,7 +105,9 @@ class Scheduler::Dispatch {
   }
 
   void send(Rank rank, Lane& lane) {
-    const std::uint64_t sent = progress_[lane.unasked.back()].bytes;
+    const Unmetered freed_by_another_thread;
+    // Each request carries the job, so a large one is worth a large reply.
+    const std::uint64_t sent = std::max(progress_[lane.unasked.back()].bytes, job_.size());
     worker::Assignment assignment{{}, most_items_, std::clamp(sent, kPageBytes, kLargestPageBytes)};
     while (!lane.unasked.empty() && lane.asked.size() < kTasksPerRequest) {
       const std::size_t task = lane.asked.emplace_back(lane.unasked.back());
@@ -126,18 +130,14 @@ class Scheduler::Dispatch {
         std::ranges::count_if(lanes_, [](const Lane& lane) { return !lane.asked.empty(); }));
     std::unique_lock lock(inbox_->mutex);
     inbox_->awaited = streams_ ? 1 : in_flight;
-    const bool arrived = inbox_->arrived.wait_for(
-        lock, kPollInterval, [&] { return inbox_->replies.size() >= inbox_->awaited; });
-    lock.unlock();
-    if (!arrived && scheduler_->output_->abandoned()) {
-      throw Error(ErrorCode::cancelled, "the query was abandoned");
-    }
+    inbox_->arrived.wait_for(lock, kPollInterval,
+                             [&] { return inbox_->replies.size() >= inbox_->awaited; });
   }
 
   void take_replies() {
-    scheduler_->check_time();
+    scheduler_->check();
     std::unique_lock lock(inbox_->mutex);
-    const auto replies = std::exchange(inbox_->replies, {});
+    auto replies = std::exchange(inbox_->replies, {});
     lock.unlock();
     for (const auto& [rank, reply] : replies) {
       Lane& lane = lanes_[rank];
@@ -148,6 +148,8 @@ class Scheduler::Dispatch {
         if (i < results.size()) record(lane, progress_[asked[i]], std::move(results[i]));
       }
     }
+    const Unmetered allocated_by_another_thread;
+    replies.clear();
   }
 
   static void record(Lane& lane, Progress& progress, TaskResult result) {
@@ -158,7 +160,7 @@ class Scheduler::Dispatch {
     progress.results.push_back(std::move(result));
   }
 
-  const Scheduler* scheduler_;
+  Scheduler* scheduler_;
   Cluster* cluster_;
   std::string job_;
   bool streams_;
@@ -177,8 +179,18 @@ void Scheduler::run(const worker::Job& job, std::span<const worker::Task> tasks,
   Dispatch(*this, job, tasks, most_items).run(consume);
 }
 
-void Scheduler::check_time() const {
-  if (!timeout_seconds_ || watch_.seconds() < *timeout_seconds_) return;
+void Scheduler::supervise(const std::function<void()>& work) {
+  coppice::supervise(
+      cluster_->query_bytes(), [this] { check(); }, work);
+}
+
+void Scheduler::check() {
+  const double seconds = watch_.seconds();
+  if (std::chrono::duration<double>(seconds - client_seen_) >= kPollInterval) {
+    if (output_->abandoned()) throw Error(ErrorCode::cancelled, "the query was abandoned");
+    client_seen_ = seconds;
+  }
+  if (!timeout_seconds_ || seconds < *timeout_seconds_) return;
   throw Error(ErrorCode::cancelled,
               fmt::format("the query timed out after {} s", *timeout_seconds_),
               "Raise --timeout, or see where the time goes with `coppice explain`.");

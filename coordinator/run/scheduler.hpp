@@ -28,15 +28,21 @@ class Scheduler {
   void run(const worker::Job& job, std::span<const worker::Task> tasks, const Consume& consume,
            std::uint64_t most_items = worker::PageBounds::kNoLimit);
 
+  /// Runs the query's work at the coordinator, which may call `run`. It ends as a job does, and
+  /// also once it holds too much memory.
+  void supervise(const std::function<void()>& work);
+
  private:
   class Dispatch;
 
-  void check_time() const;
+  /// Throws unless the answer is still wanted.
+  void check();
 
   Cluster* cluster_;
   Output* output_;
   std::optional<double> timeout_seconds_;
   Stopwatch watch_;
+  double client_seen_ = 0;  // by `watch_`
 };
 
 }  // namespace coppice::coordinator

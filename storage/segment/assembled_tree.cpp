@@ -1,13 +1,63 @@
 #include "storage/segment/assembled_tree.hpp"
 
+#include <map>
+
 #include "base/error.hpp"
+#include "base/supervision.hpp"
 #include "storage/segment/path_table.hpp"
-#include "storage/segment/scope.hpp"
 
 namespace coppice::storage {
 namespace {
 
 constexpr std::string_view kXmlNamespace = "http://www.w3.org/XML/1998/namespace";
+
+/// The namespaces in scope, while one part's nodes pass in document order.
+class Scope {
+ public:
+  struct Binding {
+    std::uint32_t name = 0;      // of the prefix, in the assembly's table
+    NodeId declaration = kNone;  // none for `xml`
+    bool is_bound = false;
+  };
+  using Bindings = std::map<std::string_view, Binding>;
+
+  explicit Scope(PathTable& paths) : paths_(&paths) {}
+
+  /// By prefix.
+  const Bindings& bindings() const { return bindings_; }
+
+  void pass(SegmentTree& part, NodeId node) {
+    const NodeTable& table = part.nodes();
+    for (; !hidden_.empty() && hidden_.back().until < node; hidden_.pop_back()) {
+      bind(hidden_.back().prefix, hidden_.back().binding);
+    }
+    if (table.kind[node] != NodeKind::declaration) return;
+    const std::string_view prefix = part.name(node).qualified;
+    if (prefix == "xml") return;
+    hidden_.push_back({table.right[table.parent[node]], prefix, bindings_[prefix]});
+    bind(prefix, {paths_->intern(prefix, ""), node, !part.value(node).empty()});
+  }
+
+ private:
+  /// What a prefix meant before a declaration whose element ends at `until`.
+  struct Hidden {
+    NodeId until = 0;
+    std::string_view prefix;
+    Binding binding;
+  };
+
+  void bind(std::string_view prefix, const Binding& binding) {
+    if (binding.is_bound) {
+      bindings_[prefix] = binding;
+    } else {
+      bindings_.erase(prefix);
+    }
+  }
+
+  PathTable* paths_;
+  Bindings bindings_{{"xml", {paths_->intern("xml", ""), kNone, true}}};
+  std::vector<Hidden> hidden_;
+};
 
 /// Collects the nodes of the parts, in order, on one table of paths.
 struct Assembly {
@@ -21,19 +71,14 @@ struct Assembly {
       throw Error(ErrorCode::limit, "this query needs a document of over 4 billion nodes whole",
                   "Rewrite it so that `coppice explain` shows the class local or rounds.");
     }
+    checkpoint_after(1);
     node_paths.push_back(path);
     origin.push_back(node);
   }
 
-  void add_namespace_nodes(SegmentTree& part, NodeId element, PathId path) {
-    std::vector<std::pair<std::string_view, NodeId>> bound = {{"xml", kNone}};
-    for (const NodeId declaration : declarations_in_scope(part, element)) {
-      const std::string_view prefix = part.name(declaration).qualified;
-      if (prefix != "xml") bound.emplace_back(prefix, declaration);
-    }
-    std::sort(bound.begin(), bound.end());
-    for (const auto& [prefix, declaration] : bound) {
-      add(paths.child(path, NodeKind::namespace_, paths.intern(prefix, "")), declaration);
+  void add_namespace_nodes(const Scope& scope, PathId element) {
+    for (const auto& [prefix, binding] : scope.bindings()) {
+      add(paths.child(element, NodeKind::namespace_, binding.name), binding.declaration);
     }
   }
 
@@ -45,6 +90,10 @@ struct Assembly {
     for (const NodeName& name : summary.names) {
       names.push_back(paths.intern(name.qualified, name.uri));
     }
+    Scope scope(paths);
+    for (NodeId node = 0; with_namespaces && node < part.spine().first_owned(); ++node) {
+      scope.pass(part, node);
+    }
     NodeId awaiting_namespaces = kNone;
     for (NodeId node = part.spine().first_owned(); node < table.size(); ++node) {
       const NodeClass& like = summary.classes[table.node_class[node]];
@@ -54,10 +103,11 @@ struct Assembly {
           level == 0 ? 0 : paths.child(open[level - 1], like.kind, names[like.name], like.is_id);
       add(open[level], node);
       if (!with_namespaces) continue;
+      scope.pass(part, node);
       if (like.kind == NodeKind::element) awaiting_namespaces = node;
       const bool more = node + 1 < table.size() && table.kind[node + 1] == NodeKind::declaration;
       if (awaiting_namespaces != kNone && !more) {
-        add_namespace_nodes(part, awaiting_namespaces, open[table.level[awaiting_namespaces]]);
+        add_namespace_nodes(scope, open[table.level[awaiting_namespaces]]);
         awaiting_namespaces = kNone;
       }
     }

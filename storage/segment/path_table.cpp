@@ -4,6 +4,8 @@
 #include <map>
 #include <tuple>
 
+#include "base/supervision.hpp"
+
 namespace coppice::storage {
 
 PathTable::PathTable() : paths_(1), slots_(64, kNone) { intern("", ""); }
@@ -39,7 +41,10 @@ PathId PathTable::child(PathId parent, NodeKind kind, std::uint32_t name, bool i
   paths_.push_back(path);
   if (paths_.size() * 4 > slots_.size()) {
     slots_.assign(slots_.size() * 2, kNone);
-    for (PathId id = 1; id < paths_.size(); ++id) slots_[slot_of(paths_[id])] = id;
+    for (PathId id = 1; id < paths_.size(); ++id) {
+      checkpoint_after(1);
+      slots_[slot_of(paths_[id])] = id;
+    }
   }
   return added;
 }
@@ -59,6 +64,7 @@ std::vector<PathId> PathTable::in_preorder(std::span<const std::uint64_t> counts
   std::vector<PathId> order(extent[0], 0);
   std::vector<std::uint32_t> next_free(size(), 1);
   for (PathId path = 1; path < size(); ++path) {
+    checkpoint_after(1);
     if (!used(path)) continue;
     std::uint32_t& place = next_free[paths_[path].parent];
     order[place] = path;
@@ -77,6 +83,7 @@ Summary PathTable::summarise(std::span<const std::uint64_t> counts, std::size_t 
   std::vector<std::uint32_t> renamed(names_.size(), kNone);
   std::map<std::tuple<std::uint32_t, NodeKind, bool>, ClassId> by_name;
   for (const PathId id : order) {
+    checkpoint_after(1);
     const Path& path = paths_[id];
     if (renamed[path.name] == kNone) {
       renamed[path.name] = static_cast<std::uint32_t>(summary.names.size());
@@ -110,12 +117,14 @@ std::pair<Summary, NodeTable> PathTable::tabulate(std::span<const PathId> node_p
   table.node_class.resize(node_paths.size());
   table.kind.resize(node_paths.size());
   for (NodeId node = 0; node < node_paths.size(); ++node) {
+    checkpoint_after(1);
     const PathId path = node_paths[node];
     table.level[node] = paths_[path].level;
     table.kind[node] = paths_[path].kind;
     table.node_class[node] = class_of[path];
   }
   table.link();
+  checkpoint();
 
   if (summary.by_path) {
     Nodes last_parent(summary.classes.size(), kNone);

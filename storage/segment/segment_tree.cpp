@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include "base/bytes.hpp"
+#include "base/supervision.hpp"
 #include "storage/segment/block.hpp"
 
 namespace coppice::storage {
 
 template <typename T, typename Decode>
 std::shared_ptr<const T> SegmentTree::load(Cached kind, std::uint32_t index, Decode decode) {
+  const Unmetered has_the_caches_budget;
   try {
     return cached<T>(kind, index, decode);
   } catch (const Error& error) {
@@ -40,12 +42,15 @@ Stream SegmentTree::stream(ClassId id) {
 
 std::string_view SegmentTree::value(NodeId node) {
   const NodeTable& table = nodes();
+  checkpoint_after(1);
   if (lies_in(HeapId::values, table.kind[node])) {
     if (!values_) values_ = load_heap(HeapId::values);
     return values_->slice(node, node);
   }
   if (!text_) text_ = load_heap(HeapId::text);
-  return text_->slice(node, table.right[node]);
+  const std::string_view text = text_->slice(node, table.right[node]);
+  checkpoint_after(text.size());
+  return text;
 }
 
 std::string_view SegmentTree::document_name(std::uint32_t ordinal) {
@@ -81,7 +86,10 @@ std::string SegmentTree::read_column(ColumnId column, std::size_t offset) {
   const std::vector<std::string> blocks =
       source_->read(segment(), extent.first_block, extent.blocks);
   bytes.reserve(extent.bytes);
-  for (const std::string& block : blocks) unpack_block(block, bytes);
+  for (const std::string& block : blocks) {
+    checkpoint();
+    unpack_block(block, bytes);
+  }
   ByteReader::require(bytes.size() == extent.bytes);
   return bytes;
 }

@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "base/bytes.hpp"
+#include "base/supervision.hpp"
 #include "worker/messages/group.hpp"
 #include "worker/output/xml_writer.hpp"
 #include "xpath/number.hpp"
@@ -39,6 +40,7 @@ void append_copy(const Slice& slice, NodeId node, Property property, std::string
 }
 
 void add_item(std::string_view text, Values& values) {
+  checkpoint_after(1);
   if (values.is_text()) {
     values.strings.push_back(text);
   } else {

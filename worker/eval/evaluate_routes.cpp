@@ -1,3 +1,4 @@
+#include "base/supervision.hpp"
 #include "worker/eval/evaluator.hpp"
 #include "xpath/strings.hpp"
 
@@ -18,6 +19,7 @@ NodeLists Evaluator::advance(OpId id, const NodeLists& from, const Frame* origin
       const NodeLists one = advance(route.inputs[0], from, origin);
       const NodeLists other = advance(route.inputs[1], from, origin);
       for (std::size_t row = 0; row < from.rows(); ++row) {
+        checkpoint_after(one.row(row).size() + other.row(row).size());
         to.append(unite(one.row(row), other.row(row)));
         to.end_row();
       }
@@ -77,8 +79,8 @@ NodeLists Evaluator::sideways(OpId id, const NodeLists& from) {
   NodeLists to;
   Nodes fewer;
   for (std::size_t row = 0; row < from.rows(); ++row) {
-    query_->check_cancelled();
     NodeSpan contexts = from.row(row);
+    checkpoint_after(contexts.size());
     if (op(id).kind == OpKind::hop && contexts.size() > 1) {
       contexts = fewer = furthest_reaching(tree().nodes(), contexts, op(id).step.axis);
     }
@@ -97,6 +99,7 @@ NodeLists Evaluator::select(OpId id, const Frame& frame) {
   std::vector<std::uint64_t> size;
   for (std::size_t row = 0; row < all.rows(); ++row) {
     const std::size_t length = all.row(row).size();
+    checkpoint_after(length);
     size.insert(size.end(), length, length);
     for (std::size_t i = 0; i < length; ++i) position.push_back(reverse ? length - i : i + 1);
   }
@@ -139,6 +142,7 @@ NodeLists Evaluator::in_document(OpId id, const NodeLists& from) {
     if (!all.empty() && !from.row(row).empty()) {
       const NodeId root = tree().nodes().root_of(from.row(row)[0]);
       const std::size_t first = seek(all, 0, root);
+      checkpoint_after(all.size());
       to.append(all.subspan(first, seek(all, first, tree().nodes().right[root] + 1) - first));
     }
     to.end_row();

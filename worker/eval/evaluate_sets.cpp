@@ -1,5 +1,7 @@
 #include <chrono>
 
+#include "base/error.hpp"
+#include "base/supervision.hpp"
 #include "worker/eval/evaluator.hpp"
 #include "worker/eval/frontier.hpp"
 #include "worker/eval/positions.hpp"
@@ -24,7 +26,7 @@ Evaluator::Evaluator(QueryState& query, const Slice& slice, std::span<const std:
 const NodeSet& Evaluator::set(OpId id) {
   std::optional<NodeSet>& known = memos_[id].set;
   if (known) return *known;
-  query_->check_cancelled();
+  checkpoint();
   if (measures_ == nullptr) return known.emplace(compute_set(id));
 
   const std::uint64_t before = measured_nanoseconds_;
@@ -149,7 +151,6 @@ Nodes Evaluator::pick(OpId id, FactRows* elsewhere) {
   Picker picker(*slice_, operation.step.axis, operation.ranks, input(id, 1), nullptr, halo);
   Bitmap picked(tree().size());
   for (const NodeId context : input(id, 0).nodes()) {
-    query_->check_cancelled();
     picker.visit(context, [&](const Picker::Entry& target) {
       if (target.node != kNone) picked.add(target.node);
       if (elsewhere == nullptr || (target.node != kNone && !slice_->is_cut(target.node))) return;
@@ -168,7 +169,6 @@ NodeSet Evaluator::picking(OpId id) {
   Picker picker(*slice_, operation.step.axis, operation.ranks, input(id, 1), &input(id, 2),
                 across ? &query_->fact(operation.inputs[3]) : nullptr);
   return input(id, 0).subset(nodes_where(input(id, 0).nodes(), [&](NodeId context) {
-    query_->check_cancelled();
     bool found = false;
     picker.visit(context, [&](const Picker::Entry& target) { found = found || target.marked; });
     return found;

@@ -1,3 +1,5 @@
+#include "base/error.hpp"
+#include "base/supervision.hpp"
 #include "worker/eval/atoms.hpp"
 #include "worker/eval/evaluator.hpp"
 
@@ -41,7 +43,7 @@ void Evaluator::in_batches(const Frame& frame,
                            const std::function<bool(const Frame&, std::size_t)>& visit) {
   std::size_t batch = kFirstBatch;
   for (std::size_t first = 0; first < frame.nodes.size();) {
-    query_->check_cancelled();
+    checkpoint();
     std::size_t count = std::min(batch, frame.nodes.size() - first);
     if (by_document_ && tree().summary().classes[0].count > 1) {
       const NodeSpan nodes = frame.nodes.subspan(first, count);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/supervision.hpp"
+
 namespace coppice::worker {
 namespace {
 
@@ -33,7 +35,10 @@ Axis joined_axis(const Op& op) {
 }
 
 Fact merge_fact(const Plan& plan, OpId op, FactRows rows) {
-  const auto order = [](const FactRow& row) { return std::tie(row.group, row.node); };
+  const auto order = [](const FactRow& row) {
+    checkpoint_after(1);
+    return std::tie(row.group, row.node);
+  };
   if (!std::ranges::is_sorted(rows, {}, order)) std::ranges::stable_sort(rows, {}, order);
   const Op& merged = plan.ops[op];
   fold_rows(rows, [&](FactRow& kept, FactRow& row) {

@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "base/supervision.hpp"
+
 namespace coppice::worker {
 
 Picker::Picker(const Slice& slice, Axis axis, const Ranks& ranks, const NodeSet& targets,
@@ -34,6 +36,7 @@ std::vector<Picker::Entry> Picker::entries(const Slice& slice, Axis axis, NodeSp
   };
   add_halo(true);
   for (const NodeId node : targets) {
+    checkpoint_after(1);
     all.push_back(entry(slice, axis, node));
     all.back().marked = marked != nullptr && marked->contains(node);
   }

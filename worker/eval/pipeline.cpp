@@ -1,10 +1,11 @@
 #include "worker/eval/pipeline.hpp"
 
 #include <deque>
-#include <thread>
+#include <future>
 
 #include "base/bounded_queue.hpp"
 #include "base/first_failure.hpp"
+#include "base/supervision.hpp"
 #include "worker/plan/estimates.hpp"
 
 namespace coppice::worker {
@@ -16,6 +17,7 @@ constexpr std::size_t kQueuedBatches = 4;
 /// The least estimated saving, in nanoseconds, at which a pipeline measures faster than one thread.
 /// docs/benchmarks.md has the measurements.
 constexpr double kWorthPipelining = 150'000;
+constexpr std::chrono::milliseconds kPollInterval{5};
 
 /// A set on its way between two trees over the same segment.
 struct Batch {
@@ -102,12 +104,18 @@ NodeSet run_pipeline(
     queues[stage - 1].close();
     queues[stage].close();
   };
-  {
-    std::vector<std::jthread> threads;
-    for (std::size_t stage = 1; stage + 1 < stages.size(); ++stage)
-      threads.emplace_back(work, stage);
-    work(stages.size() - 1);
+  std::vector<std::future<void>> running;
+  const bool is_wanted = failure.attempt([&] {
+    for (std::size_t stage = 1; stage < stages.size(); ++stage) {
+      running.push_back(std::async(std::launch::async, work, stage));
+    }
+    // This thread runs no stage, since it could not reach a checkpoint while that waited for input.
+    while (running.back().wait_for(kPollInterval) != std::future_status::ready) checkpoint();
+  });
+  if (!is_wanted) {
+    for (Queue& queue : queues) queue.close();
   }
+  running.clear();  // waits
   failure.rethrow();
 
   Nodes reached;

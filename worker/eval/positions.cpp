@@ -1,5 +1,7 @@
 #include "worker/eval/positions.hpp"
 
+#include "base/supervision.hpp"
+
 namespace coppice::worker {
 namespace {
 
@@ -27,6 +29,7 @@ Grouping group_nodes(const Slice& slice, NodeSpan nodes, Scope scope) {
   // The children of nested parents interleave, so the open groups form a stack.
   std::vector<std::uint32_t> open;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
+    checkpoint_after(1);
     while (!open.empty() && groups[open.back()].right < nodes[i]) open.pop_back();
     const NodeId head = scope == Scope::parent ? table.parent[nodes[i]]
                         : open.empty()         ? table.root_of(nodes[i])

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/error.hpp"
+
 namespace coppice::worker {
 
 const Fact& QueryState::fact(OpId op) const {

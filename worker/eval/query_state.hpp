@@ -5,7 +5,6 @@
 #include <mutex>
 #include <span>
 
-#include "base/cancellation.hpp"
 #include "worker/eval/facts.hpp"
 #include "worker/values/functions.hpp"
 
@@ -15,12 +14,10 @@ namespace coppice::worker {
 class QueryState {
  public:
   /// The arguments must outlive this.
-  QueryState(const Plan& plan, std::span<const Fact> facts, const Cancellation& cancellation)
-      : plan_(&plan), facts_(facts), cancellation_(&cancellation) {}
+  QueryState(const Plan& plan, std::span<const Fact> facts) : plan_(&plan), facts_(facts) {}
 
   const Plan& plan() const { return *plan_; }
   const Fact& fact(OpId op) const;
-  void check_cancelled() const { cancellation_->check(); }
   Patterns& patterns() { return patterns_; }
 
   /// The value of a `once` operator for a cut document, or with 0 for the corpus. Every slice would
@@ -30,7 +27,6 @@ class QueryState {
  private:
   const Plan* plan_;
   std::span<const Fact> facts_;
-  const Cancellation* cancellation_;
   Patterns patterns_;
   std::mutex mutex_;
   std::map<std::pair<OpId, std::uint64_t>, ValuesPtr> constants_;

@@ -3,6 +3,7 @@
 #include <iterator>
 
 #include "base/bitmap.hpp"
+#include "base/long_sort.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -146,6 +147,7 @@ Nodes with_preceding(const Forest& forest, NodeSpan keep, NodeSpan preceding) {
 
 Nodes semi_join(const Forest& forest, NodeSpan keep, Axis axis, NodeSpan other) {
   if (keep.empty() || other.empty()) return {};
+  checkpoint_after(keep.size() + other.size());
   switch (axis) {
     case Axis::self: return intersect(keep, other);
     case Axis::child:
@@ -207,7 +209,7 @@ Nodes subtract(NodeSpan one, NodeSpan other) {
 }
 
 void sort_unique(Nodes& nodes) {
-  if (!std::ranges::is_sorted(nodes)) std::ranges::sort(nodes);
+  if (!std::ranges::is_sorted(nodes)) long_sort(nodes.begin(), nodes.end());
   nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
 }
 

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/error.hpp"
+#include "base/supervision.hpp"
 #include "worker/joins/semi_join.hpp"
 
 namespace coppice::worker {
@@ -69,6 +70,7 @@ std::uint32_t TwigStack::next(std::uint32_t node) {
 
 void TwigStack::find_path_solutions() {
   for (std::uint32_t node = next(0); cursors_[node].left != kNone; node = next(0)) {
+    checkpoint_after(1);
     Cursor& cursor = cursors_[node];
     std::uint32_t above = kNone;
     if (node > 0) {
@@ -187,6 +189,7 @@ void TwigStack::tuples(const std::function<bool(NodeSpan)>& visit) const {
     const NodeId last = node == 0 ? kNone : above.right[bound[parent]];
     std::size_t i = node == 0 ? 0 : seek(lefts[node], 0, tuple[parent] + 1);
     for (; i < lefts[node].size() && lefts[node][i] <= last; ++i) {
+      checkpoint_after(1);
       bound[node] = places[node][i];
       tuple[node] = lefts[node][i];
       const bool too_deep = twig_[node].child_edge && cursors_[node].stream.level[bound[node]] !=

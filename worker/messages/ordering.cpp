@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "base/error.hpp"
+#include "base/supervision.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -50,6 +51,7 @@ void sort_groups(const Blueprint& blueprint, std::vector<Group>& groups) {
   std::vector<std::size_t> ranked(groups.size());
   std::iota(ranked.begin(), ranked.end(), 0);
   std::ranges::stable_sort(ranked, [&](std::size_t one, std::size_t other) {
+    checkpoint_after(width);
     for (std::size_t key = 0; key < width; ++key) {
       const auto order = keys[one * width + key] <=> keys[other * width + key];
       if (std::is_neq(order)) return std::is_lt(order) != blueprint.order[key].descending;

@@ -1,5 +1,6 @@
 #include "worker/output/xml_writer.hpp"
 
+#include "base/supervision.hpp"
 #include "storage/segment/scope.hpp"
 #include "xml/escape.hpp"
 
@@ -46,6 +47,7 @@ class XmlWriter {
   }
 
   void start_tag(NodeId element, NodeId content, bool outermost) {
+    checkpoint_after(1);
     out_->push_back('<');
     out_->append(name(element));
     if (outermost) inherited_namespaces(element, content);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/long_sort.hpp"
+
 namespace coppice::worker {
 namespace {
 
@@ -13,7 +15,10 @@ constexpr auto kOrder = [](const AxisIndex::Entry& entry) {
 
 AxisIndex::AxisIndex(Axis axis, std::vector<Entry> targets)
     : axis_(axis), targets_(std::move(targets)) {
-  if (!std::ranges::is_sorted(targets_, {}, kOrder)) std::ranges::sort(targets_, {}, kOrder);
+  if (!std::ranges::is_sorted(targets_, {}, kOrder)) {
+    long_sort(targets_.begin(), targets_.end(),
+              [](const Entry& one, const Entry& other) { return kOrder(one) < kOrder(other); });
+  }
   if (axis != Axis::preceding) return;
   std::uint32_t around = kNone;
   for (std::uint32_t i = 0; i < targets_.size(); ++i) {
@@ -28,6 +33,7 @@ std::size_t AxisIndex::first_from(storage::DocumentLabel group, storage::Documen
 }
 
 std::size_t AxisIndex::locate(const Entry& context) {
+  checkpoint_after(1);
   ancestors_.clear();
   if (axis_ == Axis::descendant) {
     first_ = first_from(context.group, context.left + 1);
@@ -41,6 +47,7 @@ std::size_t AxisIndex::locate(const Entry& context) {
   const std::size_t end = first_from(context.group, context.left);
   if (axis_ == Axis::preceding && end > first_) {
     for (auto at = static_cast<std::uint32_t>(end - 1); at != kNone; at = outer_[at]) {
+      checkpoint_after(1);
       if (targets_[at].right >= context.left) ancestors_.push_back(at);
     }
   }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/supervision.hpp"
 #include "storage/ids.hpp"
 #include "worker/plan/plan.hpp"
 
@@ -30,6 +31,7 @@ class AxisIndex {
     const std::size_t size = locate(context);
     if (ranks.first > size) return;
     const std::size_t last = std::min<std::uint64_t>(ranks.last, size);
+    checkpoint_after(last - ranks.first + 1);
     const bool backwards = is_reverse(axis_) != ranks.from_end;
     std::size_t at = first_ + (backwards ? size - last : ranks.first - 1);
     auto ancestor = ancestors_.rbegin();

@@ -3,6 +3,8 @@
 #include <numeric>
 #include <unordered_set>
 
+#include "base/long_sort.hpp"
+
 namespace coppice::worker {
 namespace {
 
@@ -27,6 +29,7 @@ class Descent {
     previous_ = context;
     at_ = seek(column_, at_, context + 1);
     const NodeSpan inside = column_.subspan(at_, seek(column_, at_, right + 1) - at_);
+    checkpoint_after(inside.size() + 1);
     if (axis_ != Axis::child) {
       for (const NodeId node : inside) {
         if (axis_ == Axis::descendant || !is_attached(table_->kind[node])) out.push_back(node);
@@ -55,6 +58,7 @@ class Descent {
 void ascend(NodeId context, NodeId done, Axis axis, const NodeSet& targets, Nodes& out) {
   const NodeTable& table = targets.tree().nodes();
   for (NodeId node = table.parent[context]; node != kNone; node = table.parent[node]) {
+    checkpoint_after(1);
     if (targets.contains(node)) out.push_back(node);
     if (axis == Axis::parent || node < done) break;
   }
@@ -72,7 +76,7 @@ NodeLists NodeLists::singletons(NodeSpan contexts) {
 void NodeLists::end_unsorted_row() {
   const auto first = nodes.begin() + starts.back();
   if (nodes.end() - first > 1) {
-    if (!std::is_sorted(first, nodes.end())) std::sort(first, nodes.end());
+    if (!std::is_sorted(first, nodes.end())) long_sort(first, nodes.end());
     nodes.erase(std::unique(first, nodes.end()), nodes.end());
   }
   end_row();

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/checksum.hpp"
+#include "base/long_sort.hpp"
 #include "worker/values/comparison.hpp"
 #include "xpath/number.hpp"
 
@@ -44,7 +45,7 @@ HashColumn hash_column(Tree& tree, ClassId id) {
   for (const NodeId node : tree.stream(id).left) {
     column.entries.emplace_back(hash_of(tree.value(node)), node);
   }
-  std::ranges::sort(column.entries);
+  long_sort(column.entries.begin(), column.entries.end());
   return column;
 }
 

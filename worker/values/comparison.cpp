@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/long_sort.hpp"
 #include "worker/plan/shapes.hpp"
 
 namespace coppice::worker {
@@ -33,7 +34,22 @@ void fill(Digest<T>& digest, std::span<const T> items) {
   if constexpr (std::is_floating_point_v<T>) {
     digest.has_nan = std::erase_if(digest.sorted, [](T item) { return std::isnan(item); }) > 0;
   }
-  std::ranges::sort(digest.sorted);
+  long_sort(digest.sorted.begin(), digest.sorted.end());
+}
+
+/// Threads may each make the digest: one that waited for another's would hold a core while that was
+/// paused.
+template <typename As>
+void digest_constant(const ValuesPtr& list) {
+  Digest<typename As::Item>& shared = As::digest(*list);
+  if (shared.is_shared) return;
+  Digest<typename As::Item> made;
+  fill(made, As::list(*As::convert(list), 0));
+  std::call_once(As::flag(*list), [&] {
+    shared.sorted = std::move(made.sorted);
+    shared.has_nan = made.has_nan;
+    shared.is_shared = true;
+  });
 }
 
 /// Whether `item` stands in `comparison` to any item of the digest.
@@ -54,10 +70,7 @@ ValuesPtr compare_as(const ValuesPtr& left, Operator comparison, const ValuesPtr
   const std::array operands = {left, right};
   const auto result = make_values(Shape::boolean, {left, right});
   const bool fixed = right->constant && right->is_list();
-  if (fixed) {
-    std::call_once(As::flag(*right),
-                   [&] { fill(As::digest(*right), As::list(*As::convert(right), 0)); });
-  }
+  if (fixed) digest_constant<As>(right);
   const ValuesPtr items = As::convert(left);
   const ValuesPtr others = fixed ? right : As::convert(right);
   Digest<typename As::Item> of_row;
@@ -65,6 +78,7 @@ ValuesPtr compare_as(const ValuesPtr& left, Operator comparison, const ValuesPtr
     const bool single = !fixed && others->list_size(row) == 1;
     if (!fixed && !single) fill(of_row, As::list(*others, row));
     const bool any = std::ranges::any_of(As::list(*items, row), [&](const auto& item) {
+      checkpoint_after(1);
       return single ? holds(item, comparison, As::list(*others, row)[0])
                     : holds_for_any(item, comparison, fixed ? As::digest(*right) : of_row);
     });

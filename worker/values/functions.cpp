@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "base/error.hpp"
+#include "base/supervision.hpp"
 #include "worker/values/comparison.hpp"
 #include "xpath/number.hpp"
 #include "xpath/strings.hpp"
@@ -22,6 +23,17 @@ using xpath::Operator;
 /// Patterns that come from the data could otherwise fill the memory.
 constexpr std::size_t kMostPatterns = 1024;
 
+/// The mean number of items and bytes in a row. A thousand rows may each view a whole document.
+std::size_t steps_per_row(const Arguments& arguments) {
+  std::size_t steps = 1;
+  for (const ValuesPtr& argument : arguments) {
+    std::size_t all = argument->numbers.size();
+    for (const std::string_view text : argument->strings) all += text.size() + 1;
+    steps += all / std::max<std::size_t>(argument->rows(), 1);
+  }
+  return steps;
+}
+
 /// A column of what `compute(row)` returns: a boolean, a number, or a view into an argument.
 template <typename Compute>
 ValuesPtr each_row(const Arguments& arguments, Compute compute) {
@@ -29,7 +41,9 @@ ValuesPtr each_row(const Arguments& arguments, Compute compute) {
   constexpr bool kText = std::is_same_v<Result, std::string_view>;
   constexpr Shape kOther = std::is_same_v<Result, bool> ? Shape::boolean : Shape::number;
   const auto values = make_values(kText ? Shape::string : kOther, arguments);
+  const std::size_t steps = steps_per_row(arguments);
   for (std::size_t row = 0, rows = rows_of(arguments); row < rows; ++row) {
+    checkpoint_after(steps);
     if constexpr (kText) {
       values->strings.push_back(compute(row));
     } else {
@@ -43,7 +57,11 @@ ValuesPtr each_row(const Arguments& arguments, Compute compute) {
 template <typename Append>
 ValuesPtr each_written(const Arguments& arguments, Append append) {
   const auto values = make_values(Shape::string, arguments);
-  write_strings(*values, rows_of(arguments), append);
+  const std::size_t steps = steps_per_row(arguments);
+  write_strings(*values, rows_of(arguments), [&](std::size_t row, std::string& out) {
+    checkpoint_after(steps);
+    append(row, out);
+  });
   return values;
 }
 
@@ -70,6 +88,7 @@ ValuesPtr distinct_values(const ValuesPtr& list) {
   for (std::size_t row = 0; row < list->rows(); ++row) {
     std::unordered_set<std::string_view> seen;
     for (const std::string_view item : list->string_list(row)) {
+      checkpoint_after(item.size() + 1);
       if (seen.insert(item).second) values->strings.push_back(item);
     }
     values->end_row();
@@ -85,6 +104,7 @@ ValuesPtr string_join(Arguments arguments) {
     for (std::size_t i = 0; i < items.size(); ++i) {
       if (i > 0 && arguments.size() > 1) out += arguments[1]->string(row);
       out += items[i];
+      checkpoint_after(items[i].size() + 1);
     }
   });
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <mutex>
@@ -15,6 +16,7 @@ template <typename T>
 struct Digest {
   std::vector<T> sorted;
   bool has_nan = false;
+  std::atomic<bool> is_shared = false;
 };
 
 struct Values;
@@ -33,7 +35,7 @@ struct Values {
   std::string buffer;
   std::vector<ValuesPtr> sources;
 
-  // A constant list is digested once, by the first comparison that needs it.
+  // A constant list keeps the digest of the first comparison that makes one.
   mutable std::once_flag numbers_digested;
   mutable std::once_flag strings_digested;
   mutable Digest<double> number_digest;

@@ -32,8 +32,7 @@ struct BufferedQuery {
   std::vector<Path> paths;
   /// If the query is such a function of nodes, the plan gives just the nodes.
   std::optional<xpath::Function> aggregate;
-  Cancellation never;
-  QueryState state{plan, {}, never};
+  QueryState state{plan, {}};
 };
 
 /// A query that is ready to be added. It points into the query's expression.
