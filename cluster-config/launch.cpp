@@ -26,6 +26,8 @@ using namespace std::chrono_literals;
 constexpr auto kStartPatience = 10min;
 /// How long the rest of a cluster may take to follow its rank 0, or to die of SIGKILL.
 constexpr auto kExitPatience = 10s;
+/// One file of PostgreSQL's log.
+constexpr std::uintmax_t kFullDiskBytes = std::uintmax_t{16} << 20;
 
 /// Commands take turns at starting and stopping. Closing the result ends the turn.
 FileDescriptor take_turn(const DatabaseFolder& folder) {
@@ -63,9 +65,20 @@ Error not_answering(const DatabaseFolder& folder) {
           "See " + folder.log().string() + ", and run `coppice stop`."};
 }
 
+/// A command may be killed just after it has run `mpirun`, whose ranks have then yet to take the
+/// lock and record themselves. Until they do, the lock on its log is the only sign of it.
+void await_unrecorded_cluster(const DatabaseFolder& folder) {
+  const FileDescriptor log(::open(folder.log().c_str(), O_RDONLY | O_CLOEXEC));
+  if (!log) return;
+  wait_until(
+      [&] { return DatabaseLock::holder(folder) || ::flock(log.get(), LOCK_SH | LOCK_NB) == 0; },
+      kExitPatience);
+}
+
 /// A cluster that holds the lock without listening is on its way up or down. Waits to see which,
 /// and returns whether it came up; otherwise nothing is left of it.
 bool settle(const DatabaseFolder& folder) {
+  await_unrecorded_cluster(folder);
   bool up = false;
   const auto settled = [&] {
     up = static_cast<bool>(folder.connect());
@@ -120,13 +133,21 @@ void await_ranks(const DatabaseFolder& folder, const Process& mpirun,
 FileDescriptor open_fresh_log(const DatabaseFolder& folder) {
   std::error_code no_earlier_log;
   std::filesystem::rename(folder.log(), folder.log().string() + ".old", no_earlier_log);
-  return open_file(folder.log(), O_WRONLY | O_CREAT | O_APPEND);
+  FileDescriptor log = open_file(folder.log(), O_WRONLY | O_CREAT | O_APPEND);
+  ::flock(log.get(), LOCK_EX | LOCK_NB);  // lasts for as long as `mpirun` has the file
+  return log;
 }
 
 /// A rank's own account of its failure, without what `mpirun` says about the others' end.
 Error failed_start(const DatabaseFolder& folder) {
   constexpr std::string_view kMessage = "coppice-node: ";
   constexpr std::string_view kHint = "hint: ";
+  std::error_code unknown;
+  if (std::filesystem::space(folder.path(), unknown).available < kFullDiskBytes) {
+    return {ErrorCode::unavailable,  // and the log may have had no room to say so
+            "the cluster did not start: the disk of " + folder.path().string() + " is full",
+            "Free some space there. Nothing is lost."};
+  }
   std::ifstream log(folder.log());
   for (std::string line; std::getline(log, line);) {
     if (!line.starts_with(kMessage)) continue;
@@ -142,9 +163,10 @@ Error failed_start(const DatabaseFolder& folder) {
 // The caller of the next two must hold the turn.
 
 bool launch(const DatabaseFolder& folder, Launch planned) {
-  const FileDescriptor log = open_fresh_log(folder);
+  FileDescriptor log = open_fresh_log(folder);
   planned.command.output = log.get();
   const pid_t pid = spawn(planned.command);
+  log = {};
   const std::optional<Process> mpirun = Process::find(pid);
   if (planned.join_patience && mpirun) await_ranks(folder, *mpirun, *planned.join_patience);
   const auto ended = [&] { return !mpirun || !mpirun->running(); };
@@ -159,6 +181,7 @@ bool launch(const DatabaseFolder& folder, Launch planned) {
 }
 
 bool stop(const DatabaseFolder& folder, std::chrono::milliseconds grace) {
+  await_unrecorded_cluster(folder);
   const std::optional<pid_t> holder = DatabaseLock::holder(folder);
   const std::optional<Process> coordinator = holder ? Process::find(*holder) : std::nullopt;
   if (holder == 0) {

@@ -115,9 +115,9 @@ std::vector<CollectionStatus> Database::collections() {
   return all;
 }
 
-std::vector<PathCount> Database::paths(const Collection& collection) {
+std::vector<PathCount> Database::paths(const Collection& collection, const Check& check) {
   const SnapshotPtr snapshot = parts_->versions.current();
-  return path_tree(snapshot->corpus(collection), parts_->cluster);
+  return path_tree(snapshot->corpus(collection), parts_->cluster, check);
 }
 
 Status Database::status() {
@@ -157,18 +157,18 @@ void Database::add_workload(const std::vector<std::string>& queries) {
 
 void Database::clear_workload() { parts_->workload.clear(); }
 
-std::vector<WorkloadEntry> Database::workload() {
+std::vector<WorkloadEntry> Database::workload(const Check& check) {
   const SnapshotPtr snapshot = parts_->versions.current();
   std::vector<WorkloadEntry> entries;
   for (QueryProfile& profile :
-       profile_workload(parts_->workload.records(), *snapshot, parts_->cluster)) {
+       profile_workload(parts_->workload.records(), *snapshot, parts_->cluster,
+                        worker::Algorithm::automatic, check)) {
     entries.push_back(std::move(profile.entry));
   }
   return entries;
 }
 
-PlacementReport Database::rebalance(const RebalanceOptions& options,
-                                    const std::function<void()>& check) {
+PlacementReport Database::rebalance(const RebalanceOptions& options, const Check& check) {
   return coordinator::rebalance(options, parts_->workload.records(), parts_->cluster,
                                 parts_->versions, check);
 }

@@ -110,6 +110,8 @@ class Cluster;
 class Database {
  public:
   using Collection = std::optional<std::string>;
+  /// Called now and then during long work, and may throw to end it.
+  using Check = std::function<void()>;
 
   /// Returns once every worker has opened its stores. Takes over receiving on `transport`. The
   /// workers are told to stop when the database is destroyed, or if this throws.
@@ -133,18 +135,19 @@ class Database {
   /// By name.
   std::vector<CollectionStatus> collections();
   /// In pre-order, attributes first, and otherwise by first occurrence.
-  std::vector<PathCount> paths(const Collection& collection);
+  std::vector<PathCount> paths(
+      const Collection& collection, const Check& check = [] {});
   Status status();
 
   /// Counts each query once more in the workload. Adds none if one does not parse.
   void add_workload(const std::vector<std::string>& queries);
   void clear_workload();
   /// The added queries and those that have been asked, most frequent first.
-  std::vector<WorkloadEntry> workload();
-  /// Moves and copies data while queries go on, and commits once. Until the moves begin, `check`
-  /// is called now and then, and may throw to end the work.
+  std::vector<WorkloadEntry> workload(const Check& check = [] {});
+  /// Moves and copies data while queries go on, and commits once. `check` can end it until the
+  /// moves begin.
   PlacementReport rebalance(
-      const RebalanceOptions& options, const std::function<void()>& check = [] {});
+      const RebalanceOptions& options, const Check& check = [] {});
   /// After a start with another number of workers: evens out their bytes with few moves, and gives
   /// up the stores beyond one for each.
   PlacementReport fit_to_workers();

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "worker/output/format.hpp"
@@ -56,12 +58,21 @@ class Output {
   virtual bool abandoned() = 0;
 };
 
-/// For work that is run only for what it measures.
+/// For work that is run only for what it measures. `check` may throw to end it.
 class NoOutput final : public Output {
  public:
+  NoOutput() = default;
+  explicit NoOutput(std::function<void()> check) : check_(std::move(check)) {}
+
   void write(std::string_view /*bytes*/) override {}
   void note(std::string_view /*text*/) override {}
-  bool abandoned() override { return false; }
+  bool abandoned() override {
+    if (check_) check_();
+    return false;
+  }
+
+ private:
+  std::function<void()> check_;
 };
 
 }  // namespace coppice::coordinator

@@ -1,13 +1,14 @@
 #include "coordinator/catalog/collector.hpp"
 
-#include <fmt/core.h>
-
 #include <chrono>
+
+#include "base/log.hpp"
 
 namespace coppice::coordinator {
 namespace {
 
 constexpr std::chrono::milliseconds kLeaseCheckInterval{250};
+constexpr std::chrono::seconds kRetryInterval{10};
 
 }  // namespace
 
@@ -27,6 +28,7 @@ void Collector::collect() {
   std::map<storage::StoreId, std::vector<storage::SegmentId>> garbage;
   {
     const std::lock_guard lock(mutex_);
+    garbage.swap(unerased_);
     std::erase_if(retired_, [&](const Retired& segment) {
       const bool free = segment.lease.expired();
       if (free) garbage[segment.store].push_back(segment.id);
@@ -36,15 +38,21 @@ void Collector::collect() {
   for (const auto& [store, segments] : garbage) {
     try {
       cluster_->store(store).erase(segments);
+      failing_.erase(store);
     } catch (const Error& error) {
-      fmt::print(stderr, "garbage stays until the next start: {}\n", error.what());
+      if (failing_.insert(store).second)
+        log_event(std::string("garbage stays for now: ") + error.what());
+      const std::lock_guard lock(mutex_);
+      unerased_[store] = segments;
+      changed_.notify_one();
     }
   }
 }
 
 void Collector::watch(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
-  while (changed_.wait(lock, stop, [&] { return !retired_.empty(); })) {
+  while (changed_.wait(lock, stop, [&] { return !retired_.empty() || !unerased_.empty(); })) {
+    changed_.wait_for(lock, stop, kRetryInterval, [&] { return !retired_.empty(); });
     changed_.wait_for(lock, stop, kLeaseCheckInterval, [] { return false; });
     if (stop.stop_requested()) return;
     lock.unlock();

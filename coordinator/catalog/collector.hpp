@@ -2,6 +2,7 @@
 
 #include <condition_variable>
 #include <mutex>
+#include <set>
 #include <thread>
 #include <vector>
 
@@ -32,9 +33,11 @@ class Collector {
 
   Cluster* cluster_;
   std::mutex collecting_;
+  std::set<storage::StoreId> failing_;  // so that the log tells of each once
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::vector<Retired> retired_;
+  std::map<storage::StoreId, std::vector<storage::SegmentId>> unerased_;  // to be tried again
   std::jthread watcher_;
 };
 

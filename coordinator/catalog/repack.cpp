@@ -1,9 +1,8 @@
 #include "coordinator/catalog/repack.hpp"
 
-#include <fmt/core.h>
-
 #include <limits>
 
+#include "base/log.hpp"
 #include "coordinator/catalog/placer.hpp"
 #include "storage/segment/builder.hpp"
 #include "storage/segment/encoder.hpp"
@@ -73,7 +72,7 @@ void repack(Cluster& cluster, Versions& versions) {
     versions.commit(
         [&](const Snapshot& snapshot) { return repacked(snapshot, cluster, versions); });
   } catch (const Error& error) {
-    fmt::print(stderr, "segments were not repacked: {}\n", error.what());
+    log_event(std::string("segments were not repacked: ") + error.what());
   }
 }
 

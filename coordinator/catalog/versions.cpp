@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 namespace coppice::coordinator {
 namespace {
@@ -38,10 +39,15 @@ bool drop_orphans(LeasedLayout& leased, const Segments& segments) {
   return routes + copies > 0;
 }
 
-/// Running queries hold their leases on the records that are already in memory.
-SegmentPtr known_or_new(const Segments* known, storage::SegmentRecord record) {
-  if (known != nullptr && known->contains(record.id)) return known->at(record.id);
-  return std::make_shared<const storage::SegmentRecord>(std::move(record));
+std::vector<SegmentPtr> new_in(const Revision& revision, const Snapshot& before) {
+  std::vector<SegmentPtr> added = revision.stored;
+  if (revision.layout) {
+    for (const auto& [id, copy] : revision.layout->copies) added.push_back(copy);
+  }
+  std::erase_if(added, [&](const SegmentPtr& segment) {
+    return before.segments().contains(segment->id) || before.layout().copies.contains(segment->id);
+  });
+  return added;
 }
 
 }  // namespace
@@ -94,12 +100,12 @@ void Versions::adopt(storage::CatalogContents contents) {
   Segments segments;
   for (storage::SegmentRecord& segment : contents.segments) {
     SegmentPtr& record = segments[segment.id];
-    record = known_or_new(current_ ? &current_->segments() : nullptr, std::move(segment));
+    record = std::make_shared<const storage::SegmentRecord>(std::move(segment));
   }
   LeasedLayout layout{std::move(contents.layout)};
   for (const storage::CopyRecord& copy : layout.layout.copies) {
-    layout.copies[copy.id] = known_or_new(current_ ? &current_->layout().copies : nullptr,
-                                          {copy.id, {copy.store}, copy.stored_bytes});
+    layout.copies[copy.id] = std::make_shared<const storage::SegmentRecord>(
+        storage::SegmentRecord{copy.id, {copy.store}, copy.stored_bytes});
   }
   std::vector<DocumentPtr> documents;
   documents.reserve(contents.documents.size());
@@ -112,8 +118,7 @@ void Versions::adopt(storage::CatalogContents contents) {
 
 void Versions::commit(const std::function<Revision(const Snapshot&)>& revise) {
   const std::lock_guard lock(writing_);
-  if (in_doubt_) adopt(catalog_->read());
-  in_doubt_ = false;
+  if (attempt_) conclude(has_happened());
   const SnapshotPtr before = current();
   Revision revision = revise(*before);
   storage::CatalogChange change{.workload = std::move(revision.workload)};
@@ -144,13 +149,43 @@ void Versions::commit(const std::function<Revision(const Snapshot&)>& revise) {
     if (!layout.copies.contains(copy.first)) unnamed.insert(copy);
   }
 
-  in_doubt_ = true;
-  const std::uint64_t version = catalog_->commit(change);
-  publish(std::make_shared<const Snapshot>(version, std::move(segments), std::move(documents),
-                                           std::move(layout)));
-  if (revision.drop_spare_stores) spare_stores_.clear();
-  in_doubt_ = false;
-  for (const auto& [id, segment] : unnamed) collector_.retire(segment);
+  attempt_ = {std::make_shared<const Snapshot>(before->version() + 1, std::move(segments),
+                                               std::move(documents), std::move(layout)),
+              std::move(unnamed), new_in(revision, *before), revision.drop_spare_stores};
+  carry_out(change);
+}
+
+void Versions::carry_out(const storage::CatalogChange& change) {
+  try {
+    catalog_->commit(change);
+  } catch (const Error& error) {
+    bool happened = false;
+    try {
+      happened = has_happened();
+    } catch (const Error&) {
+      throw Error(ErrorCode::unavailable,
+                  std::string("the change may or may not be committed: ") + error.what(),
+                  error.hint());
+    }
+    if (!happened) {
+      conclude(false);
+      throw;
+    }
+  }
+  conclude(true);
+}
+
+bool Versions::has_happened() { return catalog_->read().version == attempt_->after->version(); }
+
+void Versions::conclude(bool happened) {
+  const Attempt attempt = *std::exchange(attempt_, std::nullopt);
+  if (!happened) {
+    for (const SegmentPtr& segment : attempt.added) collector_.retire(segment);
+    return;
+  }
+  publish(attempt.after);
+  if (attempt.drops_spare_stores) spare_stores_.clear();
+  for (const auto& [id, segment] : attempt.unnamed) collector_.retire(segment);
 }
 
 }  // namespace coppice::coordinator

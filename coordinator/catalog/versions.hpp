@@ -30,6 +30,8 @@ class Versions {
 
   SnapshotPtr current() const;
   /// Commits what `revise` makes of the current version. Writers take turns; readers never wait.
+  /// If it throws, nothing has changed, unless the error says that this is unknown. The next commit
+  /// then finds out first.
   void commit(const std::function<Revision(const Snapshot&)>& revise);
 
   /// One store for each worker: where new segments go.
@@ -40,6 +42,19 @@ class Versions {
   Collector& collector() { return collector_; }
 
  private:
+  /// A commit whose outcome is not yet known. Each outcome makes other segments garbage.
+  struct Attempt {
+    SnapshotPtr after;
+    Segments unnamed;
+    std::vector<SegmentPtr> added;
+    bool drops_spare_stores = false;
+  };
+
+  // These three need `writing_` and an attempt.
+  void carry_out(const storage::CatalogChange& change);
+  bool has_happened();
+  void conclude(bool happened);
+
   void adopt(storage::CatalogContents contents);
   void publish(SnapshotPtr snapshot);
   void find_garbage(Cluster& cluster, const std::vector<storage::StoreId>& stores);
@@ -50,7 +65,7 @@ class Versions {
   std::vector<storage::WorkloadRecord> stored_workload_;
   std::atomic<std::uint64_t> last_segment_ = 0;
   std::mutex writing_;
-  bool in_doubt_ = false;  // a commit failed, and may yet have happened
+  std::optional<Attempt> attempt_;
   mutable std::mutex mutex_;
   SnapshotPtr current_;
   Collector collector_;

@@ -42,13 +42,17 @@ std::string head_of(const Request& request) {
 Client::Client(Connector connector) : connector_(std::move(connector)) {}
 
 void Client::call(const Request& request, Output& output) {
-  for (int attempt = 1; !send_head(request); ++attempt) {
-    if (attempt == 2) throw ConnectionLost();
-  }
+  const bool is_repeated = !send_head(request);
+  if (is_repeated && !send_head(request)) throw ConnectionLost();
   if (request.stream && reader_->head().status == kContinue) send_stream(request);
   const std::optional<Error> error = receive_body(output);
   reusable_ = reader_->head().keep_alive;
-  if (error) throw Error(*error);
+  if (!error) return;
+  if (is_repeated && request.removes && error->code() == ErrorCode::not_found) {
+    throw Error(error->code(), std::string("after a restart of the cluster, ") + error->what(),
+                "This command may have removed it just before the restart.");
+  }
+  throw Error(*error);
 }
 
 std::string Client::call(const Request& request) {

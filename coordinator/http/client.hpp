@@ -23,6 +23,8 @@ struct Request {
   /// If set, writes the body in place of `body`. It is called at most once, and only after the
   /// server has accepted the request, so it may consume what cannot be read again.
   std::function<void(const BodySink&)> stream;
+  /// If so, a second attempt cannot tell whether the first succeeded.
+  bool removes = false;
 };
 
 /// One keep-alive connection to the API, for one thread at a time.

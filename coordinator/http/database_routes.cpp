@@ -19,6 +19,12 @@ std::string_view content_type_of(worker::Format format) {
   }
 }
 
+Database::Check client_check(const Call& call) {
+  return [&call] {
+    if (call.exchange.abandoned()) throw Error(ErrorCode::cancelled, "the client has left");
+  };
+}
+
 void query(const Call& call) {
   const auto query = call.body<Query>();
   call.exchange.set_content_type(content_type_of(query.format));
@@ -51,14 +57,16 @@ void documents(const Call& call) {
 }
 
 void paths(const Call& call) {
-  call.answer(PathList{call.database.paths(call.parameter("collection"))});
+  call.answer(PathList{call.database.paths(call.parameter("collection"), client_check(call))});
 }
 
 void collections(const Call& call) { call.answer(CollectionList{call.database.collections()}); }
 
 void status(const Call& call) { call.answer(call.database.status()); }
 
-void workload(const Call& call) { call.answer(WorkloadList{call.database.workload()}); }
+void workload(const Call& call) {
+  call.answer(WorkloadList{call.database.workload(client_check(call))});
+}
 
 void add_workload(const Call& call) {
   const auto request = call.body<WorkloadRequest>();
@@ -80,9 +88,7 @@ void clear_workload(const Call& call) {
 }
 
 void rebalance(const Call& call) {
-  call.answer(call.database.rebalance(call.body<RebalanceOptions>(), [&] {
-    if (call.exchange.abandoned()) throw Error(ErrorCode::cancelled, "the client has left");
-  }));
+  call.answer(call.database.rebalance(call.body<RebalanceOptions>(), client_check(call)));
 }
 
 void fit(const Call& call) { call.answer(call.database.fit_to_workers()); }

@@ -81,7 +81,11 @@ broker::Subscribed RemoteBroker::subscribe(const Applicant& next, bool replace) 
 }
 
 std::uint64_t RemoteBroker::unsubscribe(const broker::Withdrawal& withdrawal) {
-  return decode<Removed>(client_.call({"POST", {"/v1/unsubscribe"}, encode(withdrawal)})).documents;
+  return decode<Removed>(client_.call({.method = "POST",
+                                       .target = {"/v1/unsubscribe"},
+                                       .body = encode(withdrawal),
+                                       .removes = true}))
+      .documents;
 }
 
 void RemoteBroker::subscriptions(const std::optional<std::string>& id,

@@ -34,13 +34,17 @@ LoadSummary RemoteDatabase::load(const std::string& collection,
 
 std::uint64_t RemoteDatabase::remove(const Collection& collection,
                                      const std::vector<std::string>& names) {
-  const Request request{"POST", {"/v1/remove"}, encode(RemoveRequest{collection, names})};
+  const Request request{.method = "POST",
+                        .target = {"/v1/remove"},
+                        .body = encode(RemoveRequest{collection, names}),
+                        .removes = true};
   return decode<Removed>(client_.call(request)).documents;
 }
 
 std::uint64_t RemoteDatabase::remove_collection(const std::string& collection) {
   const Target target{"/v1/collection", {{"name", collection}}};
-  return decode<Removed>(client_.call({"DELETE", target})).documents;
+  const Request request{.method = "DELETE", .target = target, .removes = true};
+  return decode<Removed>(client_.call(request)).documents;
 }
 
 void RemoteDatabase::get(const Collection& collection, const std::string& name, Output& output) {

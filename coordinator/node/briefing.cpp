@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/wire.hpp"
+#include "coordinator/node/ranks.hpp"
 #include "worker/protocol.hpp"
 
 namespace coppice::coordinator::node {
@@ -64,7 +65,7 @@ Post::Post(transport::Transport& transport) {
 
 Label Post::claim(const std::string& connection, const std::string& place) {
   const Endpoint endpoint = Endpoint::of_connection_string(connection, place);
-  Store store{endpoint, storage::postgres::Claim(endpoint)};
+  Store store{endpoint, storage::postgres::Claim(endpoint, abort_rank)};
   store.label = store.claim.label();
   return stores_.emplace_back(std::move(store)).label;
 }

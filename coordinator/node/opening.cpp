@@ -120,7 +120,7 @@ Opening open_database(transport::Transport& transport, const NodeOptions& option
                                ? Endpoint::of_private_server(options.folder.postgres())
                                : Endpoint::of_connection_string(options.file->catalog.connection,
                                                                 options.file->catalog.place);
-  Opening opening{postgres::Claim(catalog)};
+  Opening opening{postgres::Claim(catalog, abort_rank)};
   check_catalog(opening.claim.label(), catalog, options);
   opening.catalog = postgres::open_catalog(catalog);
   opening.broker_store = postgres::open_broker_store(catalog);

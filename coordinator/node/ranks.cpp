@@ -1,15 +1,14 @@
 #include "coordinator/node/ranks.hpp"
 
-#include <fmt/chrono.h>
-#include <fmt/format.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include <atomic>
+#include <cstdlib>
 
+#include "base/log.hpp"
 #include "cluster-config/database_lock.hpp"
 #include "coordinator/broker/broker.hpp"
-#include "coordinator/cli/console.hpp"
+#include "coordinator/cli/command.hpp"
 #include "coordinator/cli/network_options.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/http/routes.hpp"
@@ -18,6 +17,7 @@
 #include "coordinator/node/briefing.hpp"
 #include "coordinator/node/opening.hpp"
 #include "storage/postgres/block_store.hpp"
+#include "storage/postgres/leftovers.hpp"
 #include "storage/postgres/private_server.hpp"
 #include "worker/broker/shard.hpp"
 #include "worker/worker.hpp"
@@ -26,10 +26,6 @@ namespace coppice::coordinator::node {
 namespace {
 
 namespace postgres = storage::postgres;
-
-void log(std::string_view event) {
-  cli::write_standard_error(fmt::format("{:%F %T}Z {}\n", fmt::gmtime(std::time(nullptr)), event));
-}
 
 void serve_api(Database& database, broker::Broker& broker, std::uint64_t spare_stores,
                const NodeOptions& options) {
@@ -43,7 +39,7 @@ void serve_api(Database& database, broker::Broker& broker, std::uint64_t spare_s
   if (options.network) {
     tokens.emplace(options.folder.path());
     network = http::listen_on(*options.network);
-    log(cli::describe_listening(network->options, options.folder.path()));
+    log_event(cli::describe_listening(network->options, options.folder.path()));
   }
   http::Server server(
       http::listen_at(options.folder.api_socket()),
@@ -51,9 +47,9 @@ void serve_api(Database& database, broker::Broker& broker, std::uint64_t spare_s
         http::route({database, broker, server, spare_stores}, tokens, exchange);
       },
       std::move(network));
-  log("serving with " + cli::format_count(*options.settings.workers, "worker"));
+  log_event("serving with " + cli::format_count(*options.settings.workers, "worker"));
   server.run(stop.get(), options.idle_timeout);
-  log("stopping");
+  log_event("stopping");
 }
 
 }  // namespace
@@ -66,17 +62,23 @@ sigset_t stop_signals() {
   return signals;
 }
 
+void abort_rank(const Error& error) {
+  cli::report("coppice-node", error);
+  std::raise(SIGKILL);  // see `connect_mpi`
+  std::abort();
+}
+
 void run_coordinator(transport::Transport& transport, const NodeOptions& options) {
   const std::filesystem::path server_folder = options.folder.postgres();
   cluster_config::DatabaseLock lock(options.folder);
-  std::atomic<bool> server_lost = false;
   std::optional<postgres::PrivateServer> server;
   if (options.has_private_catalog()) {
     server.emplace(server_folder, [&] {
-      server_lost = true;
-      ::kill(::getpid(), SIGTERM);
+      abort_rank({ErrorCode::unavailable, "PostgreSQL has stopped",
+                  "Its log is in " + server_folder.string() + "."});
     });
     lock.record(server->pid());
+    postgres::remove_leftovers(server_folder);
   }
 
   Opening opening = open_database(transport, options);
@@ -84,10 +86,6 @@ void run_coordinator(transport::Transport& transport, const NodeOptions& options
                     cluster_config::resolve(options.settings).memory);
   broker::Broker broker(database, std::move(opening.broker_store));
   serve_api(database, broker, opening.spare_stores, options);
-  if (server_lost) {
-    throw Error(ErrorCode::unavailable, "PostgreSQL has stopped",
-                "Its log is in " + server_folder.string() + ".");
-  }
 }
 
 void run_worker(transport::Transport& transport) {

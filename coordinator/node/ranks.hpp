@@ -4,6 +4,7 @@
 #include <csignal>
 #include <optional>
 
+#include "base/error.hpp"
 #include "cluster-config/cluster_file.hpp"
 #include "cluster-config/settings.hpp"
 #include "coordinator/http/network.hpp"
@@ -26,6 +27,10 @@ struct NodeOptions {
 /// SIGINT and SIGTERM. Every thread of every rank must block them: rank 0 reads them in its own
 /// time, and then tells the workers to stop.
 sigset_t stop_signals();
+
+/// Reports the error and kills this rank, which ends them all. An orderly stop would go on using a
+/// database that another cluster may have claimed by then.
+[[noreturn]] void abort_rank(const Error& error);
 
 /// Rank 0: serves the database until a stop signal or the idle timeout. It then ends the running
 /// requests, stops the workers, and stops PostgreSQL, in that order.

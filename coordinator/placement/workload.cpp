@@ -1,8 +1,8 @@
 #include "coordinator/placement/workload.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
+
+#include "base/log.hpp"
 
 namespace coppice::coordinator {
 namespace {
@@ -35,7 +35,7 @@ Workload::~Workload() {
   try {
     if (unstored_) store();
   } catch (const std::exception& error) {
-    fmt::print(stderr, "the latest workload was not stored: {}\n", error.what());
+    log_event(std::string("the latest workload was not stored: ") + error.what());
   }
 }
 

@@ -22,8 +22,7 @@ Query counting(const QueryProfile& profile, worker::Algorithm algorithm) {
 }
 
 void time_segments(QueryProfile& profile, const Corpus& corpus, Cluster& cluster,
-                   worker::Algorithm algorithm) {
-  NoOutput output;
+                   worker::Algorithm algorithm, Output& output) {
   const Query query = counting(profile, algorithm);
   for (const auto& [segment, seconds] :
        QueryRun(query, corpus, nullptr, cluster, output).analyze().cpu_seconds) {
@@ -32,8 +31,7 @@ void time_segments(QueryProfile& profile, const Corpus& corpus, Cluster& cluster
   }
 }
 
-void measure_twig(QueryProfile& profile, const Corpus& corpus, Cluster& cluster) {
-  NoOutput output;
+void measure_twig(QueryProfile& profile, const Corpus& corpus, Cluster& cluster, Output& output) {
   const Query query = counting(profile, worker::Algorithm::twigstack);
   QueryRun holistic(query, corpus, nullptr, cluster, output);
   const Analysis analysis = holistic.analyze();
@@ -79,13 +77,16 @@ std::vector<QueryProfile> profile_workload(std::span<const storage::WorkloadReco
         record.query, record.occurrences, static_cast<double>(record.occurrences) / total};
   }
   const Corpus& corpus = snapshot.corpus(std::nullopt);
+  NoOutput output(check);
   const Stopwatch watch;
   for (int round = 0; round < kMostRounds; ++round) {
     if (round >= kLeastRounds && watch.seconds() > kSecondsForMoreRounds) break;
-    measure_each(running, check,
-                 [&](QueryProfile& one) { time_segments(one, corpus, cluster, algorithm); });
+    measure_each(running, check, [&](QueryProfile& one) {
+      time_segments(one, corpus, cluster, algorithm, output);
+    });
   }
-  measure_each(running, check, [&](QueryProfile& one) { measure_twig(one, corpus, cluster); });
+  measure_each(running, check,
+               [&](QueryProfile& one) { measure_twig(one, corpus, cluster, output); });
   return profiles;
 }
 

@@ -50,8 +50,9 @@ class PathTree {
 
 }  // namespace
 
-std::vector<PathCount> path_tree(const Corpus& corpus, Cluster& cluster) {
-  NoOutput output;
+std::vector<PathCount> path_tree(const Corpus& corpus, Cluster& cluster,
+                                 const std::function<void()>& check) {
+  NoOutput output(check);
   PathTree tree;
   const worker::Job census{.goal = worker::Goal::paths, .plan = {.ops = {worker::Op{}}}};
   Scheduler(cluster, output, std::nullopt)

@@ -7,6 +7,7 @@
 namespace coppice::coordinator {
 
 /// Counts the corpus's paths on the workers, and merges them in the order of `Database::paths`.
-std::vector<PathCount> path_tree(const Corpus& corpus, Cluster& cluster);
+std::vector<PathCount> path_tree(const Corpus& corpus, Cluster& cluster,
+                                 const std::function<void()>& check);
 
 }  // namespace coppice::coordinator

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "storage/postgres/connection_pool.hpp"
+#include "storage/postgres/disk_room.hpp"
 
 namespace coppice::storage::postgres {
 namespace {
@@ -25,22 +26,47 @@ constexpr const char* kRewrite =
     "DROP TABLE blocks; ALTER TABLE rewritten RENAME TO blocks;"
     "ALTER INDEX rewritten_pkey RENAME TO blocks_pkey; COMMIT";
 
+struct TableSize {
+  std::uint64_t live = 0;
+  std::uint64_t dead = 0;
+};
+
+TableSize measure_table(Connection& connection) {
+  // Each row is allowed 100 bytes of overhead, and the table some nearly empty pages.
+  const Rows size = connection.query(
+      "SELECT coalesce(sum(octet_length(bytes) + 100), 0) + 131072,"
+      "       pg_total_relation_size('blocks') FROM blocks");
+  const auto live = size.number<std::uint64_t>(0, 0);
+  return {live, std::max(size.number<std::uint64_t>(0, 1), live) - live};
+}
+
 /// Plain VACUUM makes dead space reusable, but shortens a file only at its end. A rewrite frees all
 /// of it, at the price of copying what is alive while writers wait, so it is kept for when that is
 /// the lesser part.
-void reclaim_space(Connection& connection) {
+void reclaim_space(Connection& connection, const Endpoint& server) {
   connection.execute("VACUUM blocks");
-  // Each row is allowed 100 bytes of overhead, and the table some nearly empty pages.
-  const Rows mostly_dead = connection.query(
-      "SELECT pg_total_relation_size('blocks')"
-      "     > 2 * coalesce(sum(octet_length(bytes) + 100), 0) + 262144 FROM blocks");
-  if (mostly_dead.number<bool>(0, 0)) connection.execute(kRewrite);
+  const TableSize size = measure_table(connection);
+  if (size.dead > size.live && DiskRoom(server).lends(size.live)) connection.execute(kRewrite);
+}
+
+void require_room(std::span<const StoredSegment> segments, Connection& connection,
+                  const Endpoint& server) {
+  std::uint64_t bytes = 0;
+  for (const StoredSegment& segment : segments) {
+    for (const std::string& block : segment.blocks) bytes += block.size();
+  }
+  const DiskRoom room(server);
+  if (room.takes(bytes)) return;
+  const TableSize size = measure_table(connection);
+  // Long values have an overhead that grows with them, and looks like dead space.
+  if (!room.lends(bytes) || size.dead < bytes + size.live / 16) throw room.refusal();
 }
 
 class PostgresStore final : public BlockStore {
  public:
   PostgresStore(const Endpoint& server, StoreId store)
       : number_(static_cast<std::uint32_t>(store)),
+        server_(server),
         pool_(server, server.database_or(private_name(store)), sql::store_migrations(),
               kConnections) {}
 
@@ -68,6 +94,7 @@ class PostgresStore final : public BlockStore {
   void write(std::span<const StoredSegment> segments) override {
     if (segments.empty()) return;
     pool_.use([&](Connection& connection) {
+      require_room(segments, connection, server_);
       Copy copy(connection, "blocks (segment, number, bytes)");
       for (const StoredSegment& segment : segments) {
         std::uint32_t number = 0;
@@ -84,7 +111,7 @@ class PostgresStore final : public BlockStore {
     const std::lock_guard lock(erasing_);
     pool_.use([&](Connection& connection) {
       connection.query("DELETE FROM blocks WHERE segment = ANY($1)", {encode_array(segments)});
-      reclaim_space(connection);
+      reclaim_space(connection, server_);
     });
   }
 
@@ -100,6 +127,7 @@ class PostgresStore final : public BlockStore {
 
  private:
   std::uint32_t number_;
+  Endpoint server_;
   ConnectionPool pool_;
   std::mutex erasing_;  // a VACUUM stalls for seconds while another waits behind it
 };

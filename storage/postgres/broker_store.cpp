@@ -2,6 +2,7 @@
 
 #include "storage/postgres/catalog.hpp"
 #include "storage/postgres/connection_pool.hpp"
+#include "storage/postgres/disk_room.hpp"
 
 namespace coppice::storage::postgres {
 namespace {
@@ -123,7 +124,12 @@ class PostgresBrokerStore final : public BrokerStore {
 
   std::uint64_t last_id() override {
     std::uint64_t id = 0;
-    pool_.use([&](Connection& connection) { id = read_last_id(connection); });
+    pool_.use([&](Connection& connection) {
+      // The lock waits for a commit that has outlived its client.
+      connection.execute("BEGIN; LOCK TABLE broker IN SHARE MODE");
+      id = read_last_id(connection);
+      connection.execute("COMMIT");
+    });
     return id;
   }
 
@@ -161,6 +167,7 @@ class PostgresBrokerStore final : public BrokerStore {
       deliveries += page.deliveries;
       bytes += page.block.size();
     }
+    if (const DiskRoom room(server_); !room.takes(bytes)) throw room.refusal();
     return with_connection([&](Connection& connection) {
       connection.execute("BEGIN");
       const LogState state = update_state(

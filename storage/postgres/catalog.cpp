@@ -170,7 +170,11 @@ class PostgresCatalog final : public Catalog {
   CatalogContents read() override {
     CatalogContents contents;
     pool_.use([&](Connection& connection) {
-      connection.execute("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
+      // A commit may outlive its client. The lock waits for it, or its segments would pass for
+      // garbage.
+      connection.execute(
+          "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;"
+          "LOCK TABLE catalog_version IN SHARE MODE");
       contents.version =
           connection.query("SELECT version FROM catalog_version").number<std::uint64_t>(0, 0);
       contents.stores = read_stores(connection);

@@ -12,10 +12,6 @@ constexpr std::chrono::seconds kLockPatience(2);
 
 /// Whether the connection got the lock that marks a claim.
 bool lock(Connection& connection) {
-  // If this host vanishes, the server lets go after a minute, and not after the kernel's two hours.
-  connection.execute(
-      "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;"
-      "SET tcp_keepalives_count = 3");
   return wait_until(
       [&] { return connection.query("SELECT pg_try_advisory_lock(1)").number<bool>(0, 0); },
       kLockPatience);
@@ -23,19 +19,30 @@ bool lock(Connection& connection) {
 
 }  // namespace
 
-Claim::Claim(const Endpoint& server)
+Claim::Claim(const Endpoint& server, OnLost on_lost)
     : server_(server), connection_(connect_or_create(server, server.database_or(kPrivateCatalog))) {
-  if (server.is_private()) return;  // the lock on its folder does the same
+  if (!server.is_private()) take();  // the lock on a private server's folder does the same
+  watch_ = std::make_unique<HangupWatch>(connection_.socket(), [server, on_lost] {
+    on_lost(server.is_private()
+                ? Error(ErrorCode::unavailable, "PostgreSQL has stopped",
+                        "See postgres/server.log in the database folder.")
+                : Error(ErrorCode::unavailable,
+                        server.place() + ": PostgreSQL has stopped, or is out of reach",
+                        "The next command starts the cluster again."));
+  });
+}
+
+void Claim::take() {
   if (!lock(connection_)) {
     throw Error(
         ErrorCode::unavailable,
-        server.place() + ": the PostgreSQL database is in use by another worker or cluster",
+        server_.place() + ": the PostgreSQL database is in use by another worker or cluster",
         "Give the catalog and each worker a database of its own, or stop the other cluster.");
   }
   if (!has_label_table() &&
       connection_.query("SELECT FROM pg_tables WHERE schemaname = current_schema()").size() > 0) {
     throw Error(ErrorCode::unavailable,
-                server.place() + ": the PostgreSQL database holds tables that are not Coppice's",
+                server_.place() + ": the PostgreSQL database holds tables that are not Coppice's",
                 "Name an empty database in 'postgres'.");
   }
 }

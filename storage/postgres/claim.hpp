@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <tuple>
 #include <vector>
 
+#include "base/hangup_watch.hpp"
 #include "storage/ids.hpp"
 #include "storage/postgres/connection.hpp"
 
@@ -25,9 +27,16 @@ struct Label {
 /// keeps it from every other cluster and worker for as long as it lives.
 class Claim {
  public:
+  using OnLost = void (*)(const Error&);
+
   /// In the private server, it is the catalog's database. Throws if another claim has the database,
-  /// or if it holds tables that are not Coppice's.
-  explicit Claim(const Endpoint& server);
+  /// or if it holds tables that are not Coppice's. The claim goes with its connection, as when the
+  /// server restarts. `on_lost` is then called on another thread, and must end all use of the
+  /// database.
+  Claim(const Endpoint& server, OnLost on_lost);
+  Claim(Claim&&) = default;
+  Claim& operator=(Claim&&) = default;
+  ~Claim() { watch_.reset(); }
 
   Label label();
   /// Makes a blank database a store.
@@ -41,9 +50,11 @@ class Claim {
   StoreId unused_store_id();
 
  private:
+  void take();
   bool has_label_table();
 
   Endpoint server_;
+  std::unique_ptr<HangupWatch> watch_;  // first, so that an assignment ends it first
   Connection connection_;
 };
 

@@ -50,15 +50,20 @@ Connection::Connection(const Endpoint& server, const std::string& database)
   PQsetNoticeProcessor(
       connection_.get(), [](void*, const char*) {}, nullptr);
   // Someone else's server may have other defaults. A read that has waited for a table to be
-  // replaced must see the new one's rows, and so needs a fresh snapshot.
+  // replaced must see the new one's rows, and so needs a fresh snapshot. If this host vanishes,
+  // its locks go after a minute, and not after the kernel's two hours.
   if (!server.is_private()) {
     execute(
         "SET default_transaction_isolation = 'read committed';"
         "SET statement_timeout = 0; SET lock_timeout = 0; SET idle_session_timeout = 0;"
+        "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;"
+        "SET tcp_keepalives_count = 3; SET tcp_user_timeout = 60000;"
         "SELECT set_config('synchronous_commit', 'on', false)"
         " WHERE current_setting('synchronous_commit') = 'off'");
   }
 }
+
+int Connection::socket() const { return PQsocket(connection_.get()); }
 
 void Connection::execute(const std::string& script) {
   checked(PQexec(connection_.get(), script.c_str()));

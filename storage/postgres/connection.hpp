@@ -41,6 +41,8 @@ class Connection {
  public:
   Connection(const Endpoint& server, const std::string& database);
 
+  int socket() const;
+
   /// Runs any number of statements.
   void execute(const std::string& script);
   Rows query(const std::string& statement, Fields parameters = {});

@@ -51,7 +51,13 @@ Endpoint Endpoint::of_connection_string(const std::string& text, std::string pla
 
   Endpoint endpoint;
   // Of two values for one keyword, libpq takes the later.
-  endpoint.parameters_ = {{"connect_timeout", "10"}, {"application_name", "coppice"}};
+  endpoint.parameters_ = {{"connect_timeout", "10"},
+                          {"application_name", "coppice"},
+                          // A server that vanishes is noticed in a minute, and not in two hours.
+                          {"keepalives_idle", "30"},
+                          {"keepalives_interval", "10"},
+                          {"keepalives_count", "3"},
+                          {"tcp_user_timeout", "60000"}};
   for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
     if (option->val == nullptr) continue;
     if (may_hold_password(option->keyword, option->val, uri)) {

@@ -23,6 +23,8 @@ class Endpoint {
   static Endpoint of_connection_string(const std::string& text, std::string place);
 
   bool is_private() const { return socket_folder_ != nullptr; }
+  /// The private server's folder, open as a path.
+  int folder() const { return socket_folder_->get(); }
   const std::string& place() const { return place_; }
   /// The database that the connection string names, or else the private server's `usual` one.
   std::string database_or(const std::string& usual) const {

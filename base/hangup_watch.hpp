@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+#include <thread>
+
+#include "base/file_descriptor.hpp"
+
+namespace coppice {
+
+/// Calls `on_hangup`, on a thread of its own, once a socket's other end has closed or vanished. It
+/// reads nothing, so the socket's owner may go on using it, and may close it.
+class HangupWatch {
+ public:
+  HangupWatch(int socket, std::function<void()> on_hangup);
+  ~HangupWatch();
+
+ private:
+  FileDescriptor socket_;
+  FileDescriptor stop_;
+  std::jthread thread_;
+};
+
+}  // namespace coppice
