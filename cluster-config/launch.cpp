@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <cerrno>
 #include <csignal>
-#include <fstream>
 
 #include "base/error.hpp"
 #include "base/small_file.hpp"
@@ -141,22 +140,27 @@ FileDescriptor open_fresh_log(const DatabaseFolder& folder) {
 /// A rank's own account of its failure, without what `mpirun` says about the others' end.
 Error failed_start(const DatabaseFolder& folder) {
   constexpr std::string_view kMessage = "coppice-node: ";
-  constexpr std::string_view kHint = "hint: ";
+  constexpr std::string_view kHint = "\nhint: ";
   std::error_code unknown;
   if (std::filesystem::space(folder.path(), unknown).available < kFullDiskBytes) {
     return {ErrorCode::unavailable,  // and the log may have had no room to say so
             "the cluster did not start: the disk of " + folder.path().string() + " is full",
             "Free some space there. Nothing is lost."};
   }
-  std::ifstream log(folder.log());
-  for (std::string line; std::getline(log, line);) {
-    if (!line.starts_with(kMessage)) continue;
-    std::string hint;
-    if (!std::getline(log, hint) || !hint.starts_with(kHint)) break;
-    return {ErrorCode::unavailable, "the cluster did not start: " + line.substr(kMessage.size()),
-            hint.substr(kHint.size())};
+  const std::string log = read_small_file(folder.log()).value_or("");
+  const std::size_t message = log.find(kMessage);
+  if (const std::size_t hint = log.find(kHint, message); hint != std::string::npos) {
+    const std::size_t cause = message + kMessage.size();
+    const std::size_t advice = hint + kHint.size();
+    return {ErrorCode::unavailable, "the cluster did not start: " + log.substr(cause, hint - cause),
+            log.substr(advice, log.find('\n', advice) - advice)};
   }
-  return {ErrorCode::unavailable, "the cluster did not start:" + first_lines(folder.log(), 8),
+  const std::string lines = first_lines(folder.log(), 8);
+  if (lines.empty() || lines.starts_with("\n  =   BAD TERMINATION")) {
+    return {ErrorCode::unavailable, "the cluster did not start: one of its processes died",
+            "Run the command again. If this recurs, see " + folder.log().string() + "."};
+  }
+  return {ErrorCode::unavailable, "the cluster did not start:" + lines,
           "See " + folder.log().string() + "."};
 }
 

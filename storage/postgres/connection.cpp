@@ -127,7 +127,7 @@ Error Connection::failure(const pg_result* result) const {
     return {ErrorCode::damaged, message, "Restore the database, or load its files into a new one."};
   }
   if (state.starts_with("23")) return {ErrorCode::internal, message};  // a broken constraint
-  return {ErrorCode::unavailable, message, "Run `coppice stop`, and try again."};
+  return {ErrorCode::unavailable, message, "Try again. If it fails again, run `coppice stop`."};
 }
 
 Copy::Copy(Connection& connection, const std::string& target) : connection_(connection) {

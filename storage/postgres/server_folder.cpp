@@ -146,7 +146,8 @@ bool ServerFolder::server_is_ready() const {
 }
 
 Error ServerFolder::failure(const std::string& what) const {
-  return {ErrorCode::unavailable, what + ":" + first_lines(path_ / kLog, 6),
+  const std::string lines = first_lines(path_ / kLog, 6);
+  return {ErrorCode::unavailable, what + ":" + (lines.empty() ? " it ended without a word" : lines),
           "See " + (path_ / kLog).string() + "."};
 }
 
