@@ -113,6 +113,14 @@ class Hosts(unittest.TestCase):
         network.wait_until(lambda: not any_rank_runs())
         self.assert_whole_on("alder", "birch")
 
+        # So does the loss of a claim, on a store or on the catalog. A restart of its server would
+        # end these sessions too.
+        for host in ("alder", "cedar"):
+            sql(host, "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE objid = 1")
+            network.wait_until(lambda: not any_rank_runs())
+            self.assertIn("PostgreSQL has stopped", (self.folder / "cluster.log").read_text())
+            self.assert_whole_on("alder", "birch")
+
         # Another folder may take the cluster over, but not while this one runs it.
         self.folder, first = SCRATCH / "second", self.folder
         self.assert_refused((first / "cluster.toml").read_text(), "catalog: .* in use")
