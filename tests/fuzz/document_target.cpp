@@ -63,9 +63,9 @@ std::vector<std::string> document_seeds() {
   using namespace std::string_literals;
   return {
       std::string(kDocument),
-      "<?xml version='1.0' encoding='ISO-8859-1' standalone='yes'?>\r\n<!DOCTYPE a [<!ENTITY % p "
-      "'<!ENTITY e \"<b>&lt;&f;</b>\">'>%p;<!ENTITY f '\xe9'><!ATTLIST a i ID #IMPLIED d "
-      "NMTOKENS ' x  y'><!-- ] --><?p ]>?>]><a i='&f;'>&e;<![CDATA[]]]]>&#x10FFFF;&amp;</a>",
+      ("<?xml version='1.0' encoding='ISO-8859-1' standalone='yes'?>\r\n<!DOCTYPE a [<!ENTITY % p "
+       "'<!ENTITY e \"<b>&lt;&f;</b>\">'>%p;<!ENTITY f '\xe9'><!ATTLIST a i ID #IMPLIED d "
+       "NMTOKENS ' x  y'><!-- ] --><?p ]>?>]><a i='&f;'>&e;<![CDATA[]]]]>&#x10FFFF;&amp;</a>"),
       "<r/><!-- c --><r a=\">\">x</r>\n<?xml version='1.1'?><!DOCTYPE s SYSTEM 's.dtd'><s>&#1;</s>",
       "\xff\xfe<\0a\0>\0=\xd8\0\xde<\0/\0a\0>\0"s,
       "<?xml version='1.0' encoding='Shift_JIS'?><\x93\xfa>\x96\x7b</\x93\xfa>",

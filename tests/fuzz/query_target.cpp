@@ -35,8 +35,8 @@ std::vector<std::string> query_seeds() {
       R"(replace(string-join(distinct-values(//b), ','), '(\d+)[a-z-[c]]?|\p{L}{1,2}', '$1', 'i'))",
       "concat(substring(name(/*), 0.5, 2), translate(upper-case(/), 'T', ''), round(avg(//@x)))",
       "//b[matches(., '^.$', 's') or starts-with(@x, local-name(..))][min(@x) != max(//@x)]",
-      "<r xmlns:q='w'>{ for $s in //b let $x := $s/@x where $s//c[. = $x] or $x = 1 (: c :) "
-      "return <q:h i='{$x}&amp;{{'>{ $s/a, 'x' }<![CDATA[<]]></q:h> }</r>",
+      ("<r xmlns:q='w'>{ for $s in //b let $x := $s/@x where $s//c[. = $x] or $x = 1 (: c :) "
+       "return <q:h i='{$x}&amp;{{'>{ $s/a, 'x' }<![CDATA[<]]></q:h> }</r>"),
   };
 }
 
