@@ -12,6 +12,7 @@ from .cluster_sections import speedup, spread
 from .filter_sections import FILTER_SECTIONS
 from .filter_workload import is_xmark
 from .flwr_sections import filter_flwr
+from .guarantee_sections import budget, cancellation
 from .limit_sections import refusals, shapes
 from .processes import Failure
 from .query_sections import commands, parallel, queries, scaling
@@ -20,11 +21,11 @@ from .storage_sections import idle, load, memory
 from .workload import read_queries
 
 _REPOSITORY = Path(__file__).resolve().parents[2]
-_QUERY_SECTIONS = (queries, commands, scaling, parallel, speedup)
+_QUERY_SECTIONS = (queries, commands, scaling, parallel, speedup, budget)
 _XMARK_SECTIONS = (*FILTER_SECTIONS, filter_flwr, broker)
 _SECTIONS = {section.__name__: section for section in (
     load, idle, queries, commands, parallel, memory, scaling, speedup, spread,
-    refusals, shapes, *_XMARK_SECTIONS)}
+    refusals, shapes, cancellation, budget, *_XMARK_SECTIONS)}
 
 
 def _parse_arguments() -> argparse.Namespace:

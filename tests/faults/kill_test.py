@@ -43,7 +43,8 @@ class Kills(Scratch):
         self.furnish()
 
     def furnish(self) -> None:
-        self.coppice("start", f"--workers={self.workers}")
+        self.coppice("start")
+        self.workers = int(self.metric("workers"))
         self.coppice("workload", "add", self.write("workload", "//d[@name]/n[k]\n"))
         self.coppice("subscribe", "/m/text()")
         self.carry_out(self.load())
