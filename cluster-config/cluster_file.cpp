@@ -16,6 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 using Kind = Launcher::Kind;
 
+constexpr unsigned kVersion = 1;
 constexpr unsigned kMaxHostedWorkers = 4096;
 constexpr unsigned kMaxTimeoutSeconds = 3600;
 
@@ -59,8 +60,9 @@ std::map<std::string, std::string> read_environment(const toml::table& table,
 }
 
 Launcher read_launcher(const toml::table& table, const std::string& file, bool names_hosts) {
-  const Section section(table, file, "launcher",
-                        {"kind", "program", "address", "node", "environment", "timeout"});
+  const Section section(
+      table, file, "launcher",
+      {"kind", "program", "address", "node", "environment", "timeout", "silence"});
   Launcher launcher{.program = absolute_path(section, "program"),
                     .address = host_name(section, "address"),
                     .node = absolute_path(section, "node")};
@@ -74,6 +76,9 @@ Launcher read_launcher(const toml::table& table, const std::string& file, bool n
   }
   if (const auto seconds = section.number("timeout", kMaxTimeoutSeconds)) {
     launcher.timeout = std::chrono::seconds(*seconds);
+  }
+  if (const auto seconds = section.number("silence", kMaxTimeoutSeconds)) {
+    launcher.silence = std::chrono::seconds(*seconds);
   }
   if (const toml::table* environment = section.table("environment")) {
     launcher.environment = read_environment(*environment, file);
@@ -121,7 +126,10 @@ void read_workers(const Section& top, bool shared, ClusterFile& cluster) {
 
 ClusterFile ClusterFile::parse(std::string text, const std::string& name) {
   const toml::table root = parse_toml(text, name, "A cluster file is TOML: text needs quotes.");
-  const Section top(root, name, "", {"threads", "memory", "launcher", "catalog", "worker"});
+  check_version(root, name, kVersion);
+  const Section top(root, name, "",
+                    {"version", "threads", "memory", "replicas", "launcher", "catalog", "worker"});
+  top.number("version", kVersion);
   ClusterFile cluster{
       .name = name, .text = std::move(text), .memory = top.size("memory", kMinMemory)};
 
@@ -138,6 +146,10 @@ ClusterFile ClusterFile::parse(std::string text, const std::string& name) {
   cluster.launcher = read_launcher(launcher != nullptr ? *launcher : defaults, name, names_hosts);
   read_workers(top, cluster.launcher.kind != Kind::fork || !cluster.catalog.connection.empty(),
                cluster);
+  cluster.replicas = top.number("replicas", kMaxHostedWorkers).value_or(1);
+  if (cluster.replicas > cluster.workers.size()) {
+    throw top.wrong("replicas", "is above the number of workers");
+  }
   return cluster;
 }
 

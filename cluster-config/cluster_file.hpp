@@ -35,6 +35,7 @@ struct Launcher {
   std::filesystem::path node;     // of `coppice-node`, on every host
   std::map<std::string, std::string> environment;
   std::chrono::seconds timeout{60};  // for every rank to join
+  std::chrono::seconds silence{30};  // after which a rank on another host is given up
 };
 
 /// A cluster of real hosts. docs/cluster.md describes the file. Either every worker names a
@@ -59,6 +60,7 @@ struct ClusterFile {
   std::string text;
   Launcher launcher;
   PostgresEntry catalog;
+  unsigned replicas = 1;
   std::optional<std::uint64_t> memory;  // the coordinator's cache, and each worker's default
   std::vector<WorkerEntry> workers;     // at least one
   std::vector<PostgresEntry> leaving;   // stores that no longer have a worker of their own

@@ -97,9 +97,17 @@ struct Launch {
   std::optional<std::chrono::seconds> join_patience;
 };
 
-Launch plan_launch(const DatabaseFolder& folder, const LaunchOptions& options) {
-  if (const std::optional<ClusterFile> cluster = ClusterFile::of(folder, options.cluster_file)) {
-    check_hosts(*cluster, options);
+Launch plan_launch(const DatabaseFolder& folder, LaunchOptions options) {
+  if (std::optional<ClusterFile> cluster = ClusterFile::of(folder, options.cluster_file)) {
+    read_settings(folder);  // for the folder's version
+    // The workers of an absent host run here, without their stores, so that ranks keep their
+    // numbers.
+    for (const std::string& host : check_hosts(*cluster, options)) {
+      options.node_arguments.insert(options.node_arguments.end(), {"--absent", host});
+      for (WorkerEntry& worker : cluster->workers) {
+        if (worker.host == host) worker.host.clear();
+      }
+    }
     return {mpirun_command(folder, *cluster, options), cluster->launcher.timeout};
   }
   const Resources resources = resolve(remember_settings(folder, options.settings));

@@ -158,7 +158,7 @@ Command mpirun_command(const DatabaseFolder& folder, const ClusterFile& cluster,
           .environment = environment(cluster.launcher)};
 }
 
-void check_hosts(const ClusterFile& cluster, const LaunchOptions& options) {
+std::vector<std::string> check_hosts(const ClusterFile& cluster, const LaunchOptions& options) {
   if (cluster.launcher.kind == Kind::slurm && std::getenv("SLURM_JOB_ID") == nullptr) {
     throw Error(ErrorCode::unavailable,
                 cluster.name + ": 'kind' of launcher is slurm, and this is no Slurm job",
@@ -168,13 +168,25 @@ void check_hosts(const ClusterFile& cluster, const LaunchOptions& options) {
   std::set<std::string> seen{"", "localhost", kThisHost, own_host_name(), cluster.launcher.address};
 
   const fs::path node = node_program(cluster.launcher, options);
-  std::vector<std::future<void>> checks;
+  std::vector<std::pair<std::string, std::future<void>>> checks;
   for (const WorkerEntry& worker : cluster.workers) {
     if (!seen.insert(worker.host).second) continue;
-    checks.push_back(
-        std::async(std::launch::async, [&] { check_host(worker, cluster.launcher, node); }));
+    checks.emplace_back(worker.host, std::async(std::launch::async, [&] {
+                          check_host(worker, cluster.launcher, node);
+                        }));
   }
-  for (std::future<void>& check : checks) check.get();
+  std::vector<std::string> absent;
+  std::size_t workers_left = cluster.workers.size();
+  for (auto& [host, check] : checks) {
+    try {
+      check.get();
+    } catch (const Error&) {
+      workers_left -= std::ranges::count(cluster.workers, host, &WorkerEntry::host);
+      if (cluster.replicas == 1 || workers_left == 0) throw;
+      absent.push_back(host);
+    }
+  }
+  return absent;
 }
 
 }  // namespace coppice::cluster_config

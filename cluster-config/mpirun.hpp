@@ -14,7 +14,8 @@ Command mpirun_command(const DatabaseFolder& folder, const ClusterFile& cluster,
                        const LaunchOptions& options);
 
 /// Runs `coppice-node --version` on each host that ssh is to reach, and throws an error that names
-/// the first where that fails. Left to find out, `mpirun` would not say which, or would wait.
-void check_hosts(const ClusterFile& cluster, const LaunchOptions& options);
+/// the first where that fails. Left to find out, `mpirun` would not say which, or would wait. With
+/// replicas it returns those hosts instead, unless no worker is left.
+std::vector<std::string> check_hosts(const ClusterFile& cluster, const LaunchOptions& options);
 
 }  // namespace coppice::cluster_config

@@ -38,6 +38,7 @@ std::string to_toml(const Settings& settings) {
       kVersion);
   if (settings.workers) text += fmt::format("workers = {}\n", *settings.workers);
   if (settings.threads) text += fmt::format("threads = {}\n", *settings.threads);
+  if (settings.replicas) text += fmt::format("replicas = {}\n", *settings.replicas);
   if (settings.memory) text += fmt::format("memory = {}\n", *settings.memory);
   return text;
 }
@@ -64,12 +65,7 @@ Machine Machine::current() {
 Settings read_settings(const DatabaseFolder& folder) {
   const std::string file = folder.settings();
   const toml::table table = parse(file);
-  if (const std::int64_t version = table["version"].value_or(kVersion); version > kVersion) {
-    throw Error(ErrorCode::unsupported,
-                fmt::format("{} has version {}, and this Coppice knows versions up to {}", file,
-                            version, kVersion),
-                "Open it with the newer Coppice that wrote it.");
-  }
+  check_version(table, file, kVersion);
   Settings settings;
   for (const auto& [key, node] : table) {
     const std::string place = fmt::format("{}:{}: {}", file, key.source().begin.line, key.str());
@@ -80,11 +76,13 @@ Settings read_settings(const DatabaseFolder& folder) {
       settings.workers = checked(value, kMaxWorkers, place);
     } else if (key == "threads") {
       settings.threads = checked(value, kMaxThreads, place);
+    } else if (key == "replicas") {
+      settings.replicas = checked(value, kMaxWorkers, place);
     } else if (key == "memory") {
       settings.memory = checked(value, kMaxMemory, place);
     } else {
       throw Error(ErrorCode::usage, place + " is no setting",
-                  "The settings are workers, threads and memory.");
+                  "The settings are workers, threads, replicas and memory.");
     }
   }
   return settings;
@@ -96,6 +94,8 @@ Settings remember_settings(const DatabaseFolder& folder, const Settings& chosen)
   if (chosen.workers) settings.workers = checked(*chosen.workers, kMaxWorkers, "--workers");
   if (chosen.threads) settings.threads = checked(*chosen.threads, kMaxThreads, "--threads");
   if (chosen.memory) settings.memory = checked(*chosen.memory, kMaxMemory, "--memory");
+  if (chosen.replicas) settings.replicas = checked(*chosen.replicas, kMaxWorkers, "--replicas");
+  check_replicas(settings);
   if (settings != before || std::filesystem::is_empty(folder.settings())) {
     replace_small_file(folder.settings(), to_toml(settings));
   }
@@ -104,12 +104,22 @@ Settings remember_settings(const DatabaseFolder& folder, const Settings& chosen)
 
 Resources resolve(const Settings& settings, const Machine& machine) {
   // On one host threads are cheaper than workers, each of which has a database and connections.
-  const unsigned workers = settings.workers.value_or(std::clamp(machine.cores / 4, 2U, 8U));
+  const unsigned replicas = settings.replicas.value_or(1);
+  const unsigned workers =
+      settings.workers.value_or(std::max(std::clamp(machine.cores / 4, 2U, 8U), replicas));
   const unsigned shares = std::max(workers, 1U);
   // A quarter of the memory leaves room for loads, queries, the kernel's cache and other programs.
   return {.workers = workers,
           .threads = settings.threads.value_or((machine.cores + shares - 1) / shares),
-          .memory = settings.memory.value_or(machine.memory / 4 / shares)};
+          .memory = settings.memory.value_or(machine.memory / 4 / shares),
+          .replicas = replicas};
+}
+
+void check_replicas(const Settings& settings) {
+  if (settings.replicas <= settings.workers.value_or(kMaxWorkers)) return;
+  throw Error(ErrorCode::usage,
+              fmt::format("{0} replicas need at least {0} workers", *settings.replicas),
+              "Ask for more workers, or start the cluster with a lower --replicas.");
 }
 
 }  // namespace coppice::cluster_config

@@ -16,6 +16,7 @@ struct Settings {
   std::optional<unsigned> workers;
   std::optional<unsigned> threads;      // per worker
   std::optional<std::uint64_t> memory;  // bytes of cache per worker
+  std::optional<unsigned> replicas;     // workers that hold each segment
 
   bool operator==(const Settings&) const = default;
 };
@@ -25,6 +26,7 @@ struct Resources {
   unsigned workers = 0;
   unsigned threads = 0;
   std::uint64_t memory = 0;
+  unsigned replicas = 1;
 };
 
 struct Machine {
@@ -37,10 +39,13 @@ struct Machine {
 
 /// Throws `unsupported` for a file of a later version, and `usage` for a wrong key or value.
 Settings read_settings(const DatabaseFolder& folder);
-/// Saves the members of `chosen` that are set, keeps the others, and returns the result.
+/// Saves the members of `chosen` that are set, keeps the others, and returns the result. Throws
+/// `usage`, and saves nothing, if that would have more replicas than workers.
 Settings remember_settings(const DatabaseFolder& folder, const Settings& chosen);
 
 /// A rank sets `workers` to its job's number of workers first, since `mpirun` decides that.
 Resources resolve(const Settings& settings, const Machine& machine = Machine::current());
+/// Throws `usage` if there are more replicas than workers.
+void check_replicas(const Settings& settings);
 
 }  // namespace coppice::cluster_config

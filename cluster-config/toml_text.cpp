@@ -22,4 +22,13 @@ toml::table parse_toml(std::string_view text, const std::string& file, const std
   }
 }
 
+void check_version(const toml::table& table, const std::string& file, std::int64_t known) {
+  const std::int64_t version = table["version"].value_or(known);
+  if (version <= known) return;
+  throw Error(ErrorCode::unsupported,
+              fmt::format("{} has version {}, and this Coppice knows versions up to {}", file,
+                          version, known),
+              "Open it with the newer Coppice that wrote it.");
+}
+
 }  // namespace coppice::cluster_config

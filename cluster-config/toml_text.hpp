@@ -11,4 +11,8 @@ namespace coppice::cluster_config {
 /// quotes none of the text, which may hold a password.
 toml::table parse_toml(std::string_view text, const std::string& file, const std::string& hint);
 
+/// Throws `unsupported` if the key `version` is above `known`. It comes before any other check,
+/// since a later version may have other keys.
+void check_version(const toml::table& table, const std::string& file, std::int64_t known);
+
 }  // namespace coppice::cluster_config

@@ -1,5 +1,5 @@
 coppice_library(coppice_coordinator
-  SOURCES *.cpp catalog/*.cpp run/*.cpp placement/*.cpp load/load_session.cpp
+  SOURCES *.cpp catalog/*.cpp run/*.cpp placement/*.cpp load/intake.cpp load/load_session.cpp
   PRIVATE coppice_cluster_config coppice_partition coppice_worker coppice_transport)
 
 coppice_library(coppice_loader SOURCES load/loader.cpp PUBLIC coppice_xml PRIVATE coppice_storage)
@@ -8,6 +8,7 @@ coppice_library(coppice_direct_load SOURCES load/direct_load.cpp
 
 add_subdirectory(backup)
 add_subdirectory(broker)
+add_subdirectory(recovery)
 add_subdirectory(http)
 add_subdirectory(generate)
 add_subdirectory(experiment)

@@ -20,8 +20,7 @@ constexpr std::uint64_t kLeastQueryBytes = 4 * worker::kLeastTaskBytes;
 
 class RemoteStore final : public storage::BlockStore {
  public:
-  RemoteStore(Link& link, Rank rank, StoreId id, std::vector<SegmentId> opened_with)
-      : link_(&link), rank_(rank), id_(id), opened_with_(std::move(opened_with)) {}
+  RemoteStore(Link& link, Rank rank, StoreId id) : link_(&link), rank_(rank), id_(id) {}
 
   std::vector<std::string> read(SegmentId segment, std::uint32_t first,
                                 std::uint32_t count) override {
@@ -31,7 +30,9 @@ class RemoteStore final : public storage::BlockStore {
     call(Verb::write, segments).result();
   }
   void erase(std::span<const SegmentId> segments) override { call(Verb::erase, segments).result(); }
-  std::vector<SegmentId> segments() override { return opened_with_; }
+  std::vector<SegmentId> segments() override {
+    return wire::decode<std::vector<SegmentId>>(call(Verb::list).result());
+  }
 
  private:
   template <typename... Argument>
@@ -42,7 +43,6 @@ class RemoteStore final : public storage::BlockStore {
   Link* link_;
   Rank rank_;
   StoreId id_;
-  std::vector<SegmentId> opened_with_;
 };
 
 }  // namespace
@@ -57,13 +57,10 @@ void Cluster::open(const std::vector<StoreId>& stores, std::uint64_t cache_bytes
     }));
   }
   for (Rank rank = 1; rank <= workers(); ++rank) {
-    worker::Greeting& greeting =
-        greetings_.emplace_back(wire::decode<worker::Greeting>(replies[rank - 1].get().result()));
-    for (std::size_t i = 0; i < dealt[rank - 1].size(); ++i) {
-      const StoreId id = dealt[rank - 1][i];
+    greetings_.push_back(wire::decode<worker::Greeting>(replies[rank - 1].get().result()));
+    for (const StoreId id : dealt[rank - 1]) {
       ranks_[id] = rank;
-      stores_[id] =
-          std::make_unique<RemoteStore>(workers_, rank, id, std::move(greeting.segments[i]));
+      stores_[id] = std::make_unique<RemoteStore>(workers_, rank, id);
     }
   }
   open_own_worker(stores, cache_bytes);
@@ -72,8 +69,7 @@ void Cluster::open(const std::vector<StoreId>& stores, std::uint64_t cache_bytes
 void Cluster::open_own_worker(const std::vector<StoreId>& stores, std::uint64_t cache_bytes) {
   query_bytes_ = std::max(cache_bytes, kLeastQueryBytes);
   worker::WorkerOptions options{std::max(greeting(1).threads, 2U), cache_bytes, [this](StoreId id) {
-                                  return std::make_unique<RemoteStore>(workers_, rank_of(id), id,
-                                                                       std::vector<SegmentId>());
+                                  return std::make_unique<RemoteStore>(workers_, rank_of(id), id);
                                 }};
   // Its tasks are whole documents, whose size the cache's budget says nothing about.
   options.least_task_bytes = cluster_config::Machine::current().memory / 2;

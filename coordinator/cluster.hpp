@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "coordinator/link.hpp"
+#include "coordinator/replicas.hpp"
 
 namespace coppice::coordinator {
 
@@ -24,9 +25,10 @@ class Cluster {
   /// What a query may hold while it is merged here.
   std::uint64_t query_bytes() const { return query_bytes_; }
   transport::Rank rank_of(storage::StoreId store) const { return ranks_.at(store); }
-  /// Forwards each call to the store's worker, except `segments`: that gives those it held when it
-  /// was opened.
+  /// Forwards each call to the store's worker.
   storage::BlockStore& store(storage::StoreId id) const { return *stores_.at(id); }
+  Replicas& replicas() { return replicas_; }
+  const Replicas& replicas() const { return replicas_; }
 
   /// Starts an evaluation, and returns its call number.
   std::uint64_t evaluate(transport::Rank rank, std::string_view job, std::string_view assignment,
@@ -48,6 +50,7 @@ class Cluster {
   std::map<storage::StoreId, transport::Rank> ranks_;
   std::map<storage::StoreId, std::unique_ptr<storage::BlockStore>> stores_;
   std::uint64_t query_bytes_ = 0;
+  Replicas replicas_;
 
   std::mutex loads_mutex_;
   std::vector<double> loads_;

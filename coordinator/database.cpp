@@ -1,5 +1,6 @@
 #include "coordinator/database.hpp"
 
+#include "coordinator/catalog/redundancy.hpp"
 #include "coordinator/catalog/repack.hpp"
 #include "coordinator/load/load_session.hpp"
 #include "coordinator/placement/rebalance.hpp"
@@ -13,10 +14,21 @@ namespace coppice::coordinator {
 
 struct Database::Parts {
   Parts(transport::Transport& transport, std::unique_ptr<storage::Catalog> catalog,
-        std::uint64_t cache_bytes)
+        std::uint64_t cache_bytes, unsigned replicas)
       : cluster(transport),
-        versions(std::move(catalog), cluster, cache_bytes),
+        versions(std::move(catalog), cluster, cache_bytes, replicas),
         workload(versions) {}
+
+  /// Runs `work` on the current version. If a segment is lost, the error names its documents.
+  template <typename Work>
+  auto read(Work work) {
+    const SnapshotPtr snapshot = versions.current();
+    try {
+      return work(*snapshot);
+    } catch (const SegmentLost& lost) {
+      throw naming_documents(lost, *snapshot);
+    }
+  }
 
   /// Removes the documents that `choose` returns, and gives their space back before it returns.
   template <typename Choose>
@@ -46,27 +58,31 @@ const Routes* routes_for(const Query& query, const Snapshot& snapshot) {
 }  // namespace
 
 Database::Database(transport::Transport& transport, std::unique_ptr<storage::Catalog> catalog,
-                   std::uint64_t cache_bytes)
-    : parts_(std::make_unique<Parts>(transport, std::move(catalog), cache_bytes)) {}
+                   std::uint64_t cache_bytes, unsigned replicas)
+    : parts_(std::make_unique<Parts>(transport, std::move(catalog), cache_bytes, replicas)) {}
 
 Database::~Database() = default;
 
 Cluster& Database::cluster() { return parts_->cluster; }
+Versions& Database::versions() { return parts_->versions; }
+Workload& Database::observed_workload() { return parts_->workload; }
 
 void Database::query(const Query& query, Output& output) {
-  const SnapshotPtr snapshot = parts_->versions.current();
-  QueryRun(query, snapshot->corpus(query.collection), routes_for(query, *snapshot), parts_->cluster,
-           output)
-      .write_answer();
+  parts_->read([&](const Snapshot& snapshot) {
+    QueryRun(query, snapshot.corpus(query.collection), routes_for(query, snapshot), parts_->cluster,
+             output)
+        .write_answer();
+  });
   if (is_plain(query)) parts_->workload.observe(query.xpath);
 }
 
 void Database::explain(const Query& query, bool analyze, Output& output) {
-  const SnapshotPtr snapshot = parts_->versions.current();
-  QueryRun run(query, snapshot->corpus(query.collection), routes_for(query, *snapshot),
-               parts_->cluster, output);
-  const Analysis analysis = analyze ? run.analyze() : Analysis();
-  output.write(explanation(run, parts_->cluster, analyze ? &analysis : nullptr));
+  parts_->read([&](const Snapshot& snapshot) {
+    QueryRun run(query, snapshot.corpus(query.collection), routes_for(query, snapshot),
+                 parts_->cluster, output);
+    const Analysis analysis = analyze ? run.analyze() : Analysis();
+    output.write(explanation(run, parts_->cluster, analyze ? &analysis : nullptr));
+  });
 }
 
 LoadSummary Database::load(const std::string& collection, const ByteSource& stream) {
@@ -87,10 +103,11 @@ std::uint64_t Database::remove_collection(const std::string& collection) {
 }
 
 void Database::get(const Collection& collection, const std::string& name, Output& output) {
-  const SnapshotPtr snapshot = parts_->versions.current();
-  const Corpus corpus(snapshot->named(collection, {&name, 1}), snapshot->segments());
-  const Query root{.xpath = "/"};
-  QueryRun(root, corpus, nullptr, parts_->cluster, output).write_answer();
+  parts_->read([&](const Snapshot& snapshot) {
+    const Corpus corpus(snapshot.named(collection, {&name, 1}), snapshot.segments());
+    const Query root{.xpath = "/"};
+    QueryRun(root, corpus, nullptr, parts_->cluster, output).write_answer();
+  });
 }
 
 std::vector<std::string> Database::list(const Collection& collection) {
@@ -116,8 +133,9 @@ std::vector<CollectionStatus> Database::collections() {
 }
 
 std::vector<PathCount> Database::paths(const Collection& collection, const Check& check) {
-  const SnapshotPtr snapshot = parts_->versions.current();
-  return path_tree(snapshot->corpus(collection), parts_->cluster, check);
+  return parts_->read([&](const Snapshot& snapshot) {
+    return path_tree(snapshot.corpus(collection), parts_->cluster, check);
+  });
 }
 
 Status Database::status() {
@@ -146,6 +164,12 @@ Status Database::status() {
     ++worker.copies;
     worker.copied_bytes += copy.stored_bytes;
   }
+  // The lost ones are being asked anyway, and may take long to fail.
+  std::vector<storage::StoreId> stores = parts_->versions.stores();
+  std::erase_if(stores, [&](storage::StoreId store) { return cluster.replicas().is_lost(store); });
+  parts_->versions.survey(stores);
+  status.redundancy = redundancy_of(*snapshot, cluster, parts_->versions);
+  status.degraded = status.redundancy.degraded();
   status.coordinator_cpu_seconds = cpu_seconds(CLOCK_PROCESS_CPUTIME_ID);
   return status;
 }

@@ -25,6 +25,25 @@ struct WorkerStatus {
   double cpu_seconds = 0;  // of its process, since the start
 };
 
+/// A store that cannot give all that it should.
+struct FailingStore {
+  std::uint32_t store = 0;
+  int rank = 0;
+  bool answers = false;
+  std::uint64_t bad_segments = 0;  // missing or damaged; all of them, unless it answers
+  std::string cause;
+};
+
+/// How far the stores fall short of `replicas` sound copies of each segment.
+struct Redundancy {
+  unsigned replicas = 1;
+  std::uint64_t degraded_segments = 0;  // with fewer copies, but at least one
+  std::uint64_t lost_segments = 0;      // with none
+  std::vector<FailingStore> failing_stores;
+
+  bool degraded() const { return degraded_segments + lost_segments + failing_stores.size() > 0; }
+};
+
 struct Status {
   std::uint64_t version = 0;
   std::uint64_t documents = 0;
@@ -32,6 +51,8 @@ struct Status {
   std::uint64_t stored_bytes = 0;
   std::vector<WorkerStatus> workers;
   double coordinator_cpu_seconds = 0;
+  bool degraded = false;  // as `redundancy` has it
+  Redundancy redundancy;
 };
 
 /// A query of the workload, with the statistics of Machdi, Amagasa and Kitagawa.
@@ -98,12 +119,18 @@ struct LoadSummary {
   std::uint64_t segments = 0;
   std::uint64_t source_bytes = 0;
   std::uint64_t stored_bytes = 0;
+  std::uint64_t degraded_segments = 0;  // stored with fewer copies than are asked for
 };
 
 /// Fills the buffer with up to `size` bytes and returns how many; 0 at the end.
 using ByteSource = std::function<std::size_t(char* buffer, std::size_t size)>;
 
+/// Deletes a store that does not answer, so that its worker makes it anew.
+using DiscardStore = std::function<void(storage::StoreId)>;
+
 class Cluster;
+class Versions;
+class Workload;
 
 /// The database as rank 0 serves it. Any thread may call any method; each call sees one version of
 /// the catalog. An absent collection means all of them, and an unknown one is `not_found`.
@@ -114,9 +141,10 @@ class Database {
   using Check = std::function<void()>;
 
   /// Returns once every worker has opened its stores. Takes over receiving on `transport`. The
-  /// workers are told to stop when the database is destroyed, or if this throws.
+  /// workers are told to stop when the database is destroyed, or if this throws. New segments go to
+  /// `replicas` workers each.
   Database(transport::Transport& transport, std::unique_ptr<storage::Catalog> catalog,
-           std::uint64_t cache_bytes);
+           std::uint64_t cache_bytes, unsigned replicas = 1);
   ~Database();
 
   void query(const Query& query, Output& output);
@@ -152,8 +180,10 @@ class Database {
   /// up the stores beyond one for each.
   PlacementReport fit_to_workers();
 
-  /// For the broker, which runs on the same workers.
+  // For the broker and for coordinator/recovery, which are built on the same parts.
   Cluster& cluster();
+  Versions& versions();
+  Workload& observed_workload();
 
  private:
   struct Parts;

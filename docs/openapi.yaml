@@ -91,6 +91,7 @@ paths:
                   documents: {type: integer}
                   replaced: {type: integer}
                   segments: {type: integer}
+                  degraded_segments: {type: integer, description: Those with too few replicas.}
                   source_bytes: {type: integer}
                   stored_bytes: {type: integer}
         default: {$ref: "#/components/responses/Error"}
@@ -280,6 +281,65 @@ paths:
       security: [writing: []]
       responses:
         "200": {$ref: "#/components/responses/Placement"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/check:
+    post:
+      operationId: check
+      summary: Verify every block, the catalog and the broker's log
+      responses:
+        "200":
+          description: What was found, damage included.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Check"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/repair:
+    post:
+      operationId: repair
+      summary: Restore missing and damaged replicas
+      security: [writing: []]
+      responses:
+        "200":
+          description: What was done, and a check made afterwards.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  repaired_segments: {type: integer}
+                  check: {$ref: "#/components/schemas/Check"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/backup:
+    get:
+      operationId: backUp
+      summary: Get a backup
+      responses:
+        "200":
+          description: What `coppice backup` writes. Streamed beyond 64 KB.
+          content:
+            application/vnd.coppice.backup: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/restore:
+    post:
+      operationId: restore
+      summary: Read a backup into an empty database, all or nothing
+      description: On the Unix socket alone. Over TCP, the status is 415.
+      security: [writing: []]
+      requestBody:
+        required: true
+        content:
+          application/vnd.coppice.backup: {}
+      responses:
+        "200":
+          description: It is committed.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  documents: {type: integer}
+                  source_bytes: {type: integer}
+                  subscriptions: {type: integer}
         default: {$ref: "#/components/responses/Error"}
   /v1/subscribe:
     post:
@@ -607,6 +667,20 @@ components:
         source_bytes: {type: integer}
         stored_bytes: {type: integer}
         coordinator_cpu_seconds: {type: number}
+        replicas: {type: integer, description: How many workers are to hold each segment.}
+        degraded: {type: boolean, description: Whether any of the next three is above 0 or not empty.}
+        degraded_segments: {type: integer, description: "With too few sound replicas, but some."}
+        lost_segments: {type: integer, description: With none.}
+        failing_stores:
+          type: array
+          items:
+            type: object
+            properties:
+              store: {type: integer}
+              rank: {type: integer, description: Of its worker.}
+              answers: {type: boolean}
+              bad_segments: {type: integer, description: Those that it cannot give.}
+              cause: {type: string}
         workers:
           type: array
           items:
@@ -621,6 +695,20 @@ components:
               copies: {type: integer, description: Of other workers' streams.}
               copied_bytes: {type: integer}
               cpu_seconds: {type: number}
+    Check:
+      type: object
+      properties:
+        segments: {type: integer}
+        stored_bytes: {type: integer, description: Of all their replicas.}
+        problems: {type: array, items: {type: string}, description: None if all is sound.}
+        damaged_documents:
+          type: array
+          items:
+            type: object
+            properties:
+              collection: {type: string}
+              name: {type: string}
+              lost: {type: boolean, description: Otherwise a repair can mend it.}
     WorkloadEntry:
       type: object
       properties:

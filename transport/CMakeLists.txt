@@ -1,4 +1,4 @@
-coppice_library(coppice_transport SOURCES in_process.cpp PUBLIC coppice_base)
+coppice_library(coppice_transport SOURCES heartbeat.cpp in_process.cpp PUBLIC coppice_base)
 
 # By its own name: find_package(MPI) prefers Open MPI where both are installed.
 pkg_check_modules(MPICH REQUIRED IMPORTED_TARGET mpich)

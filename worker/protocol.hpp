@@ -18,6 +18,8 @@ enum class Verb : std::uint8_t {
   write,     // (store, segments) -> nothing
   erase,     // (store, segment ids) -> nothing
   read,      // (store, segment id, first block, count) -> blocks
+  list,      // (store) -> its segment ids
+  verify,    // (store, segment id, whether it is partial) -> as `verify_segment`
   evaluate,  // (Job, Assignment) -> task results
   join,      // (ShippedJoin) -> nodes; the one request that workers send each other
   usage,     // () -> CPU seconds
@@ -32,19 +34,20 @@ struct Greeting {
   int pid = 0;
   std::string host;
   unsigned threads = 0;
-  std::vector<std::vector<storage::SegmentId>> segments;  // of each store
 
-  static auto fields(auto& self) {
-    return std::tie(self.pid, self.host, self.threads, self.segments);
-  }
+  static auto fields(auto& self) { return std::tie(self.pid, self.host, self.threads); }
 };
 
 struct Failure {
   ErrorCode code = ErrorCode::internal;
   std::string message;
   std::string hint;
+  storage::SegmentId segment{};  // of a `SegmentFault`, and otherwise 0
 
-  static auto fields(auto& self) { return std::tie(self.code, self.message, self.hint); }
+  static Failure of(const std::exception& exception);
+  static auto fields(auto& self) {
+    return std::tie(self.code, self.message, self.hint, self.segment);
+  }
 };
 
 std::uint64_t call_of(std::string_view message);

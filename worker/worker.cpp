@@ -9,6 +9,7 @@
 #include "base/stopwatch.hpp"
 #include "base/thread_pool.hpp"
 #include "base/wire.hpp"
+#include "storage/segment/verify.hpp"
 #include "worker/executor.hpp"
 #include "worker/protocol.hpp"
 
@@ -86,9 +87,7 @@ class Worker {
       in.varint();
       work(in, reply);
     } catch (const std::exception& exception) {
-      const Error error = as_error(exception);
-      reply = wire::encode(Verb::failure, call.second,
-                           Failure{error.code(), error.what(), error.hint()});
+      reply = wire::encode(Verb::failure, call.second, Failure::of(exception));
     }
     transport_->send(call.first, std::move(reply));
   }
@@ -107,7 +106,11 @@ class Worker {
     if (verb == Verb::write)
       return named.write(wire::take<std::vector<storage::StoredSegment>>(in));
     if (verb == Verb::erase) return named.erase(wire::take<std::vector<SegmentId>>(in));
+    if (verb == Verb::list) return wire::put(reply, named.segments());
     const auto segment = wire::take<SegmentId>(in);
+    if (verb == Verb::verify) {
+      return wire::put(reply, storage::verify_segment(named, segment, wire::take<bool>(in)));
+    }
     const auto first = wire::take<std::uint32_t>(in);
     wire::put(reply, named.read(segment, first, wire::take<std::uint32_t>(in)));
   }
@@ -115,12 +118,8 @@ class Worker {
   Greeting open(const std::vector<StoreId>& ids) {
     std::array<char, HOST_NAME_MAX + 1> host{};
     gethostname(host.data(), HOST_NAME_MAX);
-    Greeting greeting{getpid(), host.data(), options_->threads};
-    for (const StoreId id : ids) {
-      stores_[id] = options_->open_store(id);
-      greeting.segments.push_back(stores_[id]->segments());
-    }
-    return greeting;
+    for (const StoreId id : ids) stores_[id] = options_->open_store(id);
+    return {getpid(), host.data(), options_->threads};
   }
 
   storage::BlockStore& store(StoreId id) { return *stores_.at(id); }

@@ -1,5 +1,6 @@
 #include "coordinator/broker/broker.hpp"
 
+#include "base/first_failure.hpp"
 #include "coordinator/broker/archive.hpp"
 #include "coordinator/broker/shards.hpp"
 #include "worker/broker/bindings.hpp"
@@ -59,6 +60,34 @@ Published Broker::publish(std::span<const std::string_view> parcels,
   failures_ += published.failures;
   return published;
 }
+
+std::unique_ptr<storage::BrokerImage> Broker::image(const std::function<void()>& meanwhile) {
+  const std::lock_guard lock(amending_);
+  const std::unique_lock between = hold_publishers();
+  meanwhile();
+  return store_->image();
+}
+
+bool Broker::is_unused() {
+  const std::lock_guard lock(amending_);
+  return !has_been_used();
+}
+
+bool Broker::replace_if_unused(const std::function<void()>& commit) {
+  const std::lock_guard lock(amending_);
+  const std::unique_lock between = hold_publishers();
+  if (has_been_used()) return false;
+  // After a failure the store may have committed even so.
+  FirstFailure failure;
+  failure.attempt(commit);
+  registry_.reset();
+  shards_->forget();
+  failure.attempt([&] { log_.reload(); });
+  failure.rethrow();
+  return true;
+}
+
+bool Broker::has_been_used() { return registry().size() > 0 || log_.state().last_sequence > 0; }
 
 BrokerStatus Broker::status() {
   const std::lock_guard lock(amending_);

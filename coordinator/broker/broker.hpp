@@ -37,6 +37,13 @@ class Broker {
   Published publish(std::span<const std::string_view> parcels,
                     const Database::Collection& collection);
 
+  /// Its stored state. `meanwhile` runs at the same moment, between two publications.
+  std::unique_ptr<storage::BrokerImage> image(const std::function<void()>& meanwhile = [] {});
+  /// Whether it has no subscription, and has never delivered.
+  bool is_unused();
+  /// If it is unused, runs `commit`, which replaces its stored state, and follows that.
+  bool replace_if_unused(const std::function<void()>& commit);
+
   DeliveryLog& log() { return log_; }
   BrokerStatus status();
 
@@ -52,6 +59,7 @@ class Broker {
  private:
   // These need `amending_`.
   Registry& registry();
+  bool has_been_used();
   void commit(const Amendment& amendment);
   void load_shards();
   std::unique_lock<std::shared_mutex> hold_publishers();

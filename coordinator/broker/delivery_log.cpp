@@ -144,6 +144,11 @@ void DeliveryLog::set_retention(const RetentionChange& change) {
        std::min(change.seconds.value_or(state_.retention.seconds), kMostRetention)}));
 }
 
+void DeliveryLog::reload() {
+  const std::lock_guard turn(writing_);
+  adopt(store_->log_state());
+}
+
 void DeliveryLog::trim_if_due() {
   if (Clock::now() >= next_trim_) trim();
 }

@@ -47,6 +47,8 @@ class DeliveryLog {
   /// These two first drop what has passed the retention.
   storage::LogState state();
   void set_retention(const RetentionChange& change);
+  /// Follows a store whose log has been replaced. Nothing may have been appended before.
+  void reload();
 
  private:
   using Clock = std::chrono::steady_clock;

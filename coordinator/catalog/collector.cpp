@@ -30,9 +30,10 @@ void Collector::collect() {
     const std::lock_guard lock(mutex_);
     garbage.swap(unerased_);
     std::erase_if(retired_, [&](const Retired& segment) {
-      const bool free = segment.lease.expired();
-      if (free) garbage[segment.store].push_back(segment.id);
-      return free;
+      if (!segment.lease.expired() || cluster_->replicas().is_lost(segment.store)) return false;
+      cluster_->replicas().forget({segment.store, segment.id});
+      garbage[segment.store].push_back(segment.id);
+      return true;
     });
   }
   for (const auto& [store, segments] : garbage) {

@@ -11,8 +11,8 @@
 
 namespace coppice::coordinator {
 
-/// Erases the segments that no catalog version names, once their last lease has gone. What is left
-/// at a stop is found again at the next start. Safe for any thread.
+/// Erases the segments that no catalog version names, once their last lease has gone and their
+/// store answers. What is left at a stop is found again at the next start. Safe for any thread.
 class Collector {
  public:
   explicit Collector(Cluster& cluster);

@@ -1,5 +1,8 @@
 #include "coordinator/catalog/corpus.hpp"
 
+#include <fmt/core.h>
+
+#include "coordinator/catalog/consistency.hpp"
 #include "storage/segment/path_table.hpp"
 
 namespace coppice::coordinator {
@@ -51,6 +54,27 @@ class SummarySum {
   bool by_path_ = true;
 };
 
+void check_record(const storage::DocumentRecord& document, const Segments& segments) {
+  const auto is_known = [&](const storage::DocumentPart& part) {
+    return segments.contains(part.segment);
+  };
+  if (is_whole(document) && std::ranges::all_of(document.parts, is_known)) return;
+  throw Error(ErrorCode::damaged, fmt::format("the catalog lacks a part of '{}'", document.name),
+              "Load that document again, remove it, or restore a backup.");
+}
+
+storage::Directory directory_of(const storage::SegmentRecord& segment) {
+  try {
+    return storage::read_directory(segment.directory);
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::damaged) throw;
+    throw Error(ErrorCode::damaged,
+                fmt::format("the catalog's record of segment {} is damaged: {}",
+                            static_cast<std::uint64_t>(segment.id), error.what()),
+                "Run `coppice repair`.");
+  }
+}
+
 }  // namespace
 
 Corpus::Corpus(std::span<const DocumentPtr> documents, const Segments& segments) {
@@ -60,7 +84,7 @@ Corpus::Corpus(std::span<const DocumentPtr> documents, const Segments& segments)
   const auto home_of = [&](storage::SegmentId id) {
     const storage::SegmentRecord& segment = *segments.at(id);
     if (!documents_in.contains(id)) {
-      const storage::Directory directory = storage::read_directory(segment.directory);
+      const storage::Directory directory = directory_of(segment);
       documents_in[id] = directory.documents();
       paths_in[id] = sum.add(directory);
       outline.add(directory);
@@ -69,6 +93,7 @@ Corpus::Corpus(std::span<const DocumentPtr> documents, const Segments& segments)
   };
 
   for (const DocumentPtr& document : documents) {
+    check_record(*document, segments);
     const storage::DocumentPart& first = document->parts.at(0);
     if (document->parts.size() > 1) {
       worker::Task& whole = whole_tasks.emplace_back(worker::Task{.document = document->order});

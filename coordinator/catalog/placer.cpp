@@ -6,45 +6,42 @@
 namespace coppice::coordinator {
 namespace {
 
+using storage::SegmentId;
+using storage::SegmentRecord;
+using storage::StoreId;
+
 /// Each batch is one transaction of its store.
 constexpr std::uint64_t kBatchBytes = std::uint64_t{2} << 20;
 
+std::uint64_t size_of(const std::vector<std::string>& blocks) {
+  std::uint64_t bytes = 0;
+  for (const std::string& block : blocks) bytes += block.size();
+  return bytes;
+}
+
 }  // namespace
 
-Placer::Placer(Cluster& cluster, Versions& versions) : cluster_(&cluster), versions_(&versions) {
-  for (const storage::StoreId store : versions.open_stores()) lanes_[store];
-  const SnapshotPtr snapshot = versions.current();
-  for (const auto& [id, segment] : snapshot->segments()) {
-    for (const storage::StoreId home : segment->homes) {
-      const auto lane = lanes_.find(home);
-      if (lane != lanes_.end()) lane->second.stored_bytes += segment->stored_bytes;
-    }
-  }
-}
+Placer::Placer(Cluster& cluster, Versions& versions, Needs needs)
+    : cluster_(&cluster), versions_(&versions), needs_(needs) {}
 
 Placer::~Placer() {
   lanes_.clear();  // waits for the writes
   for (const SegmentPtr& segment : segments_) versions_->collector().retire(segment);
 }
 
-storage::SegmentId Placer::add(std::vector<std::string> blocks, std::uint64_t source_bytes) {
-  const auto emptiest = std::ranges::min_element(
-      lanes_, {}, [](const auto& candidate) { return candidate.second.stored_bytes; });
-  return add_to(emptiest->first, std::move(blocks), source_bytes);
+SegmentId Placer::add(std::vector<std::string> blocks, std::uint64_t source_bytes) {
+  const Homes homes = chooser().choose({}, size_of(blocks));
+  return add_to(homes, std::move(blocks), source_bytes);
 }
 
-storage::SegmentId Placer::add_to(storage::StoreId store, std::vector<std::string> blocks,
-                                  std::uint64_t source_bytes) {
-  Lane& lane = lanes_.at(store);
-  std::uint64_t bytes = 0;
-  for (const std::string& block : blocks) bytes += block.size();
-  const storage::SegmentId id = versions_->new_segment_id();
-  segments_.push_back(std::make_shared<const storage::SegmentRecord>(
-      storage::SegmentRecord{id, {store}, bytes, source_bytes, blocks.at(0)}));
-  lane.batch.push_back({id, std::move(blocks)});
-  lane.stored_bytes += bytes;
-  lane.batch_bytes += bytes;
-  if (lane.batch_bytes >= kBatchBytes) flush(store, lane);
+SegmentId Placer::add_to(const Homes& homes, std::vector<std::string> blocks,
+                         std::uint64_t source_bytes) {
+  const std::uint64_t bytes = size_of(blocks);
+  const SegmentId id = versions_->new_segment_id();
+  segments_.push_back(std::make_shared<const SegmentRecord>(
+      SegmentRecord{id, homes, bytes, source_bytes, blocks.at(0)}));
+  for (const StoreId home : std::span(homes).subspan(1)) enqueue(home, {id, blocks}, bytes);
+  enqueue(homes.front(), {id, std::move(blocks)}, bytes);
   return id;
 }
 
@@ -52,18 +49,62 @@ std::vector<SegmentPtr> Placer::finish() {
   for (auto& [store, lane] : lanes_) {
     if (!lane.batch.empty()) flush(store, lane);
   }
-  for (auto& [store, lane] : lanes_) {
-    if (lane.writing.valid()) lane.writing.get();
-  }
+  for (auto& [store, lane] : lanes_) await(store, lane);
+  for (SegmentPtr& segment : segments_) leave_failed_homes(segment);
   return std::exchange(segments_, {});
 }
 
-void Placer::flush(storage::StoreId store, Lane& lane) {
-  if (lane.writing.valid()) lane.writing.get();
-  lane.writing = std::async(std::launch::async,
-                            [target = &cluster_->store(store),
-                             batch = std::exchange(lane.batch, {})] { target->write(batch); });
+HomeChooser& Placer::chooser() {
+  if (chooser_) return *chooser_;
+  chooser_ = versions_->home_chooser();
+  const SnapshotPtr snapshot = versions_->current();
+  for (const auto& [id, segment] : snapshot->segments()) {
+    chooser_->count(segment->homes, segment->stored_bytes);
+  }
+  return *chooser_;
+}
+
+void Placer::enqueue(StoreId store, storage::StoredSegment segment, std::uint64_t bytes) {
+  Lane& lane = lanes_[store];
+  lane.batch.push_back(std::move(segment));
+  lane.batch_bytes += bytes;
+  if (lane.batch_bytes >= kBatchBytes) flush(store, lane);
+}
+
+void Placer::flush(StoreId store, Lane& lane) {
+  await(store, lane);
+  std::vector<storage::StoredSegment> batch = std::exchange(lane.batch, {});
   lane.batch_bytes = 0;
+  if (lane.failure) return;
+  lane.writing = std::async(
+      std::launch::async,
+      [target = &cluster_->store(store), batch = std::move(batch)] { target->write(batch); });
+}
+
+void Placer::await(StoreId store, Lane& lane) {
+  if (!lane.writing.valid()) return;
+  try {
+    lane.writing.get();
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::unavailable) throw;
+    // If the store is gone, and not just full, the next attempt is to do without it.
+    versions_->survey({&store, 1});
+    if (needs_ == Needs::every_home || chooser().homes_each() == 1) throw;
+    lane.failure = error;
+    chooser().exclude(store);
+  }
+}
+
+void Placer::leave_failed_homes(SegmentPtr& segment) {
+  const auto has_failed = [&](StoreId store) { return lanes_.at(store).failure.has_value(); };
+  SegmentRecord strays{.id = segment->id};
+  std::ranges::copy_if(segment->homes, std::back_inserter(strays.homes), has_failed);
+  if (strays.homes.empty()) return;
+  if (strays.homes == segment->homes) throw Error(*lanes_.at(strays.homes[0]).failure);
+  SegmentRecord rest = *segment;
+  std::erase_if(rest.homes, has_failed);
+  segment = std::make_shared<const SegmentRecord>(std::move(rest));
+  versions_->collector().retire(std::make_shared<const SegmentRecord>(std::move(strays)));
 }
 
 }  // namespace coppice::coordinator

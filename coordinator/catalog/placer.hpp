@@ -2,39 +2,50 @@
 
 #include <future>
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "coordinator/catalog/versions.hpp"
 
 namespace coppice::coordinator {
 
-/// Gives new segments their homes, each on the store with the least data, and writes them in
-/// batches while more arrive. What is not taken by `finish` becomes garbage.
+/// Gives new segments their homes, on the stores with the least data, and writes them in batches
+/// while more arrive. What is not taken by `finish` becomes garbage.
 class Placer {
  public:
-  Placer(Cluster& cluster, Versions& versions);
+  /// Whether a store that fails ends the work, or only costs its segments a home. Data that is
+  /// already stored must never move to fewer homes than it has.
+  enum class Needs : std::uint8_t { every_home, any_home };
+
+  Placer(Cluster& cluster, Versions& versions, Needs needs = Needs::every_home);
   ~Placer();
 
   /// `blocks` must be a well-formed segment. It may wait for an earlier batch, and throw its error.
   storage::SegmentId add(std::vector<std::string> blocks, std::uint64_t source_bytes);
-  /// Likewise, on one of the open stores.
-  storage::SegmentId add_to(storage::StoreId store, std::vector<std::string> blocks,
+  /// Likewise, on some of the open stores.
+  storage::SegmentId add_to(const Homes& homes, std::vector<std::string> blocks,
                             std::uint64_t source_bytes);
   /// Returns once every segment is durable.
   std::vector<SegmentPtr> finish();
 
  private:
   struct Lane {
-    std::uint64_t stored_bytes = 0;
     std::vector<storage::StoredSegment> batch;
     std::uint64_t batch_bytes = 0;
     std::future<void> writing;
+    std::optional<Error> failure;
   };
 
+  HomeChooser& chooser();
+  void enqueue(storage::StoreId store, storage::StoredSegment segment, std::uint64_t bytes);
   void flush(storage::StoreId store, Lane& lane);
+  void await(storage::StoreId store, Lane& lane);
+  void leave_failed_homes(SegmentPtr& segment);
 
   Cluster* cluster_;
   Versions* versions_;
+  Needs needs_;
+  std::optional<HomeChooser> chooser_;
   std::map<storage::StoreId, Lane> lanes_;
   std::vector<SegmentPtr> segments_;
 };

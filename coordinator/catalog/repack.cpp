@@ -4,6 +4,7 @@
 
 #include "base/log.hpp"
 #include "coordinator/catalog/placer.hpp"
+#include "coordinator/catalog/replica_reader.hpp"
 #include "storage/segment/builder.hpp"
 #include "storage/segment/encoder.hpp"
 #include "storage/segment/replay.hpp"
@@ -23,7 +24,8 @@ std::map<SegmentId, std::vector<DocumentPtr>> survivors(const Snapshot& snapshot
   std::erase_if(left, [&](const auto& entry) {
     std::uint64_t live_bytes = 0;
     for (const DocumentPtr& document : entry.second) live_bytes += document->source_bytes;
-    return 2 * live_bytes >= snapshot.segments().at(entry.first)->source_bytes;
+    const auto segment = snapshot.segments().find(entry.first);
+    return segment == snapshot.segments().end() || 2 * live_bytes >= segment->second->source_bytes;
   });
   return left;
 }
@@ -51,7 +53,8 @@ Revision repacked(const Snapshot& snapshot, Cluster& cluster, Versions& versions
   storage::Cache no_cache(0);
   std::uint32_t names = 0;
   for (const auto& [id, documents] : survivors(snapshot)) {
-    storage::SegmentTree tree(no_cache, cluster.store(snapshot.segments().at(id)->homes[0]), id);
+    ReplicaReader source(cluster, *snapshot.segments().at(id));
+    storage::SegmentTree tree(no_cache, source, id);
     for (const DocumentPtr& document : documents) {
       replay(tree, document->parts[0].ordinal, document->source_bytes, names, builder);
       revision.dropped.push_back(document);

@@ -4,6 +4,8 @@
 #include <set>
 #include <utility>
 
+#include "storage/segment/fault.hpp"
+
 namespace coppice::coordinator {
 namespace {
 
@@ -52,9 +54,26 @@ std::vector<SegmentPtr> new_in(const Revision& revision, const Snapshot& before)
 
 }  // namespace
 
+void Revision::follow_moves(const Snapshot& snapshot, const std::map<SegmentId, SegmentId>& moved) {
+  const auto was_moved = [&](const storage::DocumentPart& part) {
+    return moved.contains(part.segment);
+  };
+  for (const DocumentPtr& document : snapshot.documents()) {
+    if (std::ranges::none_of(document->parts, was_moved)) continue;
+    dropped.push_back(document);
+    for (storage::DocumentPart& part : added.emplace_back(*document).parts) {
+      if (was_moved(part)) part.segment = moved.at(part.segment);
+    }
+  }
+}
+
 Versions::Versions(std::unique_ptr<storage::Catalog> catalog, Cluster& cluster,
-                   std::uint64_t cache_bytes)
-    : catalog_(std::move(catalog)), collector_(cluster) {
+                   std::uint64_t cache_bytes, unsigned replicas)
+    : catalog_(std::move(catalog)),
+      cluster_(&cluster),
+      replicas_(replicas),
+      collector_(cluster),
+      watch_(cluster, std::bind_front(&Versions::retire_strays, this)) {
   storage::CatalogContents contents = catalog_->read();
   std::vector<StoreId> stores = contents.stores;
   storage::CatalogChange growth;
@@ -63,27 +82,61 @@ Versions::Versions(std::unique_ptr<storage::Catalog> catalog, Cluster& cluster,
     growth.added_stores.push_back(stores.back());
   }
   cluster.open(stores, cache_bytes);
+  // A store comes into being when it is first used, which must be before the catalog lists it.
+  for (const StoreId store : growth.added_stores) cluster.store(store).segments();
   if (!growth.added_stores.empty()) contents.version = catalog_->commit(growth);
   open_stores_.assign(stores.begin(), stores.begin() + cluster.workers());
   spare_stores_.assign(stores.begin() + cluster.workers(), stores.end());
   stored_workload_ = std::move(contents.workload);
   adopt(std::move(contents));
-  find_garbage(cluster, stores);
+  watch_.survey(stores);
+  const std::map<StoreId, Error> lost = cluster.replicas().lost();
+  for (const auto& [store, cause] : lost) {
+    if (lost.size() == stores.size() || !storage::is_store_failure(cause)) throw Error(cause);
+  }
 }
 
-void Versions::find_garbage(Cluster& cluster, const std::vector<StoreId>& stores) {
-  Segments named = current_->segments();
-  named.insert(current_->layout().copies.begin(), current_->layout().copies.end());
-  if (!named.empty()) last_segment_ = static_cast<std::uint64_t>(named.rbegin()->first);
-  for (const StoreId store : stores) {
-    for (const SegmentId id : cluster.store(store).segments()) {
-      last_segment_ = std::max(last_segment_.load(), static_cast<std::uint64_t>(id));
-      if (!named.contains(id)) {
-        collector_.retire(std::make_shared<const storage::SegmentRecord>(
-            storage::SegmentRecord{.id = id, .homes = {store}}));
-      }
-    }
+void Versions::retire_strays(StoreId store, std::span<const SegmentId> strays) {
+  for (const SegmentId id : strays) {
+    reserve(id);
+    collector_.retire(std::make_shared<const storage::SegmentRecord>(
+        storage::SegmentRecord{.id = id, .homes = {store}}));
   }
+}
+
+void Versions::reserve(SegmentId id) {
+  const std::lock_guard lock(mutex_);
+  last_segment_ = std::max(last_segment_, static_cast<std::uint64_t>(id));
+}
+
+SegmentId Versions::new_segment_id() {
+  const std::lock_guard lock(mutex_);
+  return SegmentId{++last_segment_};
+}
+
+HomeChooser Versions::home_chooser() {
+  const auto is_lost = [&](StoreId store) { return cluster_->replicas().is_lost(store); };
+  if (std::ranges::all_of(open_stores_, is_lost)) survey(open_stores_);
+  const std::map<StoreId, Error> lost = cluster_->replicas().lost();
+  std::map<StoreId, std::string> hosts;
+  for (const StoreId store : open_stores_) {
+    if (!lost.contains(store)) hosts[store] = cluster_->greeting(cluster_->rank_of(store)).host;
+  }
+  if (hosts.empty()) throw Error(lost.at(open_stores_.front()));
+  return {hosts, replicas_};
+}
+
+std::vector<StoreId> Versions::stores() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<StoreId> all = open_stores_;
+  all.insert(all.end(), spare_stores_.begin(), spare_stores_.end());
+  return all;
+}
+
+void Versions::forget_spare_stores() {
+  for (const StoreId store : spare_stores_) watch_.dismiss(store);
+  const std::lock_guard lock(mutex_);
+  spare_stores_.clear();
 }
 
 SnapshotPtr Versions::current() const {
@@ -92,6 +145,12 @@ SnapshotPtr Versions::current() const {
 }
 
 void Versions::publish(SnapshotPtr snapshot) {
+  for (const auto& [id, segment] : snapshot->segments()) {
+    cluster_->replicas().enlist(id, segment->homes);
+  }
+  for (const storage::CopyRecord& copy : snapshot->layout().layout.copies) {
+    cluster_->replicas().enlist(copy.id, {&copy.store, 1}, copy.original);
+  }
   const std::lock_guard lock(mutex_);
   current_.swap(snapshot);
 }
@@ -99,11 +158,13 @@ void Versions::publish(SnapshotPtr snapshot) {
 void Versions::adopt(storage::CatalogContents contents) {
   Segments segments;
   for (storage::SegmentRecord& segment : contents.segments) {
+    reserve(segment.id);
     SegmentPtr& record = segments[segment.id];
     record = std::make_shared<const storage::SegmentRecord>(std::move(segment));
   }
   LeasedLayout layout{std::move(contents.layout)};
   for (const storage::CopyRecord& copy : layout.layout.copies) {
+    reserve(copy.id);
     layout.copies[copy.id] = std::make_shared<const storage::SegmentRecord>(
         storage::SegmentRecord{copy.id, {copy.store}, copy.stored_bytes});
   }
@@ -116,15 +177,23 @@ void Versions::adopt(storage::CatalogContents contents) {
                                            std::move(documents), std::move(layout)));
 }
 
+void Versions::hold(const std::function<void(SnapshotPtr, storage::Catalog&)>& look) {
+  const std::lock_guard lock(writing_);
+  if (attempt_) conclude(has_happened());
+  look(current(), *catalog_);
+}
+
 void Versions::commit(const std::function<Revision(const Snapshot&)>& revise) {
   const std::lock_guard lock(writing_);
   if (attempt_) conclude(has_happened());
   const SnapshotPtr before = current();
   Revision revision = revise(*before);
-  storage::CatalogChange change{.workload = std::move(revision.workload)};
+  storage::CatalogChange change{.workload = std::move(revision.workload),
+                                .broker = revision.broker};
   if (revision.drop_spare_stores) change.dropped_stores = spare_stores_;
   if (revision.dropped.empty() && revision.added.empty() && revision.stored.empty() &&
-      !revision.layout && !change.workload && change.dropped_stores.empty()) {
+      !revision.layout && !change.workload && change.dropped_stores.empty() &&
+      change.broker == nullptr) {
     return;
   }
   std::vector<DocumentPtr> documents = documents_after(*before, revision, change);
@@ -184,7 +253,7 @@ void Versions::conclude(bool happened) {
     return;
   }
   publish(attempt.after);
-  if (attempt.drops_spare_stores) spare_stores_.clear();
+  if (attempt.drops_spare_stores) forget_spare_stores();
   for (const auto& [id, segment] : attempt.unnamed) collector_.retire(segment);
 }
 

@@ -1,11 +1,12 @@
 #pragma once
 
-#include <atomic>
 #include <functional>
 #include <mutex>
 
 #include "coordinator/catalog/collector.hpp"
+#include "coordinator/catalog/home_chooser.hpp"
 #include "coordinator/catalog/snapshot.hpp"
+#include "coordinator/catalog/store_watch.hpp"
 
 namespace coppice::coordinator {
 
@@ -20,25 +21,41 @@ struct Revision {
   std::optional<std::vector<storage::WorkloadRecord>> workload;
   /// Gives up the stores that are not open for new segments. They must be left empty.
   bool drop_spare_stores = false;
+  storage::BrokerImage* broker = nullptr;  // as in `CatalogChange`
+
+  /// Makes the documents of `snapshot` name the new ids of the segments that have `moved`.
+  void follow_moves(const Snapshot& snapshot,
+                    const std::map<storage::SegmentId, storage::SegmentId>& moved);
 };
 
 /// The catalog's current version, and the one way to make the next. Safe for any thread.
 class Versions {
  public:
-  /// Adds a store for each worker that has none, and opens the cluster.
-  Versions(std::unique_ptr<storage::Catalog> catalog, Cluster& cluster, std::uint64_t cache_bytes);
+  /// Adds a store for each worker that has none, and opens the cluster. Throws if no store answers.
+  Versions(std::unique_ptr<storage::Catalog> catalog, Cluster& cluster, std::uint64_t cache_bytes,
+           unsigned replicas = 1);
 
   SnapshotPtr current() const;
   /// Commits what `revise` makes of the current version. Writers take turns; readers never wait.
   /// If it throws, nothing has changed, unless the error says that this is unknown. The next commit
   /// then finds out first.
   void commit(const std::function<Revision(const Snapshot&)>& revise);
+  /// Calls `look` between two commits, with the current version and the catalog that stores it.
+  void hold(const std::function<void(SnapshotPtr, storage::Catalog&)>& look);
 
+  /// How many homes each segment is to have.
+  unsigned replicas() const { return replicas_; }
+  /// Over the open stores that are not lost. Throws if there is none.
+  HomeChooser home_chooser();
+  /// As `StoreWatch::survey`.
+  void survey(std::span<const storage::StoreId> stores) { watch_.survey(stores); }
+  /// The open ones, and then the spare ones.
+  std::vector<storage::StoreId> stores() const;
   /// One store for each worker: where new segments go.
   const std::vector<storage::StoreId>& open_stores() const { return open_stores_; }
   /// As it was stored when the cluster started.
   const std::vector<storage::WorkloadRecord>& stored_workload() const { return stored_workload_; }
-  storage::SegmentId new_segment_id() { return storage::SegmentId{++last_segment_}; }
+  storage::SegmentId new_segment_id();
   Collector& collector() { return collector_; }
 
  private:
@@ -56,19 +73,25 @@ class Versions {
   void conclude(bool happened);
 
   void adopt(storage::CatalogContents contents);
+  void forget_spare_stores();
   void publish(SnapshotPtr snapshot);
-  void find_garbage(Cluster& cluster, const std::vector<storage::StoreId>& stores);
+  void retire_strays(storage::StoreId store, std::span<const storage::SegmentId> strays);
+  /// Keeps new segments from getting this id.
+  void reserve(storage::SegmentId id);
 
   std::unique_ptr<storage::Catalog> catalog_;
+  Cluster* cluster_;
   std::vector<storage::StoreId> open_stores_;
-  std::vector<storage::StoreId> spare_stores_;
+  unsigned replicas_;
   std::vector<storage::WorkloadRecord> stored_workload_;
-  std::atomic<std::uint64_t> last_segment_ = 0;
   std::mutex writing_;
   std::optional<Attempt> attempt_;
   mutable std::mutex mutex_;
+  std::vector<storage::StoreId> spare_stores_;  // changed under both mutexes
   SnapshotPtr current_;
+  std::uint64_t last_segment_ = 0;
   Collector collector_;
+  StoreWatch watch_;
 };
 
 }  // namespace coppice::coordinator

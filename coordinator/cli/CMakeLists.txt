@@ -8,11 +8,12 @@ coppice_library(coppice_command_line
   PUBLIC coppice_http coppice_cluster_config
   PRIVATE Boost::program_options)
 
-add_executable(coppice main.cpp broker_commands.cpp cluster_commands.cpp corpus_commands.cpp
+add_executable(coppice main.cpp backup_commands.cpp backup_file.cpp broker_commands.cpp
+               check_commands.cpp cluster_commands.cpp corpus_commands.cpp
                listen_command.cpp ordered_output.cpp
                paths_command.cpp placement_commands.cpp query_command.cpp query_file.cpp
                static_fmt.cpp)
-target_link_libraries(coppice PRIVATE coppice_command_line)
+target_link_libraries(coppice PRIVATE coppice_backup coppice_command_line)
 target_link_options(coppice PRIVATE -static-libstdc++ -static-libgcc)
 set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS COPPICE_VERSION="${PROJECT_VERSION}")

@@ -22,13 +22,15 @@ Resources running_resources(const DatabaseFolder& folder, const Status& status) 
   Settings settings = cluster_config::read_settings(folder);
   settings.workers = static_cast<unsigned>(status.workers.size());
   settings.threads = status.workers.at(0).threads;
+  settings.replicas = status.redundancy.replicas;
   return cluster_config::resolve(settings);
 }
 
 bool satisfies(const Resources& running, const Settings& wanted) {
   return wanted.workers.value_or(running.workers) == running.workers &&
          wanted.threads.value_or(running.threads) == running.threads &&
-         wanted.memory.value_or(running.memory) == running.memory;
+         wanted.memory.value_or(running.memory) == running.memory &&
+         wanted.replicas.value_or(running.replicas) == running.replicas;
 }
 
 Error running_otherwise(const std::string& shape) {
@@ -41,6 +43,7 @@ std::string checked_shape(const Resources& running, const Settings& wanted) {
   std::string shape =
       fmt::format("{}, each with {} and {} of cache", format_count(running.workers, "worker"),
                   format_count(running.threads, "thread"), format_size(running.memory));
+  if (running.replicas > 1) shape += fmt::format(", and {} replicas", running.replicas);
   if (!satisfies(running, wanted)) throw running_otherwise(shape);
   return shape;
 }
@@ -68,12 +71,29 @@ void check_network(const std::optional<http::NetworkOptions>& running, const Arg
               "Run 'coppice stop', and then start it again.");
 }
 
-ExitStatus start(const Arguments& arguments, Console& console) {
-  cluster_config::LaunchOptions options{.settings = with_resource_options({}, arguments),
-                                        .cluster_file = arguments.path("config").value_or("")};
-  if (const auto workers = arguments.number("workers", 1, cluster_config::kMaxWorkers)) {
-    options.settings.workers = static_cast<unsigned>(*workers);
+/// What is degraded, and what to do about it, a line each.
+std::vector<std::string> shortfalls(const Redundancy& redundancy) {
+  std::vector<std::string> lines;
+  lines.reserve(redundancy.failing_stores.size());
+  for (const FailingStore& store : redundancy.failing_stores) {
+    lines.push_back(fmt::format("store {}, on worker {}, cannot give {}: {}", store.store,
+                                store.rank, format_count(store.bad_segments, "segment"),
+                                one_line(store.cause)));
   }
+  if (redundancy.degraded_segments > 0) {
+    lines.push_back(fmt::format("{} with fewer than {} replicas: run 'coppice repair'",
+                                format_count(redundancy.degraded_segments, "segment"),
+                                redundancy.replicas));
+  }
+  if (redundancy.lost_segments > 0) {
+    lines.push_back(format_count(redundancy.lost_segments, "segment") +
+                    " with no replica left: 'coppice check' names the documents");
+  }
+  return lines;
+}
+
+ExitStatus start(const Arguments& arguments, Console& console) {
+  cluster_config::LaunchOptions options = read_launch_options(arguments);
   append_network_options(read_network_options(arguments), options.node_arguments);
   const std::optional<ClusterFile> file = governing_file(database_path(arguments), arguments);
   const auto folder = DatabaseFolder::open_or_create(database_path(arguments));
@@ -90,6 +110,9 @@ ExitStatus start(const Arguments& arguments, Console& console) {
   database.cancel_idle_timeout();
   console.note(fmt::format("{}: {}.", launched ? "Started" : "Already running", shape));
   if (state.network) console.note(describe_listening(*state.network, folder.path()));
+  for (const std::string& line : shortfalls(status.redundancy)) {
+    console.note("Degraded: " + line + '.');
+  }
   if (const std::uint64_t spare = state.spare_stores; spare > 0) {
     console.note(fmt::format("The workers also serve {}, which 'coppice resize {}' gives up.",
                              format_count(spare, "spare store"), status.workers.size()));
@@ -113,11 +136,15 @@ ExitStatus status(const Arguments& arguments, Console& console) {
     console.write(http::encode(status));
     return ExitStatus::success;
   }
-  console.write(fmt::format(
-      "database   {}\ndocuments  {}\nsource     {}\nstored     {}\ncpu        {:.2f} s at the "
-      "coordinator\n\n",
-      folder.path().native(), status.documents, format_size(status.source_bytes),
-      format_size(status.stored_bytes), status.coordinator_cpu_seconds));
+  console.write(
+      fmt::format("database   {}\ndocuments  {}\nsource     {}\nstored     {}\nreplicas   {}\n",
+                  folder.path().native(), status.documents, format_size(status.source_bytes),
+                  format_size(status.stored_bytes), status.redundancy.replicas));
+  for (const std::string& line : shortfalls(status.redundancy)) {
+    console.write("degraded   " + line + '\n');
+  }
+  console.write(
+      fmt::format("cpu        {:.2f} s at the coordinator\n\n", status.coordinator_cpu_seconds));
   constexpr std::string_view kRow = "{:>6} {:>8} {:>8} {:>9} {:>11} {:>7} {:>11} {:>10}  {}\n";
   console.write(fmt::format(kRow, "worker", "pid", "threads", "segments", "stored", "copies",
                             "copied", "cpu", "host"));
@@ -140,9 +167,10 @@ Command start_command() {
           "The database remembers these settings, but for --listen and its limits. Other commands\n"
           "start the cluster when they need it, and then it stops after 30 idle minutes; started\n"
           "here, it runs until stopped.",
-      .options = {{"workers", "N", "worker processes"},
+      .options = {kWorkersOption,
                   kThreadsOption,
                   kMemoryOption,
+                  kReplicasOption,
                   kConfigOption,
                   kListenOption,
                   kMaxConnectionsOption,
@@ -152,6 +180,7 @@ Command start_command() {
       .examples =
           "  coppice start\n"
           "  coppice start --db ./corpus --workers 4 --threads 2 --memory 2G\n"
+          "  coppice start --workers 3 --replicas 2\n"
           "  coppice start --config hosts.toml\n"
           "  coppice start --listen 127.0.0.1:8470\n",
       .run = start};
@@ -168,7 +197,8 @@ Command stop_command() {
 
 Command status_command() {
   return {.name = "status",
-          .description = "Shows how much the database holds, and each worker's share.",
+          .description =
+              "Shows how much the database holds, each worker's share, and what is degraded.",
           .options = {kTextOrJsonOption},
           .examples =
               "  coppice status\n"

@@ -12,6 +12,11 @@ Command workload_command();
 Command rebalance_command();
 Command resize_command();
 
+Command check_command();
+Command repair_command();
+Command backup_command();
+Command restore_command();
+
 Command query_command();
 Command explain_command();
 

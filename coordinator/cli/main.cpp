@@ -43,6 +43,10 @@ constexpr auto kCommands = std::to_array<Entry>({
     {"workload", "add or show the queries that placement serves", workload_command},
     {"rebalance", "place the data to suit the workload", rebalance_command},
     {"resize", "change the number of workers", resize_command},
+    {"check", "verify every block and the catalog", check_command},
+    {"repair", "restore missing and damaged replicas", repair_command},
+    {"backup", "write the whole database to one file", backup_command},
+    {"restore", "make a new database from a backup", restore_command},
     {"generate", "make sample documents and queries", nullptr},
     {"experiment", "measure placements and speed-up", nullptr},
 });

@@ -11,4 +11,5 @@ coppice_library(coppice_http
 # Apart from the rest, so that a client does not link the engine.
 coppice_library(coppice_routes SOURCES event_stream.cpp route.cpp xml_body.cpp *routes.cpp
   PUBLIC coppice_http coppice_coordinator
-  PRIVATE coppice_broker coppice_direct_load coppice_parcel coppice_worker coppice_xpath)
+  PRIVATE coppice_broker coppice_direct_load coppice_parcel coppice_recovery coppice_worker
+          coppice_xpath)

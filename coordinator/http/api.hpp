@@ -15,6 +15,7 @@ namespace coppice::coordinator::http {
 
 /// The media type of the stream that `write_load_stream` makes.
 constexpr std::string_view kLoadStreamType = "application/vnd.coppice.segments";
+constexpr std::string_view kBackupType = "application/vnd.coppice.backup";
 constexpr std::string_view kDefaultCollection = "default";
 /// Longer durations are cut to this, so that they fit any clock's ticks.
 constexpr double kMostSeconds = 1e9;

@@ -13,6 +13,7 @@
 #include "coordinator/database.hpp"
 #include "coordinator/http/api.hpp"
 #include "coordinator/http/broker_api.hpp"
+#include "coordinator/recovery/vocabulary.hpp"
 
 namespace coppice::coordinator::http {
 namespace {
@@ -97,6 +98,13 @@ void members(Is<WorkerStatus> auto& worker, auto& member) {
   member("copied_bytes", worker.copied_bytes);
   member("cpu_seconds", worker.cpu_seconds);
 }
+void members(Is<FailingStore> auto& store, auto& member) {
+  member("store", store.store);
+  member("rank", store.rank);
+  member("answers", store.answers);
+  member("bad_segments", store.bad_segments);
+  member("cause", store.cause);
+}
 void members(Is<Status> auto& status, auto& member) {
   member("version", status.version);
   member("documents", status.documents);
@@ -104,6 +112,11 @@ void members(Is<Status> auto& status, auto& member) {
   member("stored_bytes", status.stored_bytes);
   member("workers", status.workers);
   member("coordinator_cpu_seconds", status.coordinator_cpu_seconds);
+  member("replicas", status.redundancy.replicas);
+  member("degraded", status.degraded);
+  member("degraded_segments", status.redundancy.degraded_segments);
+  member("lost_segments", status.redundancy.lost_segments);
+  member("failing_stores", status.redundancy.failing_stores);
 }
 void members(Is<NetworkOptions> auto& network, auto& member) {
   member("listen", network.listen);
@@ -133,6 +146,27 @@ void members(Is<LoadSummary> auto& summary, auto& member) {
   member("segments", summary.segments);
   member("source_bytes", summary.source_bytes);
   member("stored_bytes", summary.stored_bytes);
+  member("degraded_segments", summary.degraded_segments);
+}
+void members(Is<DamagedDocument> auto& document, auto& member) {
+  member("collection", document.collection);
+  member("name", document.name);
+  member("lost", document.lost);
+}
+void members(Is<CheckReport> auto& report, auto& member) {
+  member("segments", report.segments);
+  member("stored_bytes", report.stored_bytes);
+  member("problems", report.problems);
+  member("damaged_documents", report.damaged_documents);
+}
+void members(Is<RepairReport> auto& report, auto& member) {
+  member("repaired_segments", report.repaired_segments);
+  member("check", report.check);
+}
+void members(Is<RestoreSummary> auto& summary, auto& member) {
+  member("documents", summary.documents);
+  member("source_bytes", summary.source_bytes);
+  member("subscriptions", summary.subscriptions);
 }
 void members(Is<WorkloadEntry> auto& entry, auto& member) {
   member("query", entry.query);
@@ -424,6 +458,9 @@ template std::string encode(const RebalanceOptions&);
 template std::string encode(const PlacementReport&);
 template std::string encode(const ClusterState&);
 template std::string encode(const Done&);
+template std::string encode(const CheckReport&);
+template std::string encode(const RepairReport&);
+template std::string encode(const RestoreSummary&);
 template std::string encode(const broker::Subscription&);
 template std::string encode(const broker::Application&);
 template std::string encode(const broker::Subscribed&);
@@ -445,6 +482,9 @@ template WorkloadList decode(std::string_view);
 template RebalanceOptions decode(std::string_view);
 template PlacementReport decode(std::string_view);
 template ClusterState decode(std::string_view);
+template CheckReport decode(std::string_view);
+template RepairReport decode(std::string_view);
+template RestoreSummary decode(std::string_view);
 template broker::Subscription decode(std::string_view);
 template broker::Application decode(std::string_view);
 template broker::Subscribed decode(std::string_view);

@@ -12,6 +12,11 @@ void describe(const Status& status, MetricsPage& page) {
   page.single("stored_bytes", "gauge", "Their size in the stores.", status.stored_bytes);
   page.single("catalog_version", "gauge", "Rises with each commit.", status.version);
   page.single("workers", "gauge", "Worker processes.", status.workers.size());
+  page.single("degraded_segments", "gauge", "Segments with too few sound replicas.",
+              status.redundancy.degraded_segments);
+  page.single("lost_segments", "gauge", "Segments with none.", status.redundancy.lost_segments);
+  page.single("failing_stores", "gauge", "Stores that cannot give all that they should.",
+              status.redundancy.failing_stores.size());
   page.single("coordinator_cpu_seconds_total", "counter", "CPU time of rank 0.",
               status.coordinator_cpu_seconds);
   const auto by_worker = [&](const char* name, const char* type, const char* help, auto member) {

@@ -86,6 +86,23 @@ PlacementReport RemoteDatabase::fit_to_workers() {
   return decode<PlacementReport>(client_.call({"POST", {"/v1/fit"}}));
 }
 
+CheckReport RemoteDatabase::check() {
+  return decode<CheckReport>(client_.call({"POST", {"/v1/check"}}));
+}
+
+RepairReport RemoteDatabase::repair() {
+  return decode<RepairReport>(client_.call({"POST", {"/v1/repair"}}));
+}
+
+void RemoteDatabase::back_up(Output& output) { client_.call({"GET", {"/v1/backup"}}, output); }
+
+RestoreSummary RemoteDatabase::restore(std::function<void(const BodySink&)> stream) {
+  return decode<RestoreSummary>(client_.call({.method = "POST",
+                                              .target = {"/v1/restore"},
+                                              .content_type = kBackupType,
+                                              .stream = std::move(stream)}));
+}
+
 ClusterState RemoteDatabase::cluster_state() {
   return decode<ClusterState>(client_.call({"GET", {"/v1/cluster"}}));
 }

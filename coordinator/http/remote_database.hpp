@@ -7,6 +7,7 @@
 #include "coordinator/database.hpp"
 #include "coordinator/http/api.hpp"
 #include "coordinator/http/client.hpp"
+#include "coordinator/recovery/vocabulary.hpp"
 
 namespace coppice::coordinator::http {
 
@@ -38,6 +39,12 @@ class RemoteDatabase {
   std::vector<WorkloadEntry> workload();
   PlacementReport rebalance(const RebalanceOptions& options);
   PlacementReport fit_to_workers();
+
+  CheckReport check();
+  RepairReport repair();
+  void back_up(Output& output);
+  /// `stream` is as for `load`.
+  RestoreSummary restore(std::function<void(const BodySink&)> stream);
 
   ClusterState cluster_state();
   void cancel_idle_timeout();

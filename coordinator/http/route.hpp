@@ -27,7 +27,8 @@ struct Service {
   Database& database;
   broker::Broker& broker;
   Server& server;
-  std::uint64_t spare_stores = 0;  // as in `ClusterState`
+  std::uint64_t spare_stores = 0;     // as in `ClusterState`
+  const DiscardStore& discard_store;  // empty unless the stores are private
 };
 
 /// One request. A getter that finds a parameter or the body wrong throws `usage`.
@@ -62,5 +63,6 @@ std::vector<Route> database_routes();
 std::vector<Route> load_routes();
 std::vector<Route> metrics_routes();
 std::vector<Route> broker_routes();
+std::vector<Route> recovery_routes();
 
 }  // namespace coppice::coordinator::http

@@ -2,15 +2,13 @@
 
 #include <unordered_set>
 
-#include "coordinator/catalog/placer.hpp"
+#include "coordinator/load/intake.hpp"
 #include "coordinator/load/load_stream.hpp"
-#include "storage/segment/block.hpp"
 
 namespace coppice::coordinator {
 namespace {
 
 using storage::DocumentRecord;
-using storage::SegmentId;
 
 /// A record's buffer grows by at most this much before the bytes are really there.
 constexpr std::size_t kReadBytes = std::size_t{4} << 20;
@@ -18,7 +16,7 @@ constexpr std::size_t kReadBytes = std::size_t{4} << 20;
 class LoadSession {
  public:
   LoadSession(const ByteSource& stream, Cluster& cluster, Versions& versions)
-      : stream_(&stream), versions_(&versions), placer_(cluster, versions) {}
+      : stream_(&stream), versions_(&versions), intake_(cluster, versions) {}
 
   LoadSummary run(const std::string& collection) {
     if (read(kLoadStreamHeader.size()) != kLoadStreamHeader) {
@@ -30,23 +28,19 @@ class LoadSession {
       const auto kind = wire::take<LoadRecord>(in);
       if (kind == LoadRecord::commit) return commit(collection);
       if (kind == LoadRecord::segment) {
-        add_segment(in);
+        auto segment = wire::take<storage::StoredSegment>(in);
+        intake_.add(std::move(segment), in.varint());
       } else {
         ByteReader::require(kind == LoadRecord::documents);
-        for (auto& document : wire::take<std::vector<DocumentRecord>>(in)) add_document(document);
+        for (auto& document : wire::take<std::vector<DocumentRecord>>(in)) {
+          intake_.translate(document);
+          documents_.push_back(std::move(document));
+        }
       }
     }
   }
 
  private:
-  /// What a document's part must agree with.
-  struct Placed {
-    SegmentId id{};
-    std::uint32_t documents = 0;
-    storage::DocumentLabel first_label = 0;
-    std::size_t open_nodes = 0;
-  };
-
   /// The view lasts until the next call.
   std::string_view read(std::uint64_t size) {
     for (std::size_t filled = 0; filled < size;) {
@@ -59,36 +53,14 @@ class LoadSession {
     return {buffer_.data(), size};
   }
 
-  void add_segment(ByteReader& in) {
-    auto segment = wire::take<storage::StoredSegment>(in);
-    ByteReader::require(!segment.blocks.empty());
-    for (const std::string& block : segment.blocks) storage::verify_block(block);
-    const storage::Directory directory = storage::read_directory(segment.blocks[0]);
-    ByteReader::require(directory.blocks() == segment.blocks.size());
-    placed_[segment.id] = {placer_.add(std::move(segment.blocks), in.varint()),
-                           directory.documents(), directory.spine.first_label,
-                           directory.spine.open.size()};
-  }
-
-  void add_document(DocumentRecord& document) {
-    ByteReader::require(!document.parts.empty());
-    for (storage::DocumentPart& part : document.parts) {
-      const auto found = placed_.find(part.segment);
-      ByteReader::require(found != placed_.end());
-      const Placed& segment = found->second;
-      ByteReader::require(part.ordinal < segment.documents &&
-                          part.first_label == segment.first_label &&
-                          part.open_rights.size() == segment.open_nodes);
-      part.segment = segment.id;
-    }
-    documents_.push_back(std::move(document));
-  }
-
   LoadSummary commit(const std::string& collection) {
     LoadSummary summary;
-    Revision revision{.stored = placer_.finish()};
+    Revision revision{.stored = intake_.finish()};
     summary.segments = revision.stored.size();
-    for (const SegmentPtr& segment : revision.stored) summary.stored_bytes += segment->stored_bytes;
+    for (const SegmentPtr& segment : revision.stored) {
+      summary.stored_bytes += segment->stored_bytes * segment->homes.size();
+      if (segment->homes.size() < versions_->replicas()) ++summary.degraded_segments;
+    }
 
     // An archive may hold a name twice. As when it is unpacked, the later one stands.
     std::unordered_set<std::string_view> names;
@@ -118,9 +90,8 @@ class LoadSession {
 
   const ByteSource* stream_;
   Versions* versions_;
-  Placer placer_;
+  Intake intake_;
   std::string buffer_;
-  std::map<SegmentId, Placed> placed_;  // by the loader's id
   std::vector<DocumentRecord> documents_;
 };
 

@@ -4,6 +4,7 @@
 
 #include "base/wire.hpp"
 #include "coordinator/node/ranks.hpp"
+#include "storage/postgres/block_store.hpp"
 #include "worker/protocol.hpp"
 
 namespace coppice::coordinator::node {
@@ -87,14 +88,21 @@ cluster_config::Resources Post::resources() const {
   return cluster_config::resolve(settings);
 }
 
-Endpoint Post::endpoint_of(storage::StoreId store) const {
-  if (!orders_->private_server.empty()) return Endpoint::of_private_server(orders_->private_server);
+std::unique_ptr<storage::BlockStore> Post::open_store(storage::StoreId store) const {
+  if (!orders_->private_server.empty()) {
+    return storage::postgres::open_store(Endpoint::of_private_server(orders_->private_server),
+                                         store);
+  }
+  for (const Absence& absence : orders_->absences) {
+    if (absence.store != store) continue;
+    throw Error(ErrorCode::unavailable, absence.cause, "Once it is back, run `coppice stop`.");
+  }
   const auto found =
       std::ranges::find(stores_, store, [](const Store& held) { return held.label.store; });
   if (found == stores_.end()) {
     throw Error(ErrorCode::internal, "a worker was dealt a store that it has not claimed");
   }
-  return found->endpoint;
+  return storage::postgres::open_store(found->endpoint, store);
 }
 
 }  // namespace coppice::coordinator::node

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -9,12 +11,21 @@
 
 #include "cluster-config/cluster_file.hpp"
 #include "cluster-config/settings.hpp"
+#include "storage/block_store.hpp"
 #include "storage/postgres/claim.hpp"
 #include "transport/transport.hpp"
 
 /// What rank 0 and a worker say to each other before the worker serves. A store may be reachable
 /// from its worker's host alone, so rank 0 never connects to one.
 namespace coppice::coordinator::node {
+
+/// A store that has not been found, and stays lost for as long as the cluster runs.
+struct Absence {
+  storage::StoreId store{};
+  std::string cause;
+
+  static auto fields(auto& self) { return std::tie(self.store, self.cause); }
+};
 
 /// The last word of a briefing.
 struct Orders {
@@ -26,9 +37,12 @@ struct Orders {
   /// For each database that the worker has claimed, in order: the store that it is to be. A blank
   /// label lets the database go.
   std::vector<storage::postgres::Label> labels;
+  std::vector<Absence> absences;  // among the stores that it will be dealt
+  unsigned silence_seconds = 0;   // for the heartbeat; 0 if there is none
 
   static auto fields(auto& self) {
-    return std::tie(self.neighbours, self.threads, self.memory, self.private_server, self.labels);
+    return std::tie(self.neighbours, self.threads, self.memory, self.private_server, self.labels,
+                    self.absences, self.silence_seconds);
   }
 };
 
@@ -59,7 +73,8 @@ class Post {
   explicit Post(transport::Transport& transport);
 
   cluster_config::Resources resources() const;
-  storage::postgres::Endpoint endpoint_of(storage::StoreId store) const;
+  std::chrono::seconds silence() const { return std::chrono::seconds(orders_->silence_seconds); }
+  std::unique_ptr<storage::BlockStore> open_store(storage::StoreId store) const;
 
  private:
   struct Store {

@@ -27,6 +27,8 @@ constexpr auto kOptions = std::to_array<cli::Option>({
     cli::kConfigOption,
     cli::kThreadsOption,
     cli::kMemoryOption,
+    cli::kReplicasOption,
+    {"absent", "HOST", "do without the stores of this host of the file; repeats", '\0', true},
     cli::kListenOption,
     cli::kMaxConnectionsOption,
     cli::kMaxBodyOption,
@@ -70,13 +72,16 @@ NodeOptions read_options(const cli::Arguments& arguments, unsigned workers) {
                 fmt::format("Give mpirun -n {}.", file->workers.size() + 1));
   }
   NodeOptions options{cluster_config::DatabaseFolder::open_or_create(path), std::move(file)};
+  const cluster_config::Settings remembered = cluster_config::read_settings(options.folder);
   if (options.file) {
-    options.settings.memory = options.file->memory;
+    options.settings = {.memory = options.file->memory, .replicas = options.file->replicas};
   } else {
-    options.settings =
-        cli::with_resource_options(cluster_config::read_settings(options.folder), arguments);
+    options.settings = cli::with_resource_options(remembered, arguments);
+    options.settings.workers = workers;
+    cluster_config::check_replicas(options.settings);
   }
   options.settings.workers = workers;
+  options.absent_hosts = arguments.texts("absent");
   options.network = cli::read_network_options(arguments);
   if (const auto seconds = arguments.seconds("idle-timeout")) {
     options.idle_timeout =

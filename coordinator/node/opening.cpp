@@ -75,12 +75,15 @@ void open_private_stores(Opening& opening, Briefing& briefing, const NodeOptions
   const Endpoint server = Endpoint::of_private_server(options.folder.postgres());
   const std::vector<StoreId> listed = opening.claim.listed_stores();
   std::vector<StoreId> unlisted = postgres::private_stores(server);
-  for (const StoreId store : listed) {
-    if (std::erase(unlisted, store) > 0) continue;
+  // One that has gone comes back empty when it is opened, and its segments then count as missing.
+  std::size_t found = 0;
+  for (const StoreId store : listed) found += std::erase(unlisted, store);
+  if (found == 0 && !listed.empty()) {
     throw Error(ErrorCode::unavailable,
                 fmt::format("store {} of this database is not in its private server",
-                            static_cast<std::uint32_t>(store)),
-                "If the stores are on other hosts, give their cluster file with --config.");
+                            static_cast<std::uint32_t>(listed.front())),
+                "If the stores are on other hosts, give their cluster file with --config. If they "
+                "are gone, restore a backup.");
   }
   // A catalog that lists none is new, and cannot vouch that what it finds has been given up.
   if (!listed.empty()) {
@@ -99,12 +102,15 @@ void open_named_stores(Opening& opening, Briefing& briefing, const NodeOptions& 
     throw Error(ErrorCode::unavailable,
                 fmt::format("{} keeps its stores in its private server, and {} names others",
                             options.folder.path().native(), options.file->name),
-                "Start this cluster on a new folder with --db, and load the files there.");
+                "Run `coppice backup`, and `coppice restore` with this file and a new --db.");
   }
-  const Roster roster(*options.file, opening.claim.label().database, opening.claim, briefing);
+  const Roster roster(*options.file, options.absent_hosts, opening.claim.label().database,
+                      opening.claim, briefing);
   std::vector<Orders> orders = draft_orders(options);
   for (std::size_t worker = 0; worker < orders.size(); ++worker) {
     orders[worker].labels = roster.labels_of(worker);
+    orders[worker].absences = roster.absences_of(worker);
+    orders[worker].silence_seconds = options.silence().count();
   }
   // Labels come first: a listed store without one could never be found again.
   briefing.conclude(orders);

@@ -19,6 +19,8 @@
 #include "storage/postgres/block_store.hpp"
 #include "storage/postgres/leftovers.hpp"
 #include "storage/postgres/private_server.hpp"
+#include "storage/reopening_store.hpp"
+#include "transport/heartbeat.hpp"
 #include "worker/broker/shard.hpp"
 #include "worker/worker.hpp"
 
@@ -26,6 +28,19 @@ namespace coppice::coordinator::node {
 namespace {
 
 namespace postgres = storage::postgres;
+
+/// MPI would wait for a silent host for ever.
+void give_up(transport::Rank silent) {
+  abort_rank({ErrorCode::unavailable, "rank " + std::to_string(silent) + " has fallen silent",
+              "Check the network between the hosts."});
+}
+
+/// Empty unless the stores are in the private server.
+DiscardStore store_discarder(const NodeOptions& options) {
+  if (options.file && !options.file->has_private_stores()) return nullptr;
+  return std::bind_front(postgres::drop_private_store,
+                         postgres::Endpoint::of_private_server(options.folder.postgres()));
+}
 
 void serve_api(Database& database, broker::Broker& broker, std::uint64_t spare_stores,
                const NodeOptions& options) {
@@ -41,10 +56,11 @@ void serve_api(Database& database, broker::Broker& broker, std::uint64_t spare_s
     network = http::listen_on(*options.network);
     log_event(cli::describe_listening(network->options, options.folder.path()));
   }
+  const DiscardStore discard_store = store_discarder(options);
   http::Server server(
       http::listen_at(options.folder.api_socket()),
       [&](http::Exchange& exchange) {
-        http::route({database, broker, server, spare_stores}, tokens, exchange);
+        http::route({database, broker, server, spare_stores, discard_store}, tokens, exchange);
       },
       std::move(network));
   log_event("serving with " + cli::format_count(*options.settings.workers, "worker"));
@@ -82,8 +98,9 @@ void run_coordinator(transport::Transport& transport, const NodeOptions& options
   }
 
   Opening opening = open_database(transport, options);
-  Database database(transport, std::move(opening.catalog),
-                    cluster_config::resolve(options.settings).memory);
+  transport::Heartbeat watched(transport, options.silence(), give_up);
+  const cluster_config::Resources resources = cluster_config::resolve(options.settings);
+  Database database(watched, std::move(opening.catalog), resources.memory, resources.replicas);
   broker::Broker broker(database, std::move(opening.broker_store));
   serve_api(database, broker, opening.spare_stores, options);
 }
@@ -92,13 +109,14 @@ void run_worker(transport::Transport& transport) {
   const Post post(transport);
   const cluster_config::Resources resources = post.resources();
   const auto open_store = [&](storage::StoreId store) {
-    return postgres::open_store(post.endpoint_of(store), store);
+    return storage::reopening_store([&post, store] { return post.open_store(store); });
   };
   worker::broker::Shard shard(resources.memory);
-  worker::serve(transport, {.threads = resources.threads,
-                            .cache_bytes = resources.memory,
-                            .open_store = open_store,
-                            .broker = std::bind_front(&worker::broker::Shard::perform, &shard)});
+  transport::Heartbeat watched(transport, post.silence(), give_up);
+  worker::serve(watched, {.threads = resources.threads,
+                          .cache_bytes = resources.memory,
+                          .open_store = open_store,
+                          .broker = std::bind_front(&worker::broker::Shard::perform, &shard)});
 }
 
 }  // namespace coppice::coordinator::node

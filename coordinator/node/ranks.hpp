@@ -19,9 +19,14 @@ struct NodeOptions {
   cluster_config::Settings settings;
   std::optional<std::chrono::steady_clock::duration> idle_timeout;
   std::optional<http::NetworkOptions> network;
+  std::vector<std::string> absent_hosts;  // their workers have been started elsewhere
 
   /// Private stores come only with a private catalog, so this says whether to run PostgreSQL.
   bool has_private_catalog() const { return !file || file->catalog.connection.empty(); }
+  /// For the heartbeat. Only ranks with named stores can be on several hosts.
+  std::chrono::seconds silence() const {
+    return file && !file->has_private_stores() ? file->launcher.silence : std::chrono::seconds(0);
+  }
 };
 
 /// SIGINT and SIGTERM. Every thread of every rank must block them: rank 0 reads them in its own

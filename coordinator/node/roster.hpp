@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -13,10 +15,10 @@ namespace coppice::coordinator::node {
 class Roster {
  public:
   /// Has the workers claim their databases. `database` is the id in the catalog's label. Throws
-  /// unless every listed store is found once, and every database is blank or one of this
-  /// database's stores.
-  Roster(const cluster_config::ClusterFile& file, std::string database,
-         storage::postgres::Claim& catalog, Briefing& briefing);
+  /// unless every database is blank or one of this database's stores, and every listed store is
+  /// found once. With replicas, it is enough that one is found.
+  Roster(const cluster_config::ClusterFile& file, std::span<const std::string> absent_hosts,
+         std::string database, storage::postgres::Claim& catalog, Briefing& briefing);
 
   /// One for each worker, in order, and then the leaving ones. Dealt out in turn, each goes to the
   /// worker that has claimed it.
@@ -27,16 +29,20 @@ class Roster {
   const std::vector<storage::postgres::Label>& labels_of(std::size_t worker) const {
     return labels_.at(worker);
   }
+  const std::vector<Absence>& absences_of(std::size_t worker) const { return absences_.at(worker); }
 
  private:
   void check(const storage::postgres::Label& label, const std::string& place) const;
-  void find_leaving(const cluster_config::ClusterFile& file, Briefing& briefing);
+  /// Returns why one could not be reached, if so.
+  std::optional<Error> find_leaving(const cluster_config::ClusterFile& file, Briefing& briefing);
+  void do_without(std::size_t position, const Error& cause);
 
   std::string database_;
   std::vector<storage::StoreId> missing_;
   std::vector<storage::StoreId> stores_;
   std::vector<storage::StoreId> added_;
   std::vector<std::vector<storage::postgres::Label>> labels_;
+  std::vector<std::vector<Absence>> absences_;
 };
 
 }  // namespace coppice::coordinator::node

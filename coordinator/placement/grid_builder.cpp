@@ -1,6 +1,7 @@
 #include "coordinator/placement/grid_builder.hpp"
 
 #include "base/stopwatch.hpp"
+#include "coordinator/catalog/replica_reader.hpp"
 #include "storage/segment/segment_tree.hpp"
 #include "worker/joins/path_split.hpp"
 
@@ -51,7 +52,8 @@ double GridBuilder::read_rate() const {
       **std::ranges::max_element(records_, {}, &storage::SegmentRecord::stored_bytes);
   storage::Cache no_cache(0);
   const Stopwatch watch;
-  storage::SegmentTree tree(no_cache, cluster_->store(largest.homes[0]), largest.id);
+  ReplicaReader source(*cluster_, largest);
+  storage::SegmentTree tree(no_cache, source, largest.id);
   for (storage::ClassId id = 0; id < tree.summary().classes.size(); ++id) tree.stream(id);
   return tree.size() / watch.seconds();
 }

@@ -48,7 +48,9 @@ PlacementReport begin_report(const Snapshot& snapshot, const Cluster& cluster) {
   for (int rank = 1; rank <= cluster.workers(); ++rank) report.workers.push_back({rank});
   for (const Segments* held : {&snapshot.segments(), &snapshot.layout().copies}) {
     for (const auto& [id, segment] : *held) {
-      report.workers[cluster.rank_of(segment->homes[0]) - 1].bytes_before += segment->stored_bytes;
+      for (const storage::StoreId home : segment->homes) {
+        report.workers[cluster.rank_of(home) - 1].bytes_before += segment->stored_bytes;
+      }
     }
   }
   return report;
@@ -91,7 +93,7 @@ PlacementReport rebalance(const RebalanceOptions& options,
     const partition::Grid grid = builder.grid(profiles, rates);
     const Placement before = present(snapshot, builder, profiles, cluster);
     const Placement after = place(grid, options, workers);
-    const Relocation relocation(builder.records(), profiles, before.homes, after);
+    const Relocation relocation(builder.records(), profiles, after, versions);
 
     report = begin_report(snapshot, cluster);
     relocation.describe(report);
@@ -101,7 +103,7 @@ PlacementReport rebalance(const RebalanceOptions& options,
     report.join_rate = rates.join;
     report.send_rate = rates.send;
     check();
-    return options.dry_run ? Revision() : relocation.carry_out(snapshot, cluster, versions);
+    return options.dry_run ? Revision() : relocation.carry_out(snapshot, cluster);
   });
   versions.collector().collect();
   return report;
@@ -113,19 +115,18 @@ PlacementReport fit_to_workers(Cluster& cluster, Versions& versions) {
     const std::vector<storage::StoreId>& stores = versions.open_stores();
     std::vector<SegmentPtr> records;
     std::vector<partition::Segment> segments;
-    std::vector<WorkerId> homes;
     for (const auto& [id, record] : snapshot.segments()) {
       // A spare store gets a number past the workers', which makes it a home that goes.
-      homes.push_back(std::ranges::find(stores, record->homes.at(0)) - stores.begin());
-      segments.push_back({.bytes = record->stored_bytes, .home = homes.back()});
+      const WorkerId home = std::ranges::find(stores, record->homes.at(0)) - stores.begin();
+      segments.push_back({.bytes = record->stored_bytes, .home = home});
       records.push_back(record);
     }
     const Placement after{partition::resize(segments, static_cast<std::uint32_t>(stores.size()))};
-    const Relocation relocation(records, {}, homes, after);
+    const Relocation relocation(records, {}, after, versions);
     report = begin_report(snapshot, cluster);
     relocation.describe(report);
     report_loads(report, {}, {});
-    Revision revision = relocation.carry_out(snapshot, cluster, versions);
+    Revision revision = relocation.carry_out(snapshot, cluster);
     revision.drop_spare_stores = true;
     return revision;
   });

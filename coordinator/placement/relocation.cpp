@@ -2,21 +2,14 @@
 
 #include <set>
 
+#include "coordinator/catalog/replica_reader.hpp"
 #include "coordinator/placement/copies.hpp"
-#include "storage/segment/block.hpp"
 
 namespace coppice::coordinator {
 namespace {
 
 using partition::WorkerId;
 using storage::SegmentId;
-
-std::vector<std::string> read_whole(const storage::SegmentRecord& segment, Cluster& cluster) {
-  const std::uint32_t count = storage::read_directory(segment.directory).blocks();
-  std::vector<std::string> blocks = cluster.store(segment.homes.at(0)).read(segment.id, 0, count);
-  for (const std::string& block : blocks) storage::verify_block(block);
-  return blocks;
-}
 
 /// Blocks keep their numbers in a copy, so those left out are stored empty.
 std::vector<std::string> only(const std::vector<std::string>& blocks,
@@ -28,30 +21,16 @@ std::vector<std::string> only(const std::vector<std::string>& blocks,
   return kept;
 }
 
-void move_documents(const Snapshot& snapshot, const std::map<SegmentId, SegmentId>& moved,
-                    Revision& revision) {
-  for (const DocumentPtr& document : snapshot.documents()) {
-    const auto was_moved = [&](const storage::DocumentPart& part) {
-      return moved.contains(part.segment);
-    };
-    if (std::ranges::none_of(document->parts, was_moved)) continue;
-    revision.dropped.push_back(document);
-    for (storage::DocumentPart& part : revision.added.emplace_back(*document).parts) {
-      if (was_moved(part)) part.segment = moved.at(part.segment);
-    }
-  }
-}
-
 }  // namespace
 
 Relocation::Relocation(std::span<const SegmentPtr> records, std::span<const QueryProfile> profiles,
-                       std::span<const WorkerId> present_homes,
-                       const partition::Placement& placement)
+                       const partition::Placement& placement, Versions& versions)
     : records_(records),
       profiles_(profiles),
-      present_homes_(present_homes),
       placement_(&placement),
+      versions_(&versions),
       copies_(records.size()) {
+  choose_homes();
   std::optional<std::uint32_t> read;
   storage::Directory directory;
   for (const partition::AwayCell& cell : placement.away) {
@@ -64,13 +43,35 @@ Relocation::Relocation(std::span<const SegmentPtr> records, std::span<const Quer
   }
 }
 
+void Relocation::choose_homes() {
+  const std::vector<storage::StoreId>& stores = versions_->open_stores();
+  versions_->survey(stores);
+  HomeChooser chooser = versions_->home_chooser();
+  if (chooser.stores() < stores.size()) {
+    throw Error(ErrorCode::unavailable, "data cannot be moved while a worker's store is lost",
+                "`coppice status` names the store. Bring it back, or take its worker out of the "
+                "cluster file and run `coppice resize`.");
+  }
+  std::vector<std::uint64_t> bytes;
+  for (std::size_t segment = 0; segment < records_.size(); ++segment) {
+    Homes preferred = records_[segment]->homes;
+    preferred.insert(preferred.begin(), stores.at(placement_->homes[segment]));
+    bytes.push_back(records_[segment]->stored_bytes);
+    homes_.push_back(chooser.choose(preferred, bytes.back()));
+  }
+  chooser.even_out(homes_, bytes);
+}
+
 void Relocation::describe(PlacementReport& report) const {
+  const std::vector<storage::StoreId>& stores = versions_->open_stores();
   for (std::size_t segment = 0; segment < records_.size(); ++segment) {
     const std::uint64_t bytes = records_[segment]->stored_bytes;
-    report.workers[placement_->homes[segment]].bytes_after += bytes;
+    for (const storage::StoreId home : homes_[segment]) {
+      report.workers[std::ranges::find(stores, home) - stores.begin()].bytes_after += bytes;
+    }
     if (moves(segment)) {
       ++report.moved_segments;
-      report.moved_bytes += bytes;
+      report.moved_bytes += bytes * homes_[segment].size();
     }
     for (const auto& [worker, needed] : copies_[segment]) {
       const std::uint64_t copied = estimate_stored_bytes(
@@ -87,10 +88,9 @@ void Relocation::describe(PlacementReport& report) const {
   report.split_queries = split.size();
 }
 
-Revision Relocation::carry_out(const Snapshot& snapshot, Cluster& cluster,
-                               Versions& versions) const {
-  Placer placer(cluster, versions);
-  const std::vector<storage::StoreId>& stores = versions.open_stores();
+Revision Relocation::carry_out(const Snapshot& snapshot, Cluster& cluster) const {
+  Placer placer(cluster, *versions_);
+  const std::vector<storage::StoreId>& stores = versions_->open_stores();
   std::map<SegmentId, SegmentId> moved;
   std::map<SegmentId, SegmentId> originals;  // of the copies
   std::vector<std::map<WorkerId, SegmentId>> sites(records_.size());
@@ -99,11 +99,11 @@ Revision Relocation::carry_out(const Snapshot& snapshot, Cluster& cluster,
     const WorkerId home = placement_->homes[segment];
     SegmentId& id = sites[segment][home] = record.id;
     if (!moves(segment) && copies_[segment].empty()) continue;
-    const std::vector<std::string> blocks = read_whole(record, cluster);
+    const std::vector<std::string> blocks = ReplicaReader(cluster, record).read_all();
     if (moves(segment))
-      id = moved[record.id] = placer.add_to(stores[home], blocks, record.source_bytes);
+      id = moved[record.id] = placer.add_to(homes_[segment], blocks, record.source_bytes);
     for (const auto& [worker, needed] : copies_[segment]) {
-      originals[sites[segment][worker] = placer.add_to(stores[worker], only(blocks, needed), 0)] =
+      originals[sites[segment][worker] = placer.add_to({stores[worker]}, only(blocks, needed), 0)] =
           id;
     }
   }
@@ -124,7 +124,7 @@ Revision Relocation::carry_out(const Snapshot& snapshot, Cluster& cluster,
         profiles_[cell.query].entry.query, held.at(placement_->homes[cell.segment])});
     for (const WorkerId worker : cell.workers) route.sites.push_back(held.at(worker));
   }
-  move_documents(snapshot, moved, revision);
+  revision.follow_moves(snapshot, moved);
   return revision;
 }
 

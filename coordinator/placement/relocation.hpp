@@ -14,29 +14,29 @@ namespace coppice::coordinator {
 /// id, so the old one is leased and collected like any that was dropped.
 class Relocation {
  public:
-  /// `records` and `profiles` are the grid's segments and queries. A segment moves unless
-  /// `present_homes` has it on its new worker. All arguments must outlive this.
+  /// `records` and `profiles` are the grid's segments and queries. `placement` gives each segment
+  /// its first home, and the others stay where they are if the stores are even enough. Throws if
+  /// an open store is lost. All arguments must outlive this.
   Relocation(std::span<const SegmentPtr> records, std::span<const QueryProfile> profiles,
-             std::span<const partition::WorkerId> present_homes,
-             const partition::Placement& placement);
+             const partition::Placement& placement, Versions& versions);
 
   /// Fills in what moves, and each worker's `bytes_after`.
   void describe(PlacementReport& report) const;
   /// Stores the moved segments and the copies, and returns what to commit.
-  Revision carry_out(const Snapshot& snapshot, Cluster& cluster, Versions& versions) const;
+  Revision carry_out(const Snapshot& snapshot, Cluster& cluster) const;
 
  private:
   /// For a segment: the workers that get a copy, and the blocks of each.
   using Copies = std::map<partition::WorkerId, std::vector<bool>>;
 
-  bool moves(std::size_t segment) const {
-    return present_homes_[segment] != placement_->homes[segment];
-  }
+  void choose_homes();
+  bool moves(std::size_t segment) const { return homes_[segment] != records_[segment]->homes; }
 
   std::span<const SegmentPtr> records_;
   std::span<const QueryProfile> profiles_;
-  std::span<const partition::WorkerId> present_homes_;
   const partition::Placement* placement_;
+  Versions* versions_;
+  std::vector<Homes> homes_;
   std::vector<Copies> copies_;
 };
 

@@ -63,6 +63,11 @@ void Workload::clear() {
   store();
 }
 
+void Workload::replace(std::span<const storage::WorkloadRecord> records) {
+  const std::lock_guard lock(mutex_);
+  occurrences_ = by_query(records);
+}
+
 std::vector<storage::WorkloadRecord> Workload::records() const {
   const std::lock_guard lock(mutex_);
   return by_frequency(occurrences_);

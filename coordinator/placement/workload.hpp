@@ -20,6 +20,8 @@ class Workload {
   void observe(const std::string& query);
   void add(std::span<const std::string> queries);
   void clear();
+  /// Follows a commit that has stored these in place of all others.
+  void replace(std::span<const storage::WorkloadRecord> records);
   /// Most frequent first.
   std::vector<storage::WorkloadRecord> records() const;
 

@@ -103,6 +103,11 @@ void Router::place(const worker::Job& job, double weight, Routed& routed) const 
       sites = routed.away[routed.tasks.size() - 1] = route;
     }
   }
+  if (!cluster_->replicas().is_sound({home.store, home.segment})) {
+    const Replica other = cluster_->replicas().choices({home.store, home.segment}).front();
+    routed.on_copy.back() = routed.on_copy.back() && other.segment == home.segment;
+    home = {other.store, other.segment};
+  }
   for (const worker::Home& site : sites) {
     routed.loads[cluster_->rank_of(site.store) - 1] +=
         std::ceil(weight / static_cast<double>(sites.size()));

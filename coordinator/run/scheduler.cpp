@@ -6,6 +6,7 @@
 #include <list>
 
 #include "base/supervision.hpp"
+#include "coordinator/run/failover.hpp"
 
 namespace coppice::coordinator {
 namespace {
@@ -112,7 +113,7 @@ class Scheduler::Dispatch {
     while (!lane.unasked.empty() && lane.asked.size() < kTasksPerRequest) {
       const std::size_t task = lane.asked.emplace_back(lane.unasked.back());
       lane.unasked.pop_back();
-      assignment.tasks.emplace_back(tasks_[task]).skip = progress_[task].items;
+      assignment.tasks.emplace_back(tasks_[task]).skip += progress_[task].items;
     }
     lane.call = cluster_->evaluate(rank, job_, wire::encode(assignment),
                                    [inbox = inbox_, rank](Reply reply) {
@@ -176,7 +177,10 @@ Scheduler::Scheduler(Cluster& cluster, Output& output, std::optional<double> tim
 
 void Scheduler::run(const worker::Job& job, std::span<const worker::Task> tasks,
                     const Consume& consume, std::uint64_t most_items) {
-  Dispatch(*this, job, tasks, most_items).run(consume);
+  run_with_failover(cluster_->replicas(), tasks, consume,
+                    [&](std::span<const worker::Task> placed, const Consume& take) {
+                      Dispatch(*this, job, placed, most_items).run(take);
+                    });
 }
 
 void Scheduler::supervise(const std::function<void()>& work) {

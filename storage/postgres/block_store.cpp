@@ -65,8 +65,7 @@ void require_room(std::span<const StoredSegment> segments, Connection& connectio
 class PostgresStore final : public BlockStore {
  public:
   PostgresStore(const Endpoint& server, StoreId store)
-      : number_(static_cast<std::uint32_t>(store)),
-        server_(server),
+      : server_(server),
         pool_(server, server.database_or(private_name(store)), sql::store_migrations(),
               kConnections) {}
 
@@ -82,11 +81,7 @@ class PostgresStore final : public BlockStore {
           [&](const Rows& row) { blocks.emplace_back(row.bytes(0, 0)); });
     });
     if (blocks.size() != count) {
-      throw Error(
-          ErrorCode::damaged,
-          fmt::format("store {} lacks {} of blocks {} to {} of segment {}", number_,
-                      count - blocks.size(), first, end - 1, static_cast<std::uint64_t>(segment)),
-          "Load the affected documents again.");
+      throw Error(ErrorCode::damaged, "blocks are missing");
     }
     return blocks;
   }
@@ -126,7 +121,6 @@ class PostgresStore final : public BlockStore {
   }
 
  private:
-  std::uint32_t number_;
   Endpoint server_;
   ConnectionPool pool_;
   std::mutex erasing_;  // a VACUUM stalls for seconds while another waits behind it
@@ -135,7 +129,10 @@ class PostgresStore final : public BlockStore {
 }  // namespace
 
 std::unique_ptr<BlockStore> open_store(const Endpoint& server, StoreId store) {
-  return std::make_unique<PostgresStore>(server, store);
+  // Blocks have checksums of their own, and a page that PostgreSQL refuses could never be deleted.
+  return std::make_unique<PostgresStore>(
+      server.is_private() ? server.with("options", "-c ignore_checksum_failure=on") : server,
+      store);
 }
 
 std::vector<StoreId> private_stores(const Endpoint& server) {

@@ -32,6 +32,11 @@ class Endpoint {
   }
   /// Everything but the name of the database.
   const Parameters& parameters() const { return parameters_; }
+  Endpoint with(std::string keyword, std::string value) const {
+    Endpoint changed = *this;
+    changed.parameters_.emplace_back(std::move(keyword), std::move(value));
+    return changed;
+  }
 
  private:
   Parameters parameters_;

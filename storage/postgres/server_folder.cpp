@@ -52,9 +52,12 @@ fs::path programs_for(const fs::path& data) {
                 "Restore the database, or load its files into a new one.");
   }
   if (!fs::exists(programs_of(major) / "postgres")) {
-    throw Error(ErrorCode::unavailable,
-                fmt::format("{} needs PostgreSQL {}, which is not installed", data.string(), major),
-                fmt::format("Install the package postgresql-{}.", major));
+    throw Error(
+        ErrorCode::unavailable,
+        fmt::format("{} needs PostgreSQL {}, which is not installed", data.string(), major),
+        fmt::format("Install the package postgresql-{} beside the newer one. To move on from "
+                    "it, run `coppice backup`, and `coppice restore` with a new --db.",
+                    major));
   }
   return programs_of(major);
 }
@@ -156,9 +159,10 @@ void ServerFolder::initialise() const {
   const fs::path draft = "data.new";
   fs::remove_all(path_ / draft);
   // Trusting every connection is safe: only the folder's owner and root can reach the socket.
-  Command initdb = command(
-      "initdb", {"--pgdata", inherited_path() / draft, "--username", PrivateServer::kRole,
-                 "--auth-local=trust", "--auth-host=reject", "--encoding=UTF8", "--locale=C"});
+  Command initdb =
+      command("initdb", {"--pgdata", inherited_path() / draft, "--username", PrivateServer::kRole,
+                         "--auth-local=trust", "--auth-host=reject", "--encoding=UTF8",
+                         "--locale=C", "--data-checksums"});
   // Its progress report would bury the cause of a failure.
   initdb.quiet = true;
   if (wait_for_exit(spawn(initdb)) != 0 || !fs::exists(path_ / draft)) {

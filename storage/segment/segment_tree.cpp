@@ -1,10 +1,9 @@
 #include "storage/segment/segment_tree.hpp"
 
-#include <fmt/core.h>
-
 #include "base/bytes.hpp"
 #include "base/supervision.hpp"
 #include "storage/segment/block.hpp"
+#include "storage/segment/fault.hpp"
 
 namespace coppice::storage {
 
@@ -14,11 +13,8 @@ std::shared_ptr<const T> SegmentTree::load(Cached kind, std::uint32_t index, Dec
   try {
     return cached<T>(kind, index, decode);
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::damaged) throw;
-    throw Error(ErrorCode::damaged,
-                fmt::format("segment {} is damaged: {}", static_cast<std::uint64_t>(segment()),
-                            error.what()),
-                "Load its documents again.");
+    if (!is_store_failure(error)) throw;
+    throw SegmentFault(segment(), error);
   }
 }
 

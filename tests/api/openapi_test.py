@@ -12,6 +12,7 @@ from served import PROJECT, READING, Answer, Served
 
 SPECIFICATION = yaml.safe_load((PROJECT / "docs/openapi.yaml").read_text())
 JSON = "application/json"
+RESTORE = "POST /v1/restore"
 
 
 def resolved(node: Any) -> Any:
@@ -86,6 +87,8 @@ class OpenApi(Served):
 
     def test_its_examples_get_the_answers_that_it_describes(self) -> None:
         for route, operation in OPERATIONS.items():
+            if route == RESTORE:
+                continue
             with self.subTest(route):
                 self.succeed("POST /v1/load?name=a.xml", b'<a id="1"/>')
                 given = {each["name"]: each["example"]
@@ -98,6 +101,14 @@ class OpenApi(Served):
                     jsonschema.validate(body, content.get("schema", {}))
                 answer = self.succeed(request, body, headers=headers)
                 self.assert_described(answer, operation["responses"]["200"])
+
+
+class Restore(Served):
+    def test_an_empty_database_takes_a_backup_from_its_owner_alone(self) -> None:
+        backup = self.succeed("GET /v1/backup").body
+        self.assert_error(self.call(RESTORE, backup), 415, "unsupported")
+        schema = OPERATIONS[RESTORE]["responses"]["200"]["content"][JSON]["schema"]
+        jsonschema.validate(self.succeed(RESTORE, backup, local=True).json(), exact(schema))
 
 
 if __name__ == "__main__":

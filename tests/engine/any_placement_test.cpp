@@ -64,19 +64,17 @@ class ThreadCluster final : public Answerer {
     versions_.commit([&](const Snapshot& snapshot) {
       const std::vector<QueryProfile> profiles = profile_workload(workload, snapshot, cluster_);
       std::vector<coordinator::SegmentPtr> records;
-      std::vector<WorkerId> homes;
       for (const auto& [id, record] : snapshot.segments()) {
         const auto segment = static_cast<std::uint32_t>(records.size());
         records.push_back(record);
-        homes.push_back(cluster_.rank_of(record->homes[0]) - 1);
         const WorkerId home = placement.homes.emplace_back(dice.below(kWorkers));
         for (std::uint32_t query = 0; query < profiles.size(); ++query) {
           std::vector<WorkerId> sites = random_sites(dice, profiles[query], home);
           if (!sites.empty()) placement.away.push_back({segment, query, std::move(sites)});
         }
       }
-      return coordinator::Relocation(records, profiles, homes, placement)
-          .carry_out(snapshot, cluster_, versions_);
+      return coordinator::Relocation(records, profiles, placement, versions_)
+          .carry_out(snapshot, cluster_);
     });
     return std::ranges::count_if(placement.away, &partition::AwayCell::by_paths);
   }

@@ -75,6 +75,11 @@ ExitStatus load(const Arguments& arguments, Console& console) {
 
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
   console.note(describe(summary, collection, elapsed.count()));
+  if (summary.degraded_segments > 0) {
+    console.note(
+        fmt::format("A store has failed, and {} got too few replicas. See 'coppice status'.",
+                    format_count(summary.degraded_segments, "segment")));
+  }
   return ExitStatus::success;
 }
 

@@ -1,0 +1,42 @@
+#include "coordinator/attempts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace coppice::coordinator {
+
+Replica Attempts::next(Replica preferred) const {
+  std::vector<Replica> choices = replicas_->choices(preferred);
+  for (const Replica choice : choices) {
+    if (!failures_.contains(choice)) return choice;
+  }
+
+  // A copy is made after its original, and so has the larger id.
+  std::ranges::sort(choices);
+  const storage::SegmentId segment = std::ranges::min(choices, {}, &Replica::segment).segment;
+  std::string causes;
+  ErrorCode code = ErrorCode::damaged;
+  for (const Replica choice : choices) {
+    if (choice.segment != segment) continue;
+    const Error& failure = failures_.at(choice);
+    if (failure.code() == ErrorCode::unavailable) code = ErrorCode::unavailable;
+    causes += fmt::format("{}store {}: {}", causes.empty() ? "" : "; ",
+                          static_cast<std::uint32_t>(choice.store), failure.what());
+  }
+  throw SegmentLost(
+      segment,
+      {code,
+       fmt::format("no store can give segment {} ({})", static_cast<std::uint64_t>(segment),
+                   causes),
+       fmt::format("{}`coppice check` names all the documents that are affected: load them again, "
+                   "remove them, or restore a backup.",
+                   code == ErrorCode::unavailable ? "Bring the store back if you can. " : "")});
+}
+
+void Attempts::failed(Replica replica, const Error& error) {
+  failures_.insert_or_assign(replica, error);
+  replicas_->report(replica, error);
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,57 @@
+#include "coordinator/catalog/redundancy.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace coppice::coordinator {
+
+using storage::StoreId;
+
+Homes sound_homes(const storage::SegmentRecord& segment, const Replicas& replicas) {
+  Homes sound = segment.homes;
+  std::erase_if(sound, [&](StoreId home) { return !replicas.is_sound({home, segment.id}); });
+  return sound;
+}
+
+Redundancy redundancy_of(const Snapshot& snapshot, const Cluster& cluster,
+                         const Versions& versions) {
+  Redundancy redundancy{versions.replicas()};
+  std::map<StoreId, std::uint64_t> bad;
+  for (const auto& [id, segment] : snapshot.segments()) {
+    const Homes sound = sound_homes(*segment, cluster.replicas());
+    for (const StoreId home : segment->homes) {
+      if (std::ranges::count(sound, home) == 0) ++bad[home];
+    }
+    if (sound.empty()) {
+      ++redundancy.lost_segments;
+    } else if (sound.size() < redundancy.replicas) {
+      ++redundancy.degraded_segments;
+    }
+  }
+  const std::map<StoreId, Error> lost = cluster.replicas().lost();
+  for (const StoreId store : versions.stores()) {
+    const bool answers = !lost.contains(store);
+    if (answers && bad[store] == 0) continue;
+    redundancy.failing_stores.push_back(
+        {static_cast<std::uint32_t>(store), cluster.rank_of(store), answers, bad[store],
+         answers ? "segments are missing or damaged" : lost.at(store).what()});
+  }
+  return redundancy;
+}
+
+Error naming_documents(const SegmentLost& lost, const Snapshot& snapshot) {
+  constexpr std::size_t kMostNames = 3;
+  std::string names;
+  std::size_t documents = 0;
+  for (const DocumentPtr& document : snapshot.documents()) {
+    if (std::ranges::count(document->parts, lost.segment(), &storage::DocumentPart::segment) > 0 &&
+        ++documents <= kMostNames) {
+      names += fmt::format("{}'{}'", names.empty() ? "" : ", ", document->name);
+    }
+  }
+  if (documents > kMostNames) names += fmt::format(" and {} more", documents - kMostNames);
+  return {lost.code(), fmt::format("cannot read {}: {}", names, lost.what()), lost.hint()};
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "coordinator/attempts.hpp"
+#include "coordinator/catalog/versions.hpp"
+#include "coordinator/database.hpp"
+
+namespace coppice::coordinator {
+
+/// Those of a segment's homes that are not known to fail.
+Homes sound_homes(const storage::SegmentRecord& segment, const Replicas& replicas);
+
+/// By what is known already: it asks no store.
+Redundancy redundancy_of(const Snapshot& snapshot, const Cluster& cluster,
+                         const Versions& versions);
+
+/// `lost`, with the names of the documents that lie in its segment.
+Error naming_documents(const SegmentLost& lost, const Snapshot& snapshot);
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,46 @@
+#include "coordinator/catalog/replica_reader.hpp"
+
+#include "coordinator/attempts.hpp"
+#include "storage/segment/block.hpp"
+#include "storage/segment/directory.hpp"
+#include "storage/segment/fault.hpp"
+
+namespace coppice::coordinator {
+
+std::vector<std::string> ReplicaReader::read(storage::SegmentId /*segment*/, std::uint32_t first,
+                                             std::uint32_t count) {
+  try {
+    return from_one_home(first, count);
+  } catch (const SegmentLost& lost) {
+    if (lost.code() != ErrorCode::damaged) throw;
+  }
+  // Every home has some damage, but perhaps not in the same block.
+  std::vector<std::string> blocks;
+  while (blocks.size() < count) blocks.push_back(from_one_home(first + blocks.size(), 1).at(0));
+  return blocks;
+}
+
+std::vector<std::string> ReplicaReader::read_all() {
+  std::string directory = from_one_home(0, 1).at(0);
+  std::vector<std::string> blocks =
+      read(home_.segment, 1, storage::read_directory(directory).blocks() - 1);
+  blocks.insert(blocks.begin(), std::move(directory));
+  return blocks;
+}
+
+std::vector<std::string> ReplicaReader::from_one_home(std::uint32_t first, std::uint32_t count) {
+  for (Attempts attempts(cluster_->replicas());;) {
+    const Replica replica = attempts.next(home_);
+    try {
+      std::vector<std::string> blocks =
+          cluster_->store(replica.store).read(replica.segment, first, count);
+      for (const std::string& block : blocks) storage::verify_block(block);
+      return blocks;
+    } catch (const Error& error) {
+      if (!storage::is_store_failure(error)) throw;
+      attempts.failed(replica, error);
+    }
+  }
+}
+
+}  // namespace coppice::coordinator

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "coordinator/cluster.hpp"
+#include "storage/catalog.hpp"
+
+namespace coppice::coordinator {
+
+/// One segment as the coordinator reads it: each block verified, and from whichever home has it
+/// whole. Reads throw `SegmentLost` if none has.
+class ReplicaReader final : public storage::BlockSource {
+ public:
+  ReplicaReader(Cluster& cluster, const storage::SegmentRecord& record)
+      : cluster_(&cluster), home_{record.homes.at(0), record.id} {}
+
+  std::vector<std::string> read(storage::SegmentId segment, std::uint32_t first,
+                                std::uint32_t count) override;
+  std::vector<std::string> read_all();
+
+ private:
+  std::vector<std::string> from_one_home(std::uint32_t first, std::uint32_t count);
+
+  Cluster* cluster_;
+  Replica home_;
+};
+
+}  // namespace coppice::coordinator

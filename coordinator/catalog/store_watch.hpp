@@ -1,0 +1,42 @@
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <set>
+#include <span>
+#include <thread>
+#include <vector>
+
+#include "coordinator/cluster.hpp"
+
+namespace coppice::coordinator {
+
+/// Asks stores which segments they hold, and keeps the cluster's `Replicas` to that. A thread asks
+/// lost stores again and again, so one that returns is soon in use. Safe for any thread.
+class StoreWatch {
+ public:
+  /// Gets what a store holds that is not enlisted there. It is called once for each store, when
+  /// that first answers and before anything is written to it.
+  using OnStrays = std::function<void(storage::StoreId, std::span<const storage::SegmentId>)>;
+
+  StoreWatch(Cluster& cluster, OnStrays on_strays);
+
+  /// Asks all of them at once, and returns when each has answered or is lost.
+  void survey(std::span<const storage::StoreId> stores);
+  /// The store has been given up, and is no longer missed.
+  void dismiss(storage::StoreId store);
+
+ private:
+  void ask(storage::StoreId store);
+  void watch(const std::stop_token& stop);
+
+  Cluster* cluster_;
+  OnStrays on_strays_;
+  std::mutex mutex_;
+  std::set<storage::StoreId> answered_;
+  std::set<storage::StoreId> dismissed_;
+  std::jthread watcher_;
+};
+
+}  // namespace coppice::coordinator

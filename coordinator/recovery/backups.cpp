@@ -1,0 +1,76 @@
+#include "coordinator/backup/reader.hpp"
+#include "coordinator/backup/writer.hpp"
+#include "coordinator/catalog/redundancy.hpp"
+#include "coordinator/catalog/replica_reader.hpp"
+#include "coordinator/load/intake.hpp"
+#include "coordinator/placement/workload.hpp"
+#include "coordinator/recovery/recovery.hpp"
+
+namespace coppice::coordinator::recovery {
+namespace {
+
+Error occupied() {
+  return {ErrorCode::bad_input,
+          "the database already has documents, subscriptions or deliveries, and a restore does not "
+          "overwrite them",
+          "Name a new folder with --db."};
+}
+
+}  // namespace
+
+void back_up(Database& database, broker::Broker& broker, Output& output) {
+  SnapshotPtr snapshot;
+  const std::unique_ptr<storage::BrokerImage> image =
+      broker.image([&] { snapshot = database.versions().current(); });
+  // Throws if the catalog is damaged, which a restore would find too late.
+  snapshot->corpus(std::nullopt);
+
+  backup::Writer writer([&](std::string_view bytes) { output.write(bytes); });
+  try {
+    for (const auto& [id, segment] : snapshot->segments()) {
+      writer.add_segment({id, ReplicaReader(database.cluster(), *segment).read_all()},
+                         segment->source_bytes);
+    }
+  } catch (const SegmentLost& lost) {
+    throw naming_documents(lost, *snapshot);
+  }
+  for (const DocumentPtr& document : snapshot->documents()) writer.add_document(*document);
+  writer.finish(database.observed_workload().records(), *image);
+}
+
+RestoreSummary restore(Database& database, broker::Broker& broker, const ByteSource& backup) {
+  Versions& versions = database.versions();
+  if (!versions.current()->documents().empty() || !broker.is_unused()) throw occupied();
+
+  backup::Reader reader(backup);
+  Intake intake(database.cluster(), versions);
+  while (std::optional<backup::Segment> segment = reader.next_segment()) {
+    intake.add(std::move(segment->stored), segment->source_bytes);
+  }
+  RestoreSummary summary;
+  Revision revision{.broker = &reader};
+  for (std::vector<storage::DocumentRecord> some; !(some = reader.next_documents()).empty();) {
+    for (storage::DocumentRecord& document : some) {
+      intake.translate(document);
+      summary.source_bytes += document.source_bytes;
+      revision.added.push_back(std::move(document));
+    }
+  }
+  summary.documents = revision.added.size();
+  const std::vector<storage::WorkloadRecord> workload = reader.workload();
+  revision.workload = workload;
+
+  const bool replaced = broker.replace_if_unused([&] {
+    versions.commit([&](const Snapshot& snapshot) {
+      if (!snapshot.documents().empty()) throw occupied();
+      revision.stored = intake.finish();
+      return std::move(revision);
+    });
+  });
+  if (!replaced) throw occupied();
+  database.observed_workload().replace(workload);
+  summary.subscriptions = broker.status().subscriptions;
+  return summary;
+}
+
+}  // namespace coppice::coordinator::recovery

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <set>
+
+#include "coordinator/catalog/versions.hpp"
+#include "coordinator/recovery/recovery.hpp"
+
+namespace coppice::coordinator::recovery {
+
+/// A reading of all that one version of the database has stored. It leaves the cluster's `Replicas`
+/// marked with what it found.
+class Inspection {
+ public:
+  /// Does all the work.
+  Inspection(Database& database, broker::Broker& broker, const Checkpoint& checkpoint);
+
+  const CheckReport& report() const { return report_; }
+  /// The segments whose records in the catalog are damaged.
+  const std::set<storage::SegmentId>& misrecorded() const { return misrecorded_; }
+
+ private:
+  void compare_catalog(const storage::CatalogContents& stored);
+  void audit_records();
+  void verify_stores(const Checkpoint& checkpoint);
+  void verify_store(storage::StoreId store, const Checkpoint& checkpoint);
+  void verify_replica(Replica replica, bool is_copy);
+  void verify_log(storage::BrokerImage& image, const Checkpoint& checkpoint);
+  bool can_be_read(const storage::SegmentRecord& segment);
+  void write_report();
+
+  Cluster* cluster_;
+  Versions* versions_;
+  SnapshotPtr snapshot_;
+  CheckReport report_;
+  std::set<storage::SegmentId> misrecorded_;
+  std::set<std::uint64_t> misrecorded_documents_;  // by order
+
+  std::mutex mutex_;  // for the stores' threads
+  std::map<std::pair<storage::StoreId, std::string>, std::vector<storage::SegmentId>> by_cause_;
+};
+
+}  // namespace coppice::coordinator::recovery
