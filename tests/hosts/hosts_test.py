@@ -77,8 +77,11 @@ class Hosts(unittest.TestCase):
             self.assertEqual(done.returncode, 1, done.stderr)
             self.assertRegex(done.stderr, message)
 
+    def status(self) -> dict[str, Any]:
+        return dict(json.loads(self.coppice("status", "--format", "json")))
+
     def workers(self) -> list[dict[str, Any]]:
-        return list(json.loads(self.coppice("status", "--format", "json"))["workers"])
+        return list(self.status()["workers"])
 
     def assert_whole_on(self, *hosts: str) -> None:
         workers = self.workers()
@@ -171,6 +174,57 @@ class Hosts(unittest.TestCase):
         self.folder, first = SCRATCH / "stranger", self.folder
         self.assert_refused(SSH + alder, "worker 1 on alder: .* of another Coppice database")
         self.folder = first
+        self.assert_whole_on("alder", "birch")
+
+    def test_replicas_outlast_a_cut_link(self) -> None:
+        create("cut", "alder", "birch", "cedar")
+        self.start_and_load("replicas = 2\n" + SSH + "silence = 3\n" + "".join(
+            worker(host, "cut") for host in ("alder", "birch", "cedar")))
+        self.addCleanup(network.link, "birch", "up")
+        network.link("birch", "down")
+        # The cluster gives up on birch, and the same command starts it again without.
+        self.assertEqual(self.coppice("query", TWIG), ANSWER)
+        self.assertRegex(self.coppice("status"), "degraded .* on birch: the host could not be")
+        self.assertEqual(self.attempt("check").returncode, 1)
+        self.assertIn("does not answer", self.attempt("repair").stdout)
+        self.assertEqual(self.status()["degraded_segments"], 0)
+        self.coppice("stop")
+        network.wait_until(lambda: not any_rank_runs())
+
+        network.link("birch", "up")
+        self.coppice("resize", "3")
+        self.coppice("check")
+        self.assert_whole_on("alder", "birch", "cedar")
+
+    def test_without_replicas_a_cut_link_is_named(self) -> None:
+        create("alone", "alder", "birch")
+        self.start_and_load(
+            SSH + "silence = 3\n" + worker("alder", "alone") + worker("birch", "alone"))
+        self.addCleanup(network.link, "birch", "up")
+        network.link("birch", "down")
+        done = self.attempt("query", TWIG)
+        self.assertEqual((done.returncode, done.stdout), (1, ""))
+        self.assertIn("worker 2 on birch", done.stderr)
+        network.wait_until(lambda: not any_rank_runs())
+        network.link("birch", "up")
+        self.assert_whole_on("alder", "birch")
+
+    def test_a_named_store_is_replaced_by_an_empty_one(self) -> None:
+        create("replaced", "alder", "birch")
+        self.start_and_load('replicas = 2\nmemory = "1K"\n' + SSH
+                            + worker("alder", "replaced") + worker("birch", "replaced"))
+        for host, restarts in (("alder", False), ("birch", True)):
+            sql(host, "DROP DATABASE replaced WITH (FORCE)")
+            if restarts:
+                self.coppice("stop")
+            self.assertEqual(self.coppice("query", TWIG), ANSWER)
+            self.assertTrue(self.status()["degraded"])
+            create("replaced", host)
+            if restarts:
+                self.coppice("stop")
+            self.coppice("repair")
+        self.coppice("stop")
+        self.assertFalse(self.status()["degraded"])
         self.assert_whole_on("alder", "birch")
 
     def test_slurm_chooses_the_hosts(self) -> None:

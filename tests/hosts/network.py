@@ -34,6 +34,13 @@ def sql(host: str, statement: str, database: str = "postgres") -> str:
     return on(host, f"{POSTGRES}/psql -XAt -h {SERVER} -U coppice {database} -c '{statement}'")
 
 
+def link(host: str, state: str) -> None:
+    """Sets a host's link to the bridge `down`, so that its packets vanish, or `up`."""
+    on("head", f"ip link set {host} {state}")
+    if state == "up":
+        wait_until(lambda: on(host, "cat /sys/class/net/eth0/operstate") == "up\n")
+
+
 def _make_head() -> None:
     subprocess.run(["mount", "-t", "tmpfs", "-o", "mode=700", "scratch", SCRATCH], check=True)
     (SCRATCH / "hosts").mkdir()
