@@ -164,10 +164,7 @@ Status Database::status() {
     ++worker.copies;
     worker.copied_bytes += copy.stored_bytes;
   }
-  // The lost ones are being asked anyway, and may take long to fail.
-  std::vector<storage::StoreId> stores = parts_->versions.stores();
-  std::erase_if(stores, [&](storage::StoreId store) { return cluster.replicas().is_lost(store); });
-  parts_->versions.survey(stores);
+  parts_->versions.survey(parts_->versions.stores());
   status.redundancy = redundancy_of(*snapshot, cluster, parts_->versions);
   status.degraded = status.redundancy.degraded();
   status.coordinator_cpu_seconds = cpu_seconds(CLOCK_PROCESS_CPUTIME_ID);

@@ -30,7 +30,7 @@ void Collector::collect() {
     const std::lock_guard lock(mutex_);
     garbage.swap(unerased_);
     std::erase_if(retired_, [&](const Retired& segment) {
-      if (!segment.lease.expired() || cluster_->replicas().is_lost(segment.store)) return false;
+      if (!segment.lease.expired()) return false;
       cluster_->replicas().forget({segment.store, segment.id});
       garbage[segment.store].push_back(segment.id);
       return true;

@@ -52,6 +52,13 @@ std::vector<SegmentPtr> new_in(const Revision& revision, const Snapshot& before)
   return added;
 }
 
+/// A change asks them again, so that a fault which has passed does not bear on it.
+std::vector<StoreId> lost_stores(const Cluster& cluster) {
+  std::vector<StoreId> stores;
+  for (const auto& [store, cause] : cluster.replicas().lost()) stores.push_back(store);
+  return stores;
+}
+
 }  // namespace
 
 void Revision::follow_moves(const Snapshot& snapshot, const std::map<SegmentId, SegmentId>& moved) {
@@ -115,8 +122,7 @@ SegmentId Versions::new_segment_id() {
 }
 
 HomeChooser Versions::home_chooser() {
-  const auto is_lost = [&](StoreId store) { return cluster_->replicas().is_lost(store); };
-  if (std::ranges::all_of(open_stores_, is_lost)) survey(open_stores_);
+  survey(lost_stores(*cluster_));
   const std::map<StoreId, Error> lost = cluster_->replicas().lost();
   std::map<StoreId, std::string> hosts;
   for (const StoreId store : open_stores_) {
@@ -186,6 +192,7 @@ void Versions::hold(const std::function<void(SnapshotPtr, storage::Catalog&)>& l
 void Versions::commit(const std::function<Revision(const Snapshot&)>& revise) {
   const std::lock_guard lock(writing_);
   if (attempt_) conclude(has_happened());
+  survey(lost_stores(*cluster_));
   const SnapshotPtr before = current();
   Revision revision = revise(*before);
   storage::CatalogChange change{.workload = std::move(revision.workload),

@@ -213,17 +213,15 @@ class Hosts(unittest.TestCase):
         create("replaced", "alder", "birch")
         self.start_and_load('replicas = 2\nmemory = "1K"\n' + SSH
                             + worker("alder", "replaced") + worker("birch", "replaced"))
-        for host, restarts in (("alder", False), ("birch", True)):
+        for host in ("alder", "birch"):
             sql(host, "DROP DATABASE replaced WITH (FORCE)")
-            if restarts:
-                self.coppice("stop")
+            # Its worker has lost its claim, which ends the cluster.
+            network.wait_until(lambda: not any_rank_runs())
             self.assertEqual(self.coppice("query", TWIG), ANSWER)
             self.assertTrue(self.status()["degraded"])
             create("replaced", host)
-            if restarts:
-                self.coppice("stop")
+            self.coppice("stop")
             self.coppice("repair")
-        self.coppice("stop")
         self.assertFalse(self.status()["degraded"])
         self.assert_whole_on("alder", "birch")
 
