@@ -156,7 +156,7 @@ class Injection : public testing::Test {
     xml::Reader({}).read_text(std::to_string(counter_), xml, writer);
     writer.flush();
     const auto run = [=, this] {
-      cluster_.broker().publish(std::array{std::string_view(parcel)}, collection);
+      cluster_.broker().publish(std::array<std::string_view, 1>{parcel}, collection);
     };
     return {run, {stored, delivered}, false};
   }
