@@ -1,7 +1,6 @@
 #include "base/own_network.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <net/if.h>
 #include <sched.h>
 #include <sys/ioctl.h>
@@ -10,6 +9,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cstdio>
 #include <string_view>
 
 #include "base/file_descriptor.hpp"
@@ -24,7 +24,8 @@ bool write_setting(const char* path, std::string_view text) {
 
 bool map_to_itself(const char* map, unsigned id) {
   std::array<char, 32> line{};
-  return write_setting(map, {line.data(), fmt::format_to(line.data(), "{0} {0} 1", id)});
+  std::snprintf(line.data(), line.size(), "%u %u 1", id, id);
+  return write_setting(map, line.data());
 }
 
 bool unshare_without_privilege() {
