@@ -24,8 +24,6 @@ _FEWER_MESSAGES = 5000
 class Filtered:
     """A run of the filter, with the figures of its --stats."""
 
-    HEADER = ("", "µs a message", "results a message", "ready in, s", "memory")
-
     whole: Run
 
     def figure(self, pattern: str) -> float:
@@ -51,6 +49,9 @@ class Filtered:
         results = self.figure("results: +#") / self.figure("input: +# doc")
         return [label, f"{self.message_seconds * 1e6:.1f}", f"{results:.0f}",
                 f"{self.ready_seconds:.2f}", megabytes(self.peak_bytes)]
+
+
+_HEADER = ["", "µs a message", "results a message", "ready in, s", "memory"]
 
 
 def _filter(setting: Setting, *words: str | Path) -> Filtered:
@@ -131,7 +132,7 @@ def filter_many(setting: Setting) -> None:
     loop_seconds = float(loop.errors)
     results = sum(int(line.split()[1]) for line in loop.output.splitlines())
     print_table(f"100,000 twigs over {len(records)} messages", [
-        Filtered.HEADER, one.row("1 thread"), two.row("2 threads"),
+        _HEADER, one.row("1 thread"), two.row("2 threads"),
         [f"pugixml, on {_PEER_MESSAGES} of them", f"{loop_seconds * 1e6:.1f}",
          f"{results / _PEER_MESSAGES:.0f}", "-", "-"]])
     setting.report.at_least("100,000 twigs on 1 thread, times pugixml's pace",
@@ -148,7 +149,7 @@ def filter_million(setting: Setting) -> None:
     messages = _write_messages(folder / "messages.xml", records[-_FEWER_MESSAGES:])
     done = _count(setting, twigs, messages, 2)
     print_table(f"A million twigs over {_FEWER_MESSAGES} messages",
-                [Filtered.HEADER, done.row("2 threads")])
+                [_HEADER, done.row("2 threads")])
     setting.report.at_most("a million twigs, MB", done.peak_bytes / 1e6, 1000)
     setting.report.at_most("a million twigs, seconds until ready", done.ready_seconds, 10)
 
@@ -163,7 +164,7 @@ def filter_paths(setting: Setting) -> None:
     messages = _write_messages(folder / "messages.xml", records[-_FEWER_MESSAGES:])
     done = _count(setting, folder / "paths", messages, 2)
     print_table(f"Ten million paths, {done.figure('# routes'):.0f} distinct, over "
-                f"{_FEWER_MESSAGES} messages", [Filtered.HEADER, done.row("2 threads")])
+                f"{_FEWER_MESSAGES} messages", [_HEADER, done.row("2 threads")])
 
 
 def filter_buffer(setting: Setting) -> None:

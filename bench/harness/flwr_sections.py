@@ -1,4 +1,7 @@
-"""The section on FLWR subscriptions. Its source is XMark."""
+"""The section on FLWR subscriptions. Its source is XMark.
+
+Both sides run on one thread, and are measured in CPU time.
+"""
 
 import json
 from collections import Counter
@@ -35,6 +38,17 @@ def _write_list(file: Path, form: str, flwrs: Iterable[tuple[int, str]]) -> Path
     return file
 
 
+def _cpu_seconds(done: Filtered) -> float:
+    """Of one message."""
+    return done.figure("with # s of CPU") / done.figure("input: +# doc")
+
+
+def _row(label: str, done: Filtered) -> list[str]:
+    results = done.figure("results: +#") / done.figure("input: +# doc")
+    return [label, f"{_cpu_seconds(done) * 1e3:.2f}", f"{results:.0f}",
+            megabytes(done.peak_bytes)]
+
+
 class _Trial:
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
@@ -61,7 +75,7 @@ class _Trial:
         output = self._folder / "output"
         done = [Filtered(run(self._command(subscriptions, *words), into=output))
                 for _ in range(runs)]
-        return min(done, key=lambda each: each.message_seconds), output.stat().st_size
+        return min(done, key=_cpu_seconds), output.stat().st_size
 
     def ask_saxon(self) -> tuple[float, list[tuple[str, str]]]:
         """Its seconds a message, scaled to all subscriptions, and its results."""
@@ -92,8 +106,9 @@ def filter_flwr(setting: Setting) -> None:
     if not trial.agrees_with(theirs):
         setting.report.fail("100,000 FLWRs: Saxon builds other messages")
     shared, size = trial.time(setting.runs, trial.all, trial.messages)
-    rows = [shared.row("all shared"),
-            trial.time(setting.runs, trial.spelled_out, trial.messages)[0].row("with no //")]
+    rows = [["", "ms of CPU a message", "results a message", "memory"],
+            _row("all shared", shared),
+            _row("with no //", trial.time(setting.runs, trial.spelled_out, trial.messages)[0])]
     sizes = {trial.messages: size, trial.fewer: trial.time(1, trial.all, trial.fewer)[1]}
     for kind, runs, messages in (
             ("constructors", setting.runs, trial.messages),
@@ -102,11 +117,11 @@ def filter_flwr(setting: Setting) -> None:
         done, its_size = trial.time(runs, trial.all, messages, "--unshared", kind)
         if its_size != sizes[messages]:
             setting.report.fail(f"100,000 FLWRs: other output without shared {kind}")
-        rows.append(done.row(f"without shared {kind}" + (
-            f", on {_FEWER_MESSAGES}" if messages == trial.fewer else "")))
-    rows.append([f"Saxon, from 1 query in {_SAMPLE_STEP}", f"{saxon_seconds * 1e6:.1f}",
-                 f"{len(theirs) * _SAMPLE_STEP / _MESSAGES:.0f}", "-", "-"])
+        fewer = f", on {_FEWER_MESSAGES}" if messages == trial.fewer else ""
+        rows.append(_row(f"without shared {kind}{fewer}", done))
+    rows.append([f"Saxon, from 1 query in {_SAMPLE_STEP}", f"{saxon_seconds * 1e3:.2f}",
+                 f"{len(theirs) * _SAMPLE_STEP / _MESSAGES:.0f}", "-"])
     print_table(f"100,000 FLWRs over {_MESSAGES} messages on 1 thread, writing "
-                f"{megabytes(size)} of XML", [Filtered.HEADER, *rows])
+                f"{megabytes(size)} of XML", rows)
     setting.report.at_least("100,000 FLWRs on 1 thread, times Saxon's pace",
-                            saxon_seconds / shared.message_seconds, 100)
+                            saxon_seconds / _cpu_seconds(shared), 100)

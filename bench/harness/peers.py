@@ -79,7 +79,7 @@ class BaseX:
 
 def saxon_loop(queries: Path, messages: Path,
                rounds: int) -> tuple[float, list[tuple[str, str]]]:
-    """The seconds of the fastest round, and each result with its query's id."""
+    """The CPU seconds of the fastest round, and each result with its query's id."""
     install_peers("libsaxonhe-java", "default-jdk-headless")
     output = queries.with_suffix(".results")
     # One more round warms the compiler up.

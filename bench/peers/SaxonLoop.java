@@ -1,13 +1,14 @@
 // Usage: java -cp Saxon-HE.jar SaxonLoop.java QUERIES MESSAGES OUTPUT ROUNDS
 //
-// Runs each compiled query on each message, and prints the seconds of the fastest round. QUERIES has
-// a line ID<TAB>XQUERY for each. The messages are separated by NUL, and parsed before the clock
-// starts. OUTPUT gets ID<TAB>XML<NUL> for each result.
+// Runs each compiled query on each message, and prints the CPU seconds of the fastest round, less
+// those of the garbage collector. QUERIES has a line ID<TAB>XQUERY for each. The messages are
+// separated by NUL, and parsed beforehand. OUTPUT gets ID<TAB>XML<NUL> for each result.
 
 import java.io.BufferedWriter;
 import java.io.FilterWriter;
 import java.io.StringReader;
 import java.io.Writer;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -37,11 +38,12 @@ class SaxonLoop {
     }
     long fastest = Long.MAX_VALUE;
     for (int round = Integer.parseInt(arguments[3]); round > 0; --round) {
-      long start = System.nanoTime();
+      long start = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
       try (BufferedWriter out = Files.newBufferedWriter(Path.of(arguments[2]))) {
         loop(queries, messages, out);
       }
-      fastest = Math.min(fastest, System.nanoTime() - start);
+      long end = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
+      fastest = Math.min(fastest, end - start);
     }
     System.out.println(fastest / 1e9);
   }

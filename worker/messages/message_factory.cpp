@@ -93,10 +93,17 @@ void MessageFactory::end_message() {
   }
   const std::optional<Wrapping>& wrapping = blueprint_->wrapping;
   if (!wrapping) return;
+  const bool is_whole = begun_ && manner_.item_by_item && style_->format == Format::xml;
   const std::string& rest =
       std::exchange(begun_, false) ? markup_ += wrapping->tail : wrapping->hollow;
-  write_item({.node = {storage::NodeKind::element, wrapping->name, {}, rest}},
-             document_ ? *document_ : std::string_view());
+  if (is_whole && items_ < manner_.most_items) {
+    // The commonest item of a filter is spared a copy.
+    ++items_;
+    write_(markup_ += style_->terminator);
+  } else {
+    write_item({.node = {storage::NodeKind::element, wrapping->name, {}, rest}},
+               document_ ? *document_ : std::string_view());
+  }
   markup_.clear();
   content_.end_sequence();
 }

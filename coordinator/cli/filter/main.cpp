@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ctime>
+#include <map>
 
 #include "base/allocator.hpp"
 #include "base/first_failure.hpp"
@@ -166,7 +168,7 @@ std::uint64_t peak_memory() {
 }
 
 std::string describe_run(const worker::filter::FilterFigures& figures, std::uint64_t documents,
-                         double seconds) {
+                         double seconds, double cpu_seconds) {
   const auto per_second = [&](std::uint64_t count) {
     return static_cast<std::uint64_t>(static_cast<double>(count) / seconds);
   };
@@ -174,13 +176,13 @@ std::string describe_run(const worker::filter::FilterFigures& figures, std::uint
     return fmt::format("{} ({} bytes)", format_size(bytes), bytes);
   };
   return fmt::format(
-      "input:         {}, {}, in {:.3f} s\n"
+      "input:         {}, {}, in {:.3f} s, with {:.3f} s of CPU time\n"
       "rates:         {}/s, {} documents/s, {} results/s\n"
       "results:       {}\n"
       "automata:      {} built, {} at the peak, shrunk {}\n"
       "peak buffer:   {}\n"
       "peak memory:   {}",
-      format_count(documents, "document"), format_size(figures.source_bytes), seconds,
+      format_count(documents, "document"), format_size(figures.source_bytes), seconds, cpu_seconds,
       format_size(per_second(figures.source_bytes)), per_second(documents),
       per_second(figures.results), figures.results,
       format_count(figures.automata.states, "DFA state"), format_size(figures.automata.peak_bytes),
@@ -216,14 +218,17 @@ ExitStatus filter(const Arguments& arguments, Console& console) {
     write_header(options);
   }
   const Stopwatch filtering;
+  const std::clock_t cpu_before = std::clock();
   StreamFilter stream(subscriptions, options, print);
   FirstFailure failure;
   failure.attempt([&] { read_all(inputs, reader, stream, console); });
   const double seconds = filtering.seconds();
+  const double cpu_seconds = static_cast<double>(std::clock() - cpu_before) / CLOCKS_PER_SEC;
   stream.drain();  // throws again if it was the filter that failed, which leaves no totals
   if (options.report == Report::counts) write_counts(subscriptions, stream, console);
   if (arguments.has("stats")) {
-    console.note(index + '\n' + describe_run(stream.figures(), reader.tally().documents, seconds));
+    console.note(index + '\n' +
+                 describe_run(stream.figures(), reader.tally().documents, seconds, cpu_seconds));
   }
   failure.rethrow();
   return ExitStatus::success;

@@ -25,10 +25,10 @@ struct Return {
   ShortList<ConditionId, 3> conditions;
 };
 
-/// How one FLWR makes its message.
-struct Recipe {
+/// How one FLWR makes its message. Each match fetches one, so it fits a cache line.
+struct alignas(64) Recipe {
   BlueprintId blueprint = kNone;
-  ShortList<ReturnId, 3> returns;  // one for each slot; none if it is buffered
+  ShortList<ReturnId, 7> returns;  // one for each slot; none if it is buffered
 };
 
 /// The `return` clauses of the subscriptions, with what they have in common stored once.
