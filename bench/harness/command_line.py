@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .broker_sections import broker
 from .cluster_sections import speedup, spread
+from .command_sections import cold_command, output, warm_command
 from .filter_sections import FILTER_SECTIONS
 from .filter_workload import is_xmark
 from .flwr_sections import filter_flwr
@@ -21,10 +22,12 @@ from .storage_sections import idle, load, memory
 from .workload import read_queries
 
 _REPOSITORY = Path(__file__).resolve().parents[2]
-_QUERY_SECTIONS = (queries, commands, scaling, parallel, speedup, budget)
+_QUERY_SECTIONS = (queries, commands, warm_command, cold_command, scaling, parallel, speedup,
+                   budget)
 _XMARK_SECTIONS = (*FILTER_SECTIONS, filter_flwr, broker)
 _SECTIONS = {section.__name__: section for section in (
-    load, idle, queries, commands, parallel, memory, scaling, speedup, spread,
+    load, idle, queries, commands, warm_command, cold_command, output,
+    parallel, memory, scaling, speedup, spread,
     refusals, shapes, cancellation, budget, *_XMARK_SECTIONS)}
 
 

@@ -60,6 +60,10 @@ class BaseX:
             f"{escape(str(source))}</create-db></commands>"])
         return run([*self._command, "-c", script])
 
+    def words(self, query: str) -> list[str | Path]:
+        """The command that prints one query's answer."""
+        return [*self._command, "-sindent=no", "-ibench", "-q", query.replace("&", "&amp;")]
+
     def stored_bytes(self) -> int:
         return sum(path.stat().st_size
                    for path in self._folder.glob("data/bench/*"))

@@ -91,6 +91,11 @@ def queries(setting: Setting) -> None:
               for algorithm, column in ours.items()}
     _print_timings(setting, "Warm queries; x is against the faster peer",
                    {**ours, **peers}, ratios)
+    if "auto" in ours:
+        setting.report.at_least("warm queries, times the faster peer",
+                                _mean(ratios["auto x"]), 20)
+        setting.report.at_least("the worst of them",
+                                min(filter(None, ratios["auto x"])), 0.5)
     twigs = [ratio for ratio, query
              in zip(ratios.get("twigstack x", []), setting.queries)
              if query.is_twig()]

@@ -45,11 +45,16 @@ def load(setting: Setting) -> None:
 
 
 def memory(setting: Setting) -> None:
-    """the loader's peak memory on a file ten times the size"""
+    """the load's time and the loader's memory on a file ten times the size"""
+    with setting.empty_cluster() as cluster:
+        usual = cluster.command("load", setting.source, *setting.load_options)
     _, done = setting.tenfold
     print_table("Load at ten times the size", [
-        ["seconds", "peak memory"],
-        [f"{done.seconds:.2f}", megabytes(done.peak_bytes)]])
+        ["size", "seconds", "peak memory"],
+        *([size, f"{each.seconds:.2f}", megabytes(each.peak_bytes)]
+          for size, each in (("usual", usual), ("tenfold", done)))])
+    setting.report.at_most("growth of the load's time at ten times the size",
+                           done.seconds / usual.seconds, 12)
     setting.report.at_most("loader's peak memory at ten times the size, MB",
                            done.peak_bytes / 1e6, _MAX_LOADER_MEGABYTES)
 
