@@ -4,6 +4,7 @@
 
 #include "coordinator/catalog/consistency.hpp"
 #include "storage/segment/path_table.hpp"
+#include "worker/joins/semi_join.hpp"
 
 namespace coppice::coordinator {
 namespace {
@@ -34,6 +35,7 @@ class SummarySum {
     for (const ClassId id : directory.spine.inherited_classes) {
       std::uint64_t& count = counts_[merged[id]];
       count -= count > 1 ? 1 : 0;
+      cut_paths_.push_back(merged[id]);
     }
     return held;
   }
@@ -47,8 +49,11 @@ class SummarySum {
     return summary;
   }
 
+  const std::vector<PathId>& cut_paths() const { return cut_paths_; }
+
  private:
   storage::PathTable paths_;
+  std::vector<PathId> cut_paths_;
   std::vector<std::uint64_t> counts_ = {0};
   std::vector<std::uint64_t> parents_ = {0};
   bool by_path_ = true;
@@ -118,6 +123,9 @@ Corpus::Corpus(std::span<const DocumentPtr> documents, const Segments& segments)
 
   std::vector<ClassId> class_of;
   summary = sum.sum(class_of);
+  counts_exactly = summary.classes[0].count == documents.size();
+  for (const PathId path : sum.cut_paths()) cut_classes.push_back(class_of[path]);
+  worker::sort_unique(cut_classes);
   holders.resize(summary.classes.size());
   for (std::uint32_t task = 0; task < tasks.size(); ++task) {
     for (const auto& [path, nodes] : paths_in[tasks[task].parts[0].segment]) {

@@ -33,7 +33,8 @@ std::string algorithm(const Plan& plan, const Analysis* analysis) {
 }
 
 /// Where the last and main job of the query goes.
-std::string workers(const QueryRun& run, const Cluster& cluster) {
+std::string workers(const QueryRun& run, const Cluster& cluster, bool analyzed) {
+  if (run.needs_only_summary() && !analyzed) return "none, since the summary has the answer";
   worker::Job job{.style = {worker::Format::count}};
   const std::vector<std::vector<OpId>> rounds = run.plan().rounds();
   if (run.plan().answer == worker::Answer::value) {
@@ -130,8 +131,9 @@ class TreeDrawing {
 
 std::string explanation(const QueryRun& run, const Cluster& cluster, const Analysis* analysis) {
   const Plan& plan = run.plan();
-  std::string text = fmt::format("class: {}\nalgorithm: {}\nworkers: {}\n", plan_class(plan),
-                                 algorithm(plan, analysis), workers(run, cluster));
+  std::string text =
+      fmt::format("class: {}\nalgorithm: {}\nworkers: {}\n", plan_class(plan),
+                  algorithm(plan, analysis), workers(run, cluster, analysis != nullptr));
   if (analysis != nullptr) {
     text += fmt::format("actual: {} in {:.3f} ms, {} shared\n", counted(analysis->items, "item"),
                         analysis->seconds * 1e3, counted(analysis->fact_rows, "row"));

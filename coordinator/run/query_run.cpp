@@ -101,12 +101,21 @@ QueryRun::QueryRun(const Query& query, const Corpus& corpus, const Routes* route
       scheduler_(cluster, output, query.timeout_seconds),
       flwr_(flwr_of(query)),
       job_(plan_job(query, flwr_, corpus, routes)),
-      router_(job_.plan, corpus, routes, cluster),
+      summed_(answer_from_summary(job_, corpus)),
+      routes_(routes),
       limit_(query.limit.value_or(worker::PageBounds::kNoLimit)) {}
+
+const Router& QueryRun::router() const {
+  return router_ ? *router_ : router_.emplace(job_.plan, *corpus_, routes_, *cluster_);
+}
 
 void QueryRun::write_answer() {
   scheduler_.supervise([&] {
-    gather_facts();
+    if (summed_) {
+      job_.facts = summed_->facts;
+    } else {
+      gather_facts();
+    }
     if (job_.style.is_table()) {
       std::string header;
       write_row(job_.style, job_.style.columns, header);
@@ -161,6 +170,8 @@ void QueryRun::write_items() {
     write_messages();
   } else if (plan().answer == Answer::value) {
     write_page(0, write_value(job_, limit_));
+  } else if (summed_ && !job_.measured) {
+    analysis_.items = std::min(summed_->items, limit_);
   } else {
     run_job([&](std::size_t task, TaskResult& result) { return write_page(task, result.page); });
   }
@@ -218,7 +229,7 @@ void QueryRun::write_cut_node(std::size_t task, const worker::Splice& splice) {
 }
 
 void QueryRun::run_job(const Scheduler::Consume& consume) {
-  Routed routed = router_.route(job_);
+  Routed routed = router().route(job_);
   const LiveLoad load(*cluster_, routed.loads);
   job_.shipment.loads = load.totals();
   analysis_.twigs = {};

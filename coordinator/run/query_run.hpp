@@ -4,6 +4,7 @@
 
 #include "coordinator/run/router.hpp"
 #include "coordinator/run/scheduler.hpp"
+#include "coordinator/run/summary_answer.hpp"
 #include "xpath/flwr/flwr.hpp"
 
 namespace coppice::coordinator {
@@ -27,7 +28,10 @@ class QueryRun {
            Output& output);
 
   const worker::Plan& plan() const { return job_.plan; }
-  const Router& router() const { return router_; }
+  const Router& router() const;
+
+  /// Whether the corpus's summary gives all that the answer needs, so that no worker is asked.
+  bool needs_only_summary() const { return summed_.has_value(); }
 
   void write_answer();
   /// Runs the query without writing it.
@@ -52,7 +56,9 @@ class QueryRun {
   Scheduler scheduler_;
   std::optional<xpath::Flwr> flwr_;
   worker::Job job_;
-  Router router_;
+  std::optional<SummaryAnswer> summed_;
+  const Routes* routes_;
+  mutable std::optional<Router> router_;  // made on first use
   std::uint64_t limit_;
   std::uint64_t groups_ = 0;
   Analysis analysis_;

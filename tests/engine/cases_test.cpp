@@ -45,6 +45,8 @@ void check(Subject& subject, const CaseFile& cases, Cut cut) {
     SCOPED_TRACE(xpath + " at a cut of " + std::to_string(cut.segment_bytes));
     const std::vector<oracle::Item> expected = oracle.evaluate(xpath, oracle::query_bindings());
     coordinator::Query query = query_of(xpath, "cases");
+    query.format = worker::Format::count;
+    EXPECT_EQ(difference(subject, query, expected), "");
     query.format = worker::Format::json;
     for (const worker::Algorithm algorithm : kAlgorithms) {
       query.algorithm = algorithm;

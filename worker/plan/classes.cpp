@@ -66,4 +66,19 @@ Classes related(const Summary& summary, const Classes& keep, Axis axis, const Cl
   return semi_join(paths, keep, axis, other);
 }
 
+bool all_have(const Summary& summary, const Classes& keep, Axis axis, const Classes& other) {
+  if (axis == Axis::self) return true;
+  if (!summary.by_path || goes_sideways(axis)) return false;
+  if (goes_up(axis)) return true;
+  Classes covered;
+  for (const ClassId id : other) {
+    const ClassId parent = summary.paths.parent[id];
+    if (id != 0 && summary.classes[id].parents == summary.classes[parent].count) {
+      covered.push_back(parent);
+    }
+  }
+  sort_unique(covered);
+  return std::ranges::includes(covered, keep);
+}
+
 }  // namespace coppice::worker

@@ -24,4 +24,9 @@ bool follows_whole(const storage::Summary& summary, const Step& step);
 Classes related(const storage::Summary& summary, const Classes& keep, Axis axis,
                 const Classes& other);
 
+/// Whether the summary proves that each node of `keep`, whose classes are all related to
+/// `other`'s, has a node of the whole set `other` on `axis`.
+bool all_have(const storage::Summary& summary, const Classes& keep, Axis axis,
+              const Classes& other);
+
 }  // namespace coppice::worker

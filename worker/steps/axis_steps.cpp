@@ -3,28 +3,10 @@
 namespace coppice::worker {
 namespace {
 
-using storage::ClassId;
 using storage::Summary;
 
 /// Below this share of its classes' nodes, a context is worth a join that spares later work.
 constexpr std::size_t kSparse = 8;
-
-/// Whether the summary proves that each node of `keep`, whose classes are all related to
-/// `other`'s, has a node of the whole set `other` on `axis`.
-bool all_have(const Summary& summary, const Classes& keep, Axis axis, const Classes& other) {
-  if (axis == Axis::self) return true;
-  if (!summary.by_path || goes_sideways(axis)) return false;
-  if (goes_up(axis)) return true;
-  Classes covered;
-  for (const ClassId id : other) {
-    const ClassId parent = summary.paths.parent[id];
-    if (id != 0 && summary.classes[id].parents == summary.classes[parent].count) {
-      covered.push_back(parent);
-    }
-  }
-  sort_unique(covered);
-  return std::ranges::includes(covered, keep);
-}
 
 NodeSet join(const NodeSet& keep, Axis axis, const NodeSet& other) {
   Tree& tree = keep.tree();
