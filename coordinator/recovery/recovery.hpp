@@ -1,7 +1,7 @@
 #pragma once
 
 // Finding damage, mending it, and backups. All of it runs while the database serves others;
-// docs/recovery.md says what each promises.
+// docs/guarantees.md says what each promises.
 
 #include <functional>
 
