@@ -62,7 +62,7 @@ class BaseX:
 
     def words(self, query: str) -> list[str | Path]:
         """The command that prints one query's answer."""
-        return [*self._command, "-sindent=no", "-ibench", "-q", query.replace("&", "&amp;")]
+        return [*self._command, "-sindent=no", "-cOPEN bench", "-q", query.replace("&", "&amp;")]
 
     def stored_bytes(self) -> int:
         return sum(path.stat().st_size
