@@ -1,7 +1,7 @@
 find_package(fmt REQUIRED)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 
-coppice_library(coppice_base SOURCES *.cpp
+coppice_library(coppice_base SOURCES *.cpp kernels/*.cpp
   PUBLIC fmt::fmt Threads::Threads
   PRIVATE PkgConfig::XXHASH)
 

@@ -1,6 +1,7 @@
 #include "xml/escape.hpp"
 
 #include "base/escaping.hpp"
+#include "base/kernels/kernels.hpp"
 
 namespace coppice::xml {
 namespace {
@@ -18,13 +19,13 @@ void append_reference(std::string& out, char character) {
 }  // namespace
 
 void append_text(std::string& out, std::string_view text) {
-  append_escaped<'&', '<', '>'>(out, text, [&](char character) {
-    if (character == '\n' || character == '\t') {
-      out.push_back(character);
-    } else {
-      append_reference(out, character);
-    }
-  });
+  for (const auto find_markup = kernels().find_markup;;) {
+    const std::size_t plain = find_markup(text);
+    out.append(text.data(), plain);
+    if (plain == text.size()) return;
+    append_reference(out, text[plain]);
+    text.remove_prefix(plain + 1);
+  }
 }
 
 void append_attribute_value(std::string& out, std::string_view text) {

@@ -10,10 +10,14 @@
 
 /// XPath's string functions, on UTF-8 and by code points. A returned view points into the first
 /// argument. Functions with an `out` append to it, and their text must not point into it.
+#include "base/kernels/kernels.hpp"
+
 namespace coppice::xpath {
 
 /// The byte offset of the first `part` in `text`, or npos. Takes linear time.
-std::size_t find(std::string_view text, std::string_view part);
+inline std::size_t find(std::string_view text, std::string_view part) {
+  return kernels().find(text, part);
+}
 
 std::size_t string_length(std::string_view text);
 

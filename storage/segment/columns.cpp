@@ -1,6 +1,9 @@
 #include "storage/segment/columns.hpp"
 
+#include <algorithm>
+
 #include "base/bytes.hpp"
+#include "base/kernels/kernels.hpp"
 #include "storage/cache.hpp"
 
 namespace coppice::storage {
@@ -35,14 +38,16 @@ std::string encode_structure(const NodeTable& table, const Summary& summary) {
 NodeTable decode_structure(std::string_view bytes, const Directory& directory) {
   const Summary& summary = directory.summary;
   ByteReader::require(directory.nodes <= bytes.size());
-  ByteReader in(bytes);
   NodeTable table;
   table.node_class.resize(directory.nodes);
   table.kind.resize(directory.nodes);
   table.level.resize(directory.nodes);
+  if (summary.by_path) bytes = kernels().decode_varints(bytes, table.node_class);
+  ByteReader in(bytes);
   for (NodeId node = 0; node < directory.nodes; ++node) {
-    const ClassId id = in.varint_below(summary.classes.size());
-    table.node_class[node] = id;
+    if (!summary.by_path) table.node_class[node] = in.varint32();
+    const ClassId id = table.node_class[node];
+    ByteReader::require(id < summary.classes.size());
     table.kind[node] = summary.classes[id].kind;
     table.level[node] = summary.by_path ? summary.paths.level[id] : in.varint32();
   }
@@ -136,25 +141,29 @@ StreamGroup decode_stream_group(std::string_view bytes, const Directory& directo
   const Summary& summary = directory.summary;
   const ClassId first = directory.stream_groups[group];
   StreamGroup streams = group_for(summary, first, directory.group_end(group));
-  ByteReader in(bytes);
   for (ClassId id = first; id < directory.group_end(group); ++id) {
     const std::uint32_t start = streams.starts[id - first];
-    const std::uint32_t end = streams.starts[id - first + 1];
-    NodeId next = 0;
-    for (std::uint32_t i = start; i < end; ++i) {
-      streams.left[i] = next + in.varint_below(directory.nodes - next);
-      next = streams.left[i] + 1;
+    const std::uint32_t size = streams.starts[id - first + 1] - start;
+    const std::span left = std::span(streams.left).subspan(start, size);
+    const std::span right = std::span(streams.right).subspan(start, size);
+    const std::span level = std::span(streams.level).subspan(start, size);
+    bytes = kernels().decode_varints(bytes, left);
+    if (has_children(summary.classes[id].kind)) bytes = kernels().decode_varints(bytes, right);
+    if (summary.by_path) {
+      std::ranges::fill(level, summary.paths.level[id]);
+    } else {
+      bytes = kernels().decode_varints(bytes, level);
     }
-    const bool nests = has_children(summary.classes[id].kind);
-    for (std::uint32_t i = start; i < end; ++i) {
-      const NodeId left = streams.left[i];
-      streams.right[i] = nests ? left + in.varint_below(directory.nodes - left) : left;
-    }
-    for (std::uint32_t i = start; i < end; ++i) {
-      streams.level[i] = summary.by_path ? summary.paths.level[id] : in.varint32();
+    // So far they are gaps and sizes.
+    std::uint64_t next = 0;
+    for (std::uint32_t i = 0; i < size; ++i, ++next) {
+      next += left[i];
+      ByteReader::require(next + right[i] < directory.nodes);
+      left[i] = static_cast<NodeId>(next);
+      right[i] += left[i];
     }
   }
-  ByteReader::require(in.rest().empty());
+  ByteReader::require(bytes.empty());
   return streams;
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/bitmap.hpp"
 #include "base/long_sort.hpp"
+#include "worker/joins/marks.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -14,6 +15,10 @@ using xpath::Axis;
 
 /// From this ratio of sizes on, seeking in the larger column beats scanning it.
 constexpr std::size_t kSkew = 16;
+
+/// A bitmap spares the branches that seeking mispredicts, but takes time for all its labels.
+constexpr std::size_t kFewestMarked = 8;
+constexpr std::size_t kLabelsPerMark = 256;
 
 bool dwarfs(NodeSpan large, NodeSpan small) { return large.size() > small.size() * kSkew; }
 
@@ -27,22 +32,12 @@ NodeSpan beneath(const Forest& forest, NodeSpan nodes, NodeSpan tops) {
   return nodes.subspan(first, seek(nodes, first, forest.right[outermost] + 1) - first);
 }
 
-/// A bitmap over the range of one column. All other nodes, and `kNone`, share one spare bit.
-class Marks {
- public:
-  explicit Marks(NodeSpan range)
-      : first_(range.front()), spare_(range.back() - first_ + 1), bits_(spare_) {}
+/// Whether so many nodes are enough to pay for a bitmap over the labels from `first` to `last`.
+bool fill(std::size_t nodes, NodeId first, NodeId last) {
+  return nodes >= kFewestMarked && nodes * kLabelsPerMark >= last - first;
+}
 
-  void add(NodeId node) { bits_.add(std::min(node - first_, spare_)); }
-  bool contains(NodeId node) const { return bits_.contains(std::min(node - first_, spare_)); }
-
- private:
-  NodeId first_;
-  NodeId spare_;
-  Bitmap bits_;
-};
-
-Nodes with_ancestor(const Forest& forest, NodeSpan keep, NodeSpan ancestors) {
+Nodes seek_with_ancestor(const Forest& forest, NodeSpan keep, NodeSpan ancestors) {
   Nodes kept;
   std::size_t at = 0;
   for (std::size_t i = 0; i < ancestors.size() && at < keep.size(); ++i) {
@@ -50,13 +45,28 @@ Nodes with_ancestor(const Forest& forest, NodeSpan keep, NodeSpan ancestors) {
     if (right < keep[at]) continue;
     const std::size_t first = seek(keep, at, ancestors[i] + 1);
     at = seek(keep, first, right + 1);
-    for (std::size_t inside = first; inside < at; ++inside) kept.push_back(keep[inside]);
+    kept.insert(kept.end(), keep.begin() + first, keep.begin() + at);
   }
   return kept;
 }
 
+Nodes with_ancestor(const Forest& forest, NodeSpan keep, NodeSpan ancestors) {
+  if (keep.empty() || dwarfs(keep, ancestors) || !fill(keep.size(), keep.front(), keep.back())) {
+    return seek_with_ancestor(forest, keep, ancestors);
+  }
+  Marks inside(keep);
+  inside.cover(forest, ancestors);
+  return inside.select(keep);
+}
+
 Nodes with_descendant(const Forest& forest, NodeSpan keep, NodeSpan descendants) {
   keep = keep.first(seek(keep, 0, descendants.back()));
+  if (keep.empty()) return {};
+  if (!dwarfs(descendants, keep) && fill(keep.size(), keep.front(), descendants.back())) {
+    const Successors successors(keep.front(), descendants);
+    return nodes_where(keep,
+                       [&](NodeId node) { return successors.after(node) <= forest.right[node]; });
+  }
   std::size_t next = 0;
   return nodes_where(keep, [&](NodeId node) {
     next = seek(descendants, next, node + 1);
@@ -75,7 +85,7 @@ Nodes with_parent(const Forest& forest, NodeSpan keep, NodeSpan parents) {
   if (dwarfs(keep, parents)) keep = nearby = with_ancestor(forest, keep, parents);
   Marks wanted(parents);
   for (const NodeId parent : parents) wanted.add(parent);
-  return nodes_where(keep, [&](NodeId node) { return wanted.contains(forest.parent[node]); });
+  return wanted.select(keep, forest.parent);
 }
 
 Nodes with_child(const Forest& forest, NodeSpan keep, NodeSpan children) {
@@ -90,7 +100,7 @@ Nodes with_child(const Forest& forest, NodeSpan keep, NodeSpan children) {
   }
   Marks parents(keep);
   for (const NodeId child : children) parents.add(forest.parent[child]);
-  return nodes_where(keep, [&](NodeId node) { return parents.contains(node); });
+  return parents.select(keep);
 }
 
 /// Walks both columns in the direction of `before`, marking the parents of the siblings passed.

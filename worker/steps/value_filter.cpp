@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/checksum.hpp"
+#include "base/kernels/kernels.hpp"
 #include "base/long_sort.hpp"
 #include "worker/values/comparison.hpp"
 #include "xpath/number.hpp"
@@ -24,6 +25,7 @@ constexpr std::size_t kHashedBytes = 256;
 /// Each node of a class under the hash of its value, sorted.
 struct HashColumn {
   std::vector<std::pair<std::uint32_t, NodeId>> entries;
+  bool is_perfect = true;  // equal hashes are known to mean equal values
   std::size_t bytes() const { return storage::bytes_of(entries); }
 };
 
@@ -46,6 +48,13 @@ HashColumn hash_column(Tree& tree, ClassId id) {
     column.entries.emplace_back(hash_of(tree.value(node)), node);
   }
   long_sort(column.entries.begin(), column.entries.end());
+  const auto may_collide = [&](const auto& one, const auto& other) {
+    if (one.first != other.first) return false;
+    const std::string_view value = tree.value(one.second);
+    return value.size() > kHashedBytes || value != tree.value(other.second);
+  };
+  column.is_perfect =
+      std::ranges::adjacent_find(column.entries, may_collide) == column.entries.end();
   return column;
 }
 
@@ -58,6 +67,13 @@ NumberColumn number_column(Tree& tree, ClassId id) {
     column.greatest = std::fmax(column.greatest, number);
   }
   return column;
+}
+
+Outcomes outcomes_of(xpath::Operator comparison) {
+  return {.less = holds(0, comparison, 1),
+          .equal = holds(0, comparison, 0),
+          .greater = holds(1, comparison, 0),
+          .unordered = comparison == xpath::Operator::not_equal};
 }
 
 bool is_dense(const NodeSet& set) {
@@ -86,9 +102,12 @@ NodeSet with_text(const NodeSet& set, bool equal, std::string_view text) {
   NodeSet same = by_class(set, [&](ClassId id, Nodes& found) {
     const auto column =
         tree.cached<HashColumn>(Cached::hashes, id, [&] { return hash_column(tree, id); });
+    bool all_equal = false;
     for (auto entry = std::ranges::lower_bound(column->entries, first);
          entry != column->entries.end() && entry->first == first.first; ++entry) {
-      if (tree.value(entry->second) == text) found.push_back(entry->second);
+      if (!all_equal && tree.value(entry->second) != text) continue;
+      found.push_back(entry->second);
+      all_equal = column->is_perfect;
     }
   });
   return equal ? same : subtract(set, same);
@@ -109,10 +128,12 @@ NodeSet with_number(const NodeSet& set, xpath::Operator comparison, double numbe
         holds(std::fmin(std::fmax(number, column->least), column->greatest), comparison, number) ||
         holds(column->least, comparison, number) || holds(column->greatest, comparison, number);
     if (!possible) return;
-    const double* value = column->numbers.data();
-    const Nodes passing = nodes_where(tree.stream(id).left,
-                                      [&](NodeId) { return holds(*value++, comparison, number); });
-    found.insert(found.end(), passing.begin(), passing.end());
+    const NodeSpan nodes = tree.stream(id).left;
+    const std::size_t size = found.size();
+    found.resize(size + nodes.size());
+    found.resize(size + kernels().select_compared(nodes, column->numbers.data(),
+                                                  outcomes_of(comparison), number,
+                                                  found.data() + size));
   });
 }
 

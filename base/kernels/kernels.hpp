@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+namespace coppice {
+
+/// A bitmap over the numbers from `first` on. All from `first + spare` on, and all below `first`,
+/// share the bit at `spare`.
+struct BitRange {
+  const std::uint64_t* words;
+  std::uint32_t first;
+  std::uint32_t spare;
+};
+
+/// For each way that two numbers can compare, whether it passes.
+struct Outcomes {
+  bool less;
+  bool equal;
+  bool greater;
+  bool unordered;  // one is NaN
+};
+
+/// The innermost loops, in the version for one instruction set. All versions give equal results.
+/// Each `select` writes the rows that pass to `out`, which has room for all, and counts them.
+struct Kernels {
+  using Rows = std::span<const std::uint32_t>;  // ascending
+
+  std::string_view name;
+
+  /// Row r passes if `marks` has `keys[r]`, or r itself if `keys` is null.
+  std::size_t (*select_marked)(Rows rows, const std::uint32_t* keys, BitRange marks,
+                               std::uint32_t* out);
+  /// The ith row passes by how `values[i]` compares with `constant`.
+  std::size_t (*select_compared)(Rows rows, const double* values, Outcomes passing, double constant,
+                                 std::uint32_t* out);
+  /// As `std::string_view::find`, but in linear time on any input.
+  std::size_t (*find)(std::string_view text, std::string_view part);
+  /// The position of the first byte that XML text must escape, else the size.
+  std::size_t (*find_markup)(std::string_view text);
+  /// Fills `out` with LEB128 numbers, and returns the bytes that follow. Throws `damaged` if there
+  /// are too few, or one needs over 32 bits.
+  std::string_view (*decode_varints)(std::string_view bytes, std::span<std::uint32_t> out);
+};
+
+/// The versions that this processor can run, from the scalar one to the fastest.
+std::span<const Kernels> runnable_kernels();
+
+/// The fastest version, unless the environment's COPPICE_KERNELS names another runnable one.
+const Kernels& kernels();
+
+}  // namespace coppice

@@ -1,0 +1,66 @@
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "base/bytes.hpp"
+#include "base/kernels/versions.hpp"
+
+namespace coppice {
+namespace {
+
+// Both selections write every row, and count only those that pass: no branch depends on the data.
+
+std::size_t select_marked(Kernels::Rows rows, const std::uint32_t* keys, BitRange marks,
+                          std::uint32_t* out) {
+  std::size_t size = 0;
+  for (const std::uint32_t row : rows) {
+    const std::uint32_t key = keys != nullptr ? keys[row] : row;
+    const std::uint32_t bit = std::min(key - marks.first, marks.spare);
+    out[size] = row;
+    size += (marks.words[bit / 64] >> (bit % 64)) & 1;
+  }
+  return size;
+}
+
+std::size_t select_compared(Kernels::Rows rows, const double* values, Outcomes passing,
+                            double constant, std::uint32_t* out) {
+  const std::array passes{passing.unordered, passing.less, passing.equal, passing.greater};
+  std::size_t size = 0;
+  for (const std::uint32_t row : rows) {
+    const double value = *values++;
+    out[size] = row;
+    size += passes[int{value < constant} + 2 * int{value == constant} + 3 * int{value > constant}];
+  }
+  return size;
+}
+
+std::size_t find(std::string_view text, std::string_view part) {
+  if (part.empty()) return 0;
+  if (part.size() > text.size()) return std::string_view::npos;
+  const void* hit = ::memmem(text.data(), text.size(), part.data(), part.size());
+  return hit != nullptr ? static_cast<const char*>(hit) - text.data() : std::string_view::npos;
+}
+
+std::size_t find_markup(std::string_view text) {
+  const auto is_markup = [](unsigned char byte) {
+    return byte == '&' || byte == '<' || byte == '>' ||
+           (byte < ' ' && byte != '\n' && byte != '\t');
+  };
+  return std::ranges::find_if(text, is_markup) - text.begin();
+}
+
+std::string_view decode_varints(std::string_view bytes, std::span<std::uint32_t> out) {
+  ByteReader in(bytes);
+  for (std::uint32_t& number : out) number = in.varint32();
+  return in.rest();
+}
+
+}  // namespace
+
+const Kernels& scalar_kernels() {
+  static constexpr Kernels kScalar{"scalar", select_marked, select_compared,
+                                   find,     find_markup,   decode_varints};
+  return kScalar;
+}
+
+}  // namespace coppice
