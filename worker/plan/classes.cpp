@@ -15,8 +15,16 @@ Classes classes_where(const Summary& summary, const Step& step, Test passes) {
   using Kind = xpath::NodeTest::Kind;
   const Kind kind = step.test.kind;
   Classes found;
+  // Hundreds of paths may end in one name, and they come in a row.
+  const storage::NodeClass* tested = nullptr;
+  bool passed = false;
   const auto consider = [&](ClassId id) {
-    if ((step.*passes)(summary.classes[id].kind, summary.name_of(id))) found.push_back(id);
+    const storage::NodeClass& each = summary.classes[id];
+    if (tested == nullptr || each.name != tested->name || each.kind != tested->kind) {
+      tested = &each;
+      passed = (step.*passes)(each.kind, summary.name_of(id));
+    }
+    if (passed) found.push_back(id);
   };
   if (kind == Kind::written_name || kind == Kind::expanded_name || kind == Kind::local_name) {
     for (const ClassId id : summary.named(step.test.local)) consider(id);
