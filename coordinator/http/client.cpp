@@ -12,6 +12,9 @@ namespace {
 
 constexpr int kContinue = 100;
 constexpr int kOk = 200;
+/// A killed server may lose its connections before its listener, which then swallows the second
+/// attempt. That one ends only when the listener has gone too, so the third finds a new server.
+constexpr int kMostAttempts = 3;
 
 struct StringOutput final : Output {
   void write(std::string_view bytes) override { text += bytes; }
@@ -42,13 +45,15 @@ std::string head_of(const Request& request) {
 Client::Client(Connector connector) : connector_(std::move(connector)) {}
 
 void Client::call(const Request& request, Output& output) {
-  const bool is_repeated = !send_head(request);
-  if (is_repeated && !send_head(request)) throw ConnectionLost();
+  int attempts = 1;
+  while (!send_head(request)) {
+    if (attempts++ == kMostAttempts) throw ConnectionLost();
+  }
   if (request.stream && reader_->head().status == kContinue) send_stream(request);
   const std::optional<Error> error = receive_body(output);
   reusable_ = reader_->head().keep_alive;
   if (!error) return;
-  if (is_repeated && request.removes && error->code() == ErrorCode::not_found) {
+  if (attempts > 1 && request.removes && error->code() == ErrorCode::not_found) {
     throw Error(error->code(), std::string("after a restart of the cluster, ") + error->what(),
                 "This command may have removed it just before the restart.");
   }

@@ -37,8 +37,8 @@ class Client {
   explicit Client(Connector connector);
 
   /// Passes the response's body and notes to `output` as they come, and throws the server's error
-  /// as an `Error`. A request whose connection closes before any response is sent once more; after
-  /// that, or later on, a closed connection is `ConnectionLost`.
+  /// as an `Error`. A request whose connection closes before any response is sent up to twice more;
+  /// after that, or later on, a closed connection is `ConnectionLost`.
   void call(const Request& request, Output& output);
   /// Returns the response's body.
   std::string call(const Request& request);
