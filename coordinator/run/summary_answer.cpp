@@ -8,16 +8,18 @@ std::optional<SummaryAnswer> answer_from_summary(const worker::Job& job, const C
   using worker::OpId;
   const worker::Plan& plan = job.plan;
   if (!corpus.counts_exactly || plan.algorithm != worker::Algorithm::automatic) return {};
-  const auto count = [&](OpId set) -> std::optional<std::uint64_t> {
-    const auto classes = whole_set(plan, set, corpus.summary, corpus.cut_classes);
-    return classes ? std::optional(corpus.summary.count(*classes)) : std::nullopt;
+  const bool counts_nodes =
+      plan.answer == worker::Answer::nodes && job.style.format == worker::Format::count;
+  if (!counts_nodes && plan.answer != worker::Answer::value) return {};
+  const auto sets = whole_sets(plan, corpus.summary, corpus.cut_classes);
+  const auto count = [&](OpId set) {
+    return sets[set] ? std::optional(corpus.summary.count(*sets[set])) : std::nullopt;
   };
 
-  if (plan.answer == worker::Answer::nodes && job.style.format == worker::Format::count) {
+  if (counts_nodes) {
     const auto items = count(plan.result);
     return items ? std::optional(SummaryAnswer{.items = *items}) : std::nullopt;
   }
-  if (plan.answer != worker::Answer::value) return {};
   SummaryAnswer answer;
   for (OpId id = 0; id < plan.ops.size(); ++id) {
     const worker::Op& op = plan.ops[id];

@@ -17,11 +17,11 @@ std::optional<Classes> having(const storage::Summary& summary, const Classes& ke
 
 }  // namespace
 
-std::optional<Classes> whole_set(const Plan& plan, OpId id, const storage::Summary& summary,
-                                 const Classes& cut) {
-  if (plan.namespace_nodes) return {};
-  std::vector<std::optional<Classes>> sets(id + 1);
-  for (OpId at = 0; at <= id; ++at) {
+std::vector<std::optional<Classes>> whole_sets(const Plan& plan, const storage::Summary& summary,
+                                               const Classes& cut) {
+  std::vector<std::optional<Classes>> sets(plan.ops.size());
+  if (plan.namespace_nodes) return sets;
+  for (OpId at = 0; at < sets.size(); ++at) {
     const Op& op = plan.ops[at];
     if (!std::ranges::all_of(op.inputs, [&](OpId used) { return sets[used].has_value(); }))
       continue;
@@ -39,7 +39,7 @@ std::optional<Classes> whole_set(const Plan& plan, OpId id, const storage::Summa
       default: break;
     }
   }
-  return std::move(sets[id]);
+  return sets;
 }
 
 }  // namespace coppice::worker
