@@ -76,10 +76,8 @@ TEST_F(Postgres, StoreReturnsTheBlocksItWasGiven) {
   EXPECT_TRUE(holds(*store, written[1]));
   EXPECT_EQ(store->read(SegmentId{7}, 1, 2),
             (std::vector{written[1].blocks[1], written[1].blocks[2]}));
-  EXPECT_TRUE(
-      fails_with(ErrorCode::damaged, "segment 7", [&] { store->read(SegmentId{7}, 4, 2); }));
-  EXPECT_TRUE(
-      fails_with(ErrorCode::damaged, "segment 8", [&] { store->read(SegmentId{8}, 0, 1); }));
+  EXPECT_TRUE(fails_with(ErrorCode::damaged, "missing", [&] { store->read(SegmentId{7}, 4, 2); }));
+  EXPECT_TRUE(fails_with(ErrorCode::damaged, "missing", [&] { store->read(SegmentId{8}, 0, 1); }));
 
   // All or none, and more failures than the store has connections.
   for (int i = 0; i < 6; ++i) {
