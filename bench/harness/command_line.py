@@ -56,6 +56,7 @@ def _parse_arguments() -> argparse.Namespace:
     add("--budget", type=float, default=0.25,
         help="seconds to repeat each warm query for")
     add("--timeout", type=int, default=10, help="seconds allowed per query")
+    add("--plot", type=Path, metavar="SVG", help="where to draw the section queries")
     arguments = parser.parse_args()
 
     if not arguments.coppice.is_file():
@@ -95,6 +96,7 @@ def _run_sections(arguments: argparse.Namespace, cleanup: ExitStack) -> bool:
         runs=arguments.runs,
         budget=arguments.budget,
         timeout=arguments.timeout,
+        plot=arguments.plot,
         folder=Path(cleanup.enter_context(
             tempfile.TemporaryDirectory(prefix="coppice-bench-"))),
         cleanup=cleanup)

@@ -16,6 +16,7 @@ _SAXON_JAR = Path("/usr/share/java/Saxon-HE.jar")
 _PACKAGES = {"basex": _BASEX_JAR,
              "libsaxonhe-java": _SAXON_JAR,
              "default-jdk-headless": Path("/usr/bin/javac"),
+             "gnuplot-nox": Path("/usr/bin/gnuplot"),
              "libpugixml-dev": Path("/usr/include/pugixml.hpp")}
 
 

@@ -2,12 +2,14 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import geometric_mean
 
 from .coppice import Cluster
 from .peers import Pugixml
+from .plot import plot_queries
 from .report import milliseconds, print_table
 from .setting import Setting
 from .workload import Timing
@@ -92,6 +94,10 @@ def queries(setting: Setting) -> None:
     _print_timings(setting, "Warm queries; x is against the faster peer",
                    {**ours, **peers}, ratios)
     if "auto" in ours:
+        if setting.plot:
+            setting.plot.write_text(plot_queries(
+                setting.queries, {"Coppice": ours["auto"], **peers},
+                setting.folder / "plot"), encoding="utf-8")
         setting.report.at_least("warm queries, times the faster peer",
                                 _mean(ratios["auto x"]), 20)
         setting.report.at_least("the worst of them",
@@ -116,18 +122,22 @@ def commands(setting: Setting) -> None:
 
 
 def scaling(setting: Setting) -> None:
-    """how whole commands slow down on a file ten times the size"""
-    small = _time_commands(setting, setting.cluster)
-    large = _time_commands(setting, setting.tenfold[0])
-    _check(setting, {"command": small}, {})
-    for query, timing in zip(setting.queries, large):
-        setting.report.check_answers(replace(query, expected=None),
-                                     {"tenfold": timing}, {})
-    growth = list(map(_ratio, large, small))
-    _print_timings(setting, "Whole commands at ten times the size",
-                   {"tenfold": large, "original": small}, {"growth": growth})
-    setting.report.at_most("largest growth at ten times the size",
-                           max(ratio or math.inf for ratio in growth), 12)
+    """how queries slow down on a file ten times the size"""
+    methods: dict[str, Callable[[Setting, Cluster], list[Timing]]] = {
+        "whole commands": _time_commands,
+        "warm queries": partial(_time_warm, algorithm="auto")}
+    for what, time in methods.items():
+        small = time(setting, setting.cluster)
+        large = time(setting, setting.tenfold[0])
+        _check(setting, {"original": small}, {})
+        for query, timing in zip(setting.queries, large):
+            setting.report.check_answers(replace(query, expected=None),
+                                         {"tenfold": timing}, {})
+        growth = list(map(_ratio, large, small))
+        _print_timings(setting, f"Ten times the size: {what}",
+                       {"tenfold": large, "original": small}, {"growth": growth})
+        setting.report.at_most(f"largest growth of {what} at ten times the size",
+                               max(ratio or math.inf for ratio in growth), 12)
 
 
 def parallel(setting: Setting) -> None:

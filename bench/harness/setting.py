@@ -25,6 +25,7 @@ class Setting:
     runs: int
     budget: float
     timeout: int
+    plot: Path | None
     folder: Path
     cleanup: ExitStack
     report: Report = field(default_factory=Report)
