@@ -14,6 +14,7 @@
 #include <string_view>
 
 #include "base/error.hpp"
+#include "base/parse_number.hpp"
 #include "base/small_file.hpp"
 #include "base/wait_until.hpp"
 #include "cluster-config/process.hpp"
@@ -86,7 +87,11 @@ Words placement(const ClusterFile& cluster) {
     }
     words = {"-launcher", "ssh", "-rmk", "user", "-hosts", hosts};
   }
-  if (!launcher.program.empty()) words.insert(words.end(), {"-launcher-exec", launcher.program});
+  // Otherwise `mpirun` would search the PATH, and might not run the ssh that checked the hosts.
+  if (!launcher.program.empty() || launcher.kind == Kind::ssh) {
+    words.insert(words.end(),
+                 {"-launcher-exec", launcher.program.empty() ? kSsh : launcher.program});
+  }
   // Left to itself, `mpirun` would have the other hosts call back to `kThisHost`.
   words.insert(words.end(),
                {"-localhost", launcher.address.empty() ? own_host_name() : launcher.address});
@@ -132,6 +137,25 @@ void check_host(const WorkerEntry& worker, const Launcher& launcher, const fs::p
                           worker.host, kRelease));
 }
 
+void check_slurm_job(const ClusterFile& cluster) {
+  if (std::getenv("SLURM_JOB_ID") == nullptr) {
+    throw Error(ErrorCode::unavailable,
+                cluster.name + ": 'kind' of launcher is slurm, and this is no Slurm job",
+                "Start the cluster from a script for sbatch.");
+  }
+  // With too few nodes, `mpirun` goes round them again, and each rank would take a whole node's
+  // share.
+  const char* given = std::getenv("SLURM_NNODES");
+  const auto nodes = parse_number<std::size_t>(given != nullptr ? given : "");
+  const std::size_t ranks = cluster.workers.size() + 1;
+  if (nodes && *nodes < ranks) {
+    throw Error(
+        ErrorCode::unavailable,
+        fmt::format("{} needs {} nodes, and this Slurm job has {}", cluster.name, ranks, *nodes),
+        "Ask for one node for each worker, and one for the coordinator.");
+  }
+}
+
 }  // namespace
 
 Command mpirun_command(const DatabaseFolder& folder, unsigned workers,
@@ -159,11 +183,7 @@ Command mpirun_command(const DatabaseFolder& folder, const ClusterFile& cluster,
 }
 
 std::vector<std::string> check_hosts(const ClusterFile& cluster, const LaunchOptions& options) {
-  if (cluster.launcher.kind == Kind::slurm && std::getenv("SLURM_JOB_ID") == nullptr) {
-    throw Error(ErrorCode::unavailable,
-                cluster.name + ": 'kind' of launcher is slurm, and this is no Slurm job",
-                "Start the cluster from a script for sbatch, or under salloc.");
-  }
+  if (cluster.launcher.kind == Kind::slurm) check_slurm_job(cluster);
   // `mpirun` forks for these, so they need no ssh server.
   std::set<std::string> seen{"", "localhost", kThisHost, own_host_name(), cluster.launcher.address};
 

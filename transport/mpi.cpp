@@ -12,6 +12,7 @@
 #include <cstdlib>
 #include <deque>
 #include <exception>
+#include <memory>
 #include <mutex>
 #include <thread>
 #include <utility>
@@ -93,6 +94,8 @@ class MpiTransport final : public Transport {
     if (std::uncaught_exceptions() == 0 && take_leave()) {
       finalize();
     } else if (size_ > 1) {
+      // Requests are still pending, so their buffers must last until the process ends.
+      static_cast<void>(std::make_unique<std::deque<Peer>>(std::move(peers_)).release());
       std::atexit(end_job);
     }
   }

@@ -234,6 +234,7 @@ class Hosts(unittest.TestCase):
         self.assert_refused(text, "no Slurm job")
         os.environ.update(SLURM_JOB_ID="1", SLURM_NODELIST="head,cedar,birch", SLURM_NNODES="3",
                           SLURM_TASKS_PER_NODE="1(x3)")
+        self.assert_refused(text + "[[worker]]\n" + over_tcp("alder", "third"), "needs 4 nodes")
         self.start_and_load(text)
         self.assert_whole_on("cedar", "birch")
 
