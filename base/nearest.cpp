@@ -54,4 +54,10 @@ std::optional<std::string> nearest(std::string_view word, std::span<const std::s
   return best;
 }
 
+std::string suggestion(std::string_view word, std::span<const std::string> candidates,
+                       std::string otherwise) {
+  const std::optional<std::string> meant = nearest(word, candidates);
+  return meant ? "Did you mean '" + *meant + "'?" : std::move(otherwise);
+}
+
 }  // namespace coppice

@@ -11,4 +11,8 @@ namespace coppice {
 /// is close. ASCII case is ignored, and the first of equally close candidates wins.
 std::optional<std::string> nearest(std::string_view word, std::span<const std::string> candidates);
 
+/// "Did you mean …?" with that candidate, or else `otherwise`.
+std::string suggestion(std::string_view word, std::span<const std::string> candidates,
+                       std::string otherwise = {});
+
 }  // namespace coppice

@@ -1,6 +1,7 @@
 #include "base/small_file.hpp"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <array>
@@ -10,18 +11,6 @@
 #include "base/error.hpp"
 
 namespace coppice {
-namespace {
-
-bool write_durably(int file, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = TEMP_FAILURE_RETRY(::write(file, bytes.data(), bytes.size()));
-    if (written < 0) return false;
-    bytes.remove_prefix(written);
-  }
-  return ::fsync(file) == 0;
-}
-
-}  // namespace
 
 FileDescriptor open_file(const std::filesystem::path& path, int flags) {
   FileDescriptor file(::open(path.c_str(), flags | O_CLOEXEC, 0600));
@@ -31,6 +20,21 @@ FileDescriptor open_file(const std::filesystem::path& path, int flags) {
 
 std::filesystem::path path_through(int descriptor) {
   return "/proc/self/fd/" + std::to_string(descriptor);
+}
+
+bool write_all(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
+    if (written >= 0) {
+      bytes.remove_prefix(static_cast<std::size_t>(written));
+    } else if (errno == EAGAIN) {  // some callers hand down a non-blocking pipe
+      pollfd watched{.fd = descriptor, .events = POLLOUT};
+      ::poll(&watched, 1, -1);
+    } else if (errno != EINTR) {
+      return false;
+    }
+  }
+  return true;
 }
 
 std::optional<std::string> read_small_file(const std::filesystem::path& path) {
@@ -49,7 +53,8 @@ std::optional<std::string> read_small_file(const std::filesystem::path& path) {
 void replace_small_file(const std::filesystem::path& path, std::string_view contents) {
   std::string draft = path.string() + ".XXXXXX";
   const FileDescriptor file(::mkostemp(draft.data(), O_CLOEXEC));
-  if (!file || !write_durably(file.get(), contents) || ::rename(draft.c_str(), path.c_str()) != 0) {
+  if (!file || !write_all(file.get(), contents) || ::fsync(file.get()) != 0 ||
+      ::rename(draft.c_str(), path.c_str()) != 0) {
     const int cause = errno;
     if (file) ::unlink(draft.c_str());
     errno = cause;

@@ -16,6 +16,10 @@ FileDescriptor open_file(const std::filesystem::path& path, int flags);
 /// A short path to what `descriptor` has open, which needs no access to the folders above it.
 std::filesystem::path path_through(int descriptor);
 
+/// Waits if the descriptor does not block. On failure, returns false and leaves the cause in
+/// `errno`.
+bool write_all(int descriptor, std::string_view bytes);
+
 /// All of a file, or nothing if it cannot be read.
 std::optional<std::string> read_small_file(const std::filesystem::path& path);
 

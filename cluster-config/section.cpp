@@ -15,10 +15,9 @@ Section::Section(const toml::table& table, std::string file, std::string title,
     : table_(&table), file_(std::move(file)), title_(std::move(title)) {
   for (const auto& [key, node] : table) {
     if (std::ranges::find(keys, key.str()) != keys.end()) continue;
-    const std::optional<std::string> meant = nearest(key.str(), keys);
-    throw wrong(key, "is an unknown key",
-                meant ? fmt::format("Did you mean '{}'?", *meant)
-                      : fmt::format("The keys here are {}.", fmt::join(keys, ", ")));
+    throw wrong(
+        key, "is an unknown key",
+        suggestion(key.str(), keys, fmt::format("The keys here are {}.", fmt::join(keys, ", "))));
   }
 }
 

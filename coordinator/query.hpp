@@ -58,6 +58,19 @@ class Output {
   virtual bool abandoned() = 0;
 };
 
+/// Passes the bytes on as they come, and drops the notes.
+class Forwarder final : public Output {
+ public:
+  explicit Forwarder(std::function<void(std::string_view)> take) : take_(std::move(take)) {}
+
+  void write(std::string_view bytes) override { take_(bytes); }
+  void note(std::string_view /*text*/) override {}
+  bool abandoned() override { return false; }
+
+ private:
+  std::function<void(std::string_view)> take_;
+};
+
 /// For work that is run only for what it measures. `check` may throw to end it.
 class NoOutput final : public Output {
  public:

@@ -109,11 +109,9 @@ std::string_view hint_between(const Token& before, const Token& token) {
 
 Error unknown_name(std::string_view query, const Token& token, std::string_view what,
                    const std::vector<std::string>& known) {
-  const std::optional<std::string> guess =
-      nearest(token.text.substr(token.text.find(':') + 1), known);
   return query_error(query, token.offset, fmt::format("unknown {} {}", what, describe(token)),
-                     guess ? fmt::format("Did you mean '{}'?", *guess)
-                           : fmt::format("Use one of: {}.", fmt::join(known, ", ")));
+                     suggestion(token.text.substr(token.text.find(':') + 1), known,
+                                fmt::format("Use one of: {}.", fmt::join(known, ", "))));
 }
 
 }  // namespace

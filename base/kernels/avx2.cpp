@@ -114,7 +114,8 @@ COPPICE_AVX2 std::size_t find(std::string_view text, std::string_view part) {
       const std::size_t start = at + __builtin_ctz(candidates);
       if (std::memcmp(text.data() + start, part.data(), part.size()) == 0) return start;
       // Repetitive text makes most places candidates, and checking them all would be quadratic.
-      if ((compared += part.size()) > 4 * at + 1024) {
+      compared += part.size();
+      if (compared > 4 * at + 1024) {
         const std::size_t found = scalar_kernels().find(text.substr(start), part);
         return found == std::string_view::npos ? found : start + found;
       }

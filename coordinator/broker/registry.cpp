@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <unordered_set>
 
 #include "base/checksum.hpp"
+#include "base/parse_number.hpp"
+#include "base/placed.hpp"
+#include "base/plain_name.hpp"
 #include "base/wire.hpp"
 #include "worker/broker/bindings.hpp"
 
@@ -29,10 +31,7 @@ std::uint64_t digest_of(const SubscriptionRecord& record) {
 
 /// 0 unless it is a number.
 std::uint64_t value_of(std::string_view id) {
-  std::uint64_t value = 0;
-  const char* end = id.data() + id.size();
-  return id.size() <= kLongestNumber && std::from_chars(id.data(), end, value).ptr == end ? value
-                                                                                          : 0;
+  return id.size() <= kLongestNumber ? parse_number<std::uint64_t>(id).value_or(0) : 0;
 }
 
 }  // namespace
@@ -47,19 +46,15 @@ void for_stored_subscriptions(storage::BrokerStore& store,
   }
 }
 
-Error placed(const Error& error, std::string_view place) {
-  if (place.empty()) return error;
-  return {error.code(), fmt::format("{}: {}", place, error.what()), error.hint()};
-}
-
 void Applications::add(Application application) {
   std::string place = std::move(application.place).value_or("");
-  const auto is_control = [](unsigned char byte) { return byte < ' ' || byte == 0x7F; };
+  // In a file of subscriptions, those first characters would make a comment or an indentation.
   if (const auto& id = application.id;
-      id && (id->empty() || id->size() > kLongestId || std::ranges::any_of(*id, is_control))) {
-    throw placed({ErrorCode::usage, "that is not a valid id for a subscription",
-                  "Use 1 to 255 bytes, with no control characters."},
-                 place);
+      id && (!is_plain_name(*id, kLongestId) || id->starts_with('#') || id->starts_with(' '))) {
+    throw placed(
+        {ErrorCode::usage, "that is not a valid id for a subscription",
+         "Use 1 to 255 bytes, with no control characters, and no # or space at the start."},
+        place);
   }
   records_.push_back({0, std::move(application.id).value_or(""), std::move(application.expression),
                       worker::broker::encode_bindings({std::move(application.namespaces),

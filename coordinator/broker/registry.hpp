@@ -36,9 +36,6 @@ class Applications {
   std::vector<std::string> places_;
 };
 
-/// `error`, after the place of the application that caused it, if that has one.
-Error placed(const Error& error, std::string_view place);
-
 /// The ids of the stored subscriptions. Their text stays in the store.
 class Registry {
  public:

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/checksum.hpp"
+#include "base/placed.hpp"
 #include "storage/result_format.hpp"
 #include "worker/broker/requests.hpp"
 

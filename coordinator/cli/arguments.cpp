@@ -6,9 +6,9 @@
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
 #include <cctype>
-#include <charconv>
 
 #include "base/nearest.hpp"
+#include "base/parse_number.hpp"
 #include "base/size.hpp"
 #include "coordinator/cli/units.hpp"
 #include "coordinator/http/api.hpp"
@@ -76,13 +76,6 @@ Error wrong_value(std::string_view name, std::string_view wanted, std::string_vi
                   std::string hint = {}) {
   return {ErrorCode::usage, fmt::format("--{} takes {}, not '{}'", name, wanted, given),
           std::move(hint)};
-}
-
-template <typename Number>
-std::optional<Number> parse_number(std::string_view text) {
-  Number number{};
-  const auto [end, failure] = std::from_chars(text.begin(), text.end(), number);
-  return failure == std::errc() && end == text.end() ? std::optional(number) : std::nullopt;
 }
 
 }  // namespace
@@ -155,7 +148,7 @@ std::size_t Arguments::choice(std::string_view name,
   const auto found = std::ranges::find(choices, *given);
   if (found != choices.end()) return static_cast<std::size_t>(found - choices.begin());
   throw wrong_value(name, fmt::format("one of {}", fmt::join(choices, ", ")), *given,
-                    suggestion(*given, {choices.begin(), choices.end()}));
+                    suggestion(*given, std::vector<std::string>(choices.begin(), choices.end())));
 }
 
 std::string describe(std::span<const Option> options) {
@@ -172,11 +165,6 @@ const std::string& require_utf8(const std::string& text, std::string_view what) 
   if (http::is_utf8(text)) return text;
   throw Error(ErrorCode::usage, fmt::format("{} is not UTF-8", what),
               "Set the terminal or editor to UTF-8, or convert the text with iconv.");
-}
-
-std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {
-  const std::optional<std::string> meant = nearest(word, candidates);
-  return meant ? fmt::format("Did you mean '{}'?", *meant) : std::string();
 }
 
 }  // namespace coppice::coordinator::cli

@@ -56,7 +56,4 @@ std::string describe(std::span<const Option> options);
 /// Returns `text`, or throws a `usage` error that calls it `what`.
 const std::string& require_utf8(const std::string& text, std::string_view what);
 
-/// "Did you mean ...?" if one of `candidates` is close to `word`, and otherwise empty.
-std::string suggestion(std::string_view word, const std::vector<std::string>& candidates);
-
 }  // namespace coppice::coordinator::cli

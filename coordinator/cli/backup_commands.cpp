@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 
+#include "base/placed.hpp"
 #include "base/small_file.hpp"
 #include "coordinator/backup/reader.hpp"
 #include "coordinator/cli/backup_file.hpp"
@@ -41,7 +42,7 @@ backup::Source open_backup(const std::string& name) {
   try {
     backup::verify(source);
   } catch (const Error& error) {
-    throw Error(error.code(), fmt::format("{}: {}", name, error.what()), error.hint());
+    throw placed(error, name);
   }
   if (::lseek(file->get(), start, SEEK_SET) < 0) throw errno_error("cannot read " + name);
   return source;
@@ -51,7 +52,9 @@ ExitStatus restore(const Arguments& arguments, Console& console) {
   cluster_config::LaunchOptions options = read_launch_options(arguments);
   options.node_arguments = idle_timeout_arguments();
   const std::filesystem::path path = database_path(arguments);
+  // A folder gets its identity once it has started, so a failed start can be tried again.
   if (DatabaseFolder::exists(path) &&
+      std::filesystem::exists(DatabaseFolder::open(path).identity()) &&
       (options.settings != cluster_config::Settings() || !options.cluster_file.empty())) {
     throw Error(ErrorCode::unavailable, "there is already a database at " + path.string(),
                 "Name a new folder with --db. If that database is empty, leave out the options "

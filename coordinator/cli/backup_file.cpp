@@ -60,11 +60,7 @@ void BackupFile::open_draft() {
 
 void BackupFile::write(std::string_view bytes) {
   bytes_ += bytes.size();
-  while (!bytes.empty()) {
-    const ssize_t written = TEMP_FAILURE_RETRY(::write(file_.get(), bytes.data(), bytes.size()));
-    if (written < 0) throw failure();
-    bytes.remove_prefix(written);
-  }
+  if (!write_all(file_.get(), bytes)) throw failure();
 }
 
 std::uint64_t BackupFile::finish() {

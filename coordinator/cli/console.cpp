@@ -1,7 +1,6 @@
 #include "coordinator/cli/console.hpp"
 
 #include <fmt/format.h>
-#include <poll.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,26 +8,12 @@
 #include <cstdlib>
 #include <utility>
 
+#include "base/small_file.hpp"
+
 namespace coppice::coordinator::cli {
 namespace {
 
 constexpr std::size_t kBufferBytes = std::size_t{32} << 10;
-
-/// On failure, returns false and leaves the cause in `errno`.
-bool write_all(int descriptor, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
-    if (written >= 0) {
-      bytes.remove_prefix(static_cast<std::size_t>(written));
-    } else if (errno == EAGAIN) {  // some callers hand down a non-blocking pipe
-      pollfd watched{.fd = descriptor, .events = POLLOUT};
-      ::poll(&watched, 1, -1);
-    } else if (errno != EINTR) {
-      return false;
-    }
-  }
-  return true;
-}
 
 }  // namespace
 

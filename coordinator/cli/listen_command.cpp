@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
 #include <array>
-#include <charconv>
 #include <thread>
 #include <utility>
 
+#include "base/parse_number.hpp"
 #include "base/small_file.hpp"
 #include "coordinator/cli/broker_commands.hpp"
 #include "coordinator/cli/database_access.hpp"
@@ -32,9 +32,8 @@ std::optional<std::uint64_t> read_cursor(const std::string& path) {
   if (!std::filesystem::exists(path)) return std::nullopt;
   std::string text = read_small_file(path).value_or("");
   if (text.ends_with('\n')) text.pop_back();
-  std::uint64_t sequence = 0;
-  const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), sequence);
-  if (failure != std::errc() || end != text.data() + text.size()) {
+  const auto sequence = parse_number<std::uint64_t>(text);
+  if (!sequence) {
     throw Error(ErrorCode::bad_input, path + " does not hold a sequence number",
                 "Give --cursor the file of an earlier listener, or a new name.");
   }

@@ -7,6 +7,7 @@
 #include <array>
 #include <filesystem>
 
+#include "base/nearest.hpp"
 #include "base/subprocess.hpp"
 #include "coordinator/cli/broker_commands.hpp"
 #include "coordinator/cli/commands.hpp"

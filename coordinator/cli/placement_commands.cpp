@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
-
+#include "base/parse_number.hpp"
 #include "cluster-config/launch.hpp"
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/database_access.hpp"
@@ -112,9 +111,8 @@ ExitStatus rebalance(const Arguments& arguments, Console& console) {
 }
 
 unsigned wanted_workers(const std::string& word, const std::optional<ClusterFile>& file) {
-  unsigned workers = 0;
-  const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), workers);
-  const bool whole = failure == std::errc() && end == word.data() + word.size() && workers > 0;
+  const unsigned workers = parse_number<unsigned>(word).value_or(0);
+  const bool whole = workers > 0;
   if (whole && file && workers != file->workers.size()) {
     throw Error(ErrorCode::usage,
                 fmt::format("the cluster file {} has {}, not {}", file->name,

@@ -14,7 +14,7 @@ constexpr Option kThreadsOption{"threads", "N", "threads per worker"};
 constexpr Option kMemoryOption{"memory", "SIZE", "cache per worker, such as 512M"};
 constexpr Option kReplicasOption{"replicas", "N", "workers that hold each segment (default: 1)"};
 
-/// Overrides those of `settings` that the three options give.
+/// Overrides those of `settings` that `--threads`, `--memory` and `--replicas` give.
 inline cluster_config::Settings with_resource_options(cluster_config::Settings settings,
                                                       const Arguments& arguments) {
   if (const auto threads = arguments.number("threads", 1, cluster_config::kMaxThreads)) {

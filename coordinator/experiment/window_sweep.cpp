@@ -27,28 +27,20 @@ struct Analysis {
   double partitioning_ms = 0;
 };
 
-class Text final : public Output {
- public:
-  void write(std::string_view bytes) override { text += bytes; }
-  void note(std::string_view /*remark*/) override {}
-  bool abandoned() override { return false; }
-
-  std::string text;
-};
-
 Analysis analyze_once(http::RemoteDatabase& database, const Query& query) {
-  Text plan;
-  database.explain(query, true, plan);
+  std::string plan;
+  Forwarder output([&](std::string_view piece) { plan += piece; });
+  database.explain(query, true, output);
   Analysis found;
-  const std::size_t line = plan.text.find("\nwindows: ");
+  const std::size_t line = plan.find("\nwindows: ");
   if (line == std::string::npos) return found;
-  const int fields = std::sscanf(plan.text.c_str() + line,
+  const int fields = std::sscanf(plan.c_str() + line,
                                  " windows: %" SCNu64 ", initial nodes %" SCNu64
                                  ", duplicated %" SCNu64 ", trimmed %" SCNu64 ", processed %" SCNu64
                                  ", shipped %" SCNu64 " bytes, partitioning %lf",
                                  &found.windows, &found.initial, &found.duplicated, &found.trimmed,
                                  &found.processed, &found.shipped_bytes, &found.partitioning_ms);
-  if (fields != 7) throw Error(ErrorCode::internal, "cannot read the windows of " + plan.text);
+  if (fields != 7) throw Error(ErrorCode::internal, "cannot read the windows of " + plan);
   return found;
 }
 

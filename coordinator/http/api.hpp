@@ -39,7 +39,7 @@ struct RemoveRequest {
 };
 
 struct Removed {
-  std::uint64_t documents = 0;
+  std::uint64_t count = 0;
 };
 
 struct DocumentList {
@@ -73,8 +73,6 @@ struct ClusterState {
 /// The answer to a request that has nothing to report.
 struct Done {};
 
-/// Whether `name` has 1 to `longest` bytes, and no control character.
-bool is_plain_name(std::string_view name, std::size_t longest);
 /// Throws `usage` unless a new collection may be called `name`.
 void check_collection_name(std::string_view name);
 

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "base/bytes.hpp"
+#include "base/placed.hpp"
 #include "coordinator/broker/broker.hpp"
 #include "coordinator/http/api.hpp"
 #include "coordinator/http/broker_api.hpp"
@@ -38,7 +39,7 @@ broker::Applications read_application_lines(Exchange& exchange) {
     try {
       application = decode<broker::Application>(line);
     } catch (const Error& error) {
-      throw broker::placed(error, place);
+      throw placed(error, place);
     }
     if (!application.place) application.place = place;
     applications.add(std::move(application));

@@ -16,14 +16,6 @@ constexpr int kOk = 200;
 /// attempt. That one ends only when the listener has gone too, so the third finds a new server.
 constexpr int kMostAttempts = 3;
 
-struct StringOutput final : Output {
-  void write(std::string_view bytes) override { text += bytes; }
-  void note(std::string_view /*text*/) override {}
-  bool abandoned() override { return false; }
-
-  std::string text;
-};
-
 std::string head_of(const Request& request) {
   std::string head = fmt::format(
       "{} {} HTTP/1.1\r\nHost: localhost\r\nTE: trailers\r\n"
@@ -61,9 +53,10 @@ void Client::call(const Request& request, Output& output) {
 }
 
 std::string Client::call(const Request& request) {
-  StringOutput output;
+  std::string body;
+  Forwarder output([&](std::string_view piece) { body += piece; });
   call(request, output);
-  return std::move(output.text);
+  return body;
 }
 
 bool Client::send_head(const Request& request) {
@@ -103,12 +96,17 @@ void Client::send_stream(const Request& request) {
 
 std::optional<Error> Client::receive_body(Output& output) {
   const Head& head = reader_->head();
-  StringOutput refusal;
-  Output& destination = head.status == kOk ? output : refusal;
-  for (std::string_view piece; !(piece = reader_->read_body()).empty();) destination.write(piece);
+  std::string refusal;
+  for (std::string_view piece; !(piece = reader_->read_body()).empty();) {
+    if (head.status == kOk) {
+      output.write(piece);
+    } else {
+      refusal += piece;
+    }
+  }
 
   std::optional<Error> error;
-  if (head.status != kOk) error = decode<Error>(refusal.text);
+  if (head.status != kOk) error = decode<Error>(refusal);
   for (const Field& field : head.fields) {
     if (field.is(kNoteField)) output.note(percent_decode(field.value));
     if (field.is(kErrorField)) error = decode<Error>(percent_decode(field.value));

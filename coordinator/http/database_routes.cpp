@@ -19,12 +19,6 @@ std::string_view content_type_of(worker::Format format) {
   }
 }
 
-Database::Check client_check(const Call& call) {
-  return [&call] {
-    if (call.exchange.abandoned()) throw Error(ErrorCode::cancelled, "the client has left");
-  };
-}
-
 void query(const Call& call) {
   const auto query = call.body<Query>();
   call.exchange.set_content_type(content_type_of(query.format));
@@ -57,7 +51,7 @@ void documents(const Call& call) {
 }
 
 void paths(const Call& call) {
-  call.answer(PathList{call.database.paths(call.parameter("collection"), client_check(call))});
+  call.answer(PathList{call.database.paths(call.parameter("collection"), call.while_wanted())});
 }
 
 void collections(const Call& call) { call.answer(CollectionList{call.database.collections()}); }
@@ -65,7 +59,7 @@ void collections(const Call& call) { call.answer(CollectionList{call.database.co
 void status(const Call& call) { call.answer(call.database.status()); }
 
 void workload(const Call& call) {
-  call.answer(WorkloadList{call.database.workload(client_check(call))});
+  call.answer(WorkloadList{call.database.workload(call.while_wanted())});
 }
 
 void add_workload(const Call& call) {
@@ -88,7 +82,7 @@ void clear_workload(const Call& call) {
 }
 
 void rebalance(const Call& call) {
-  call.answer(call.database.rebalance(call.body<RebalanceOptions>(), client_check(call)));
+  call.answer(call.database.rebalance(call.body<RebalanceOptions>(), call.while_wanted()));
 }
 
 void fit(const Call& call) { call.answer(call.database.fit_to_workers()); }

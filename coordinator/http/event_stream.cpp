@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
-
+#include "base/parse_number.hpp"
 #include "base/stopwatch.hpp"
 #include "coordinator/broker/broker.hpp"
 #include "coordinator/broker/listener.hpp"
@@ -22,12 +21,8 @@ constexpr double kProgressSeconds = 1;
 constexpr double kHeartbeatSeconds = 15;
 
 std::uint64_t whole_number(std::string_view text, std::string_view what) {
-  std::uint64_t number = 0;
-  const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (failure != std::errc() || end != text.data() + text.size()) {
-    throw Error(ErrorCode::usage, fmt::format("'{}' must be a whole number, 0 or more", what));
-  }
-  return number;
+  if (const auto number = parse_number<std::uint64_t>(text)) return *number;
+  throw Error(ErrorCode::usage, fmt::format("'{}' must be a whole number, 0 or more", what));
 }
 
 broker::Interest read_interest(const Call& call) {

@@ -58,10 +58,9 @@ void reject_unknown_keys(const Json& object, const T& value) {
   members(value, collect);
   for (const auto& item : object.items()) {
     if (std::ranges::find(known, item.key()) != known.end()) continue;
-    const std::optional<std::string> meant = nearest(item.key(), known);
-    throw Error(ErrorCode::usage, fmt::format("unknown key '{}'", item.key()),
-                meant ? fmt::format("Did you mean '{}'?", *meant)
-                      : fmt::format("The keys are {}.", fmt::join(known, ", ")));
+    throw Error(
+        ErrorCode::usage, fmt::format("unknown key '{}'", item.key()),
+        suggestion(item.key(), known, fmt::format("The keys are {}.", fmt::join(known, ", "))));
   }
 }
 

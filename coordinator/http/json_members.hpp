@@ -72,7 +72,7 @@ void members(Is<RebalanceOptions> auto& options, auto& member) {
 }
 
 void members(Is<Done> auto& /*done*/, auto& /*member*/) {}
-void members(Is<Removed> auto& removed, auto& member) { member("removed", removed.documents); }
+void members(Is<Removed> auto& removed, auto& member) { member("removed", removed.count); }
 void members(Is<DocumentList> auto& list, auto& member) { member("names", list.names); }
 void members(Is<CollectionList> auto& list, auto& member) {
   member("collections", list.collections);

@@ -7,10 +7,10 @@
 #include <sys/socket.h>
 
 #include <array>
-#include <charconv>
 #include <memory>
 
 #include "base/error.hpp"
+#include "base/parse_number.hpp"
 
 namespace coppice::coordinator::http {
 namespace {
@@ -27,14 +27,13 @@ Address parse_address(std::string_view text) {
   std::string_view host = text.substr(0, colon);
   const bool is_bracketed = host.starts_with('[') && host.ends_with(']');
   if (is_bracketed) host = host.substr(1, host.size() - 2);
-  Address address{std::string(host)};
-  const auto [end, failure] = std::from_chars(text.begin() + (colon + 1), text.end(), address.port);
-  if (colon == std::string_view::npos || failure != std::errc() || end != text.end() ||
-      host.empty() || (!is_bracketed && host.find(':') != std::string_view::npos)) {
+  const auto port = parse_number<decltype(Address::port)>(text.substr(colon + 1));
+  if (colon == std::string_view::npos || !port || host.empty() ||
+      (!is_bracketed && host.find(':') != std::string_view::npos)) {
     throw Error(ErrorCode::usage, fmt::format("--listen takes HOST:PORT, not '{}'", text),
                 "Write it as 127.0.0.1:8470 or [::1]:8470.");
   }
-  return address;
+  return {std::string(host), *port};
 }
 
 std::unique_ptr<addrinfo, decltype(&::freeaddrinfo)> resolve(const Address& address) {

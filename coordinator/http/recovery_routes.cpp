@@ -7,18 +7,13 @@
 namespace coppice::coordinator::http {
 namespace {
 
-recovery::Checkpoint while_wanted(const Call& call) {
-  return [&exchange = call.exchange] {
-    if (exchange.abandoned()) throw Error(ErrorCode::cancelled, "the client has left");
-  };
-}
-
 void check(const Call& call) {
-  call.answer(recovery::check(call.database, call.broker, while_wanted(call)));
+  call.answer(recovery::check(call.database, call.broker, call.while_wanted()));
 }
 
 void repair(const Call& call) {
-  call.answer(recovery::repair(call.database, call.broker, call.discard_store, while_wanted(call)));
+  call.answer(
+      recovery::repair(call.database, call.broker, call.discard_store, call.while_wanted()));
 }
 
 void backup(const Call& call) {

@@ -15,19 +15,6 @@ namespace {
 
 constexpr std::size_t kChunkBytes = std::size_t{64} << 10;
 
-/// Passes a body on as its pieces come.
-class Forwarder final : public Output {
- public:
-  explicit Forwarder(BodySink take) : take_(std::move(take)) {}
-
-  void write(std::string_view bytes) override { take_(bytes); }
-  void note(std::string_view /*text*/) override {}
-  bool abandoned() override { return false; }
-
- private:
-  BodySink take_;
-};
-
 /// Reads the events that `listen` sends. One that is cut short is not passed on.
 class EventReader {
  public:
@@ -85,7 +72,7 @@ std::uint64_t RemoteBroker::unsubscribe(const broker::Withdrawal& withdrawal) {
                                        .target = {"/v1/unsubscribe"},
                                        .body = encode(withdrawal),
                                        .removes = true}))
-      .documents;
+      .count;
 }
 
 void RemoteBroker::subscriptions(const std::optional<std::string>& id,

@@ -38,13 +38,13 @@ std::uint64_t RemoteDatabase::remove(const Collection& collection,
                         .target = {"/v1/remove"},
                         .body = encode(RemoveRequest{collection, names}),
                         .removes = true};
-  return decode<Removed>(client_.call(request)).documents;
+  return decode<Removed>(client_.call(request)).count;
 }
 
 std::uint64_t RemoteDatabase::remove_collection(const std::string& collection) {
   const Target target{"/v1/collection", {{"name", collection}}};
   const Request request{.method = "DELETE", .target = target, .removes = true};
-  return decode<Removed>(client_.call(request)).documents;
+  return decode<Removed>(client_.call(request)).count;
 }
 
 void RemoteDatabase::get(const Collection& collection, const std::string& name, Output& output) {

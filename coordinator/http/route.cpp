@@ -20,4 +20,10 @@ bool Call::flag(const std::string& name) const {
   throw Error(ErrorCode::usage, fmt::format("'{}' must be true or false", name));
 }
 
+Database::Check Call::while_wanted() const {
+  return [this] {
+    if (exchange.abandoned()) throw Error(ErrorCode::cancelled, "the client has left");
+  };
+}
+
 }  // namespace coppice::coordinator::http

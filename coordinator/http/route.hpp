@@ -40,6 +40,8 @@ struct Call : Service {
   std::string required(const std::string& name) const;
   /// `true` or `false`, and false if absent.
   bool flag(const std::string& name) const;
+  /// For long work to call now and then: it throws `cancelled` once the client has left.
+  Database::Check while_wanted() const;
 
   template <typename Value>
   Value body() const {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/plain_name.hpp"
 #include "coordinator/http/api.hpp"
 
 namespace coppice::coordinator::http {

@@ -28,7 +28,9 @@ TEST_F(Broker, SubscriptionsAreAddedWholeOrNotAtAll) {
   EXPECT_TRUE(refuses("x\t//c\nx\t//d\n", "standard input:2: the id 'x' comes twice"));
   EXPECT_TRUE(refuses("x\t//c\n3\t//d\n", ":2: another subscription has the id '3'"));
   EXPECT_TRUE(refuses("x\t//c\ny\t//\xFF\n", ":2: the line is not valid UTF-8"));
-  EXPECT_TRUE(ended(database.run({"subscribe", "--id", "a\nb", "//a"}), 2, "not a valid id"));
+  for (const char* id : {"a\nb", "#7", " "}) {
+    EXPECT_TRUE(ended(database.run({"subscribe", "--id", id, "//a"}), 2, "not a valid id"));
+  }
   EXPECT_TRUE(ended(database.run({"unsubscribe", "3", "x"}), 1, "no subscription 'x'"));
   EXPECT_EQ(database.output({"subscriptions"}), "it's \"é\"\t//a\n3\t//b\n");
 

@@ -73,7 +73,7 @@ TEST(JsonCodec, NamesTheFaultInARequest) {
 }
 
 TEST(JsonCodec, AResponseMayGainKeys) {
-  EXPECT_EQ(decode<Removed>(R"({"removed":2,"newer":true})").documents, 2U);
+  EXPECT_EQ(decode<Removed>(R"({"removed":2,"newer":true})").count, 2U);
 }
 
 }  // namespace

@@ -49,6 +49,12 @@ TEST(Backup, ComesBackWholeOnOtherWorkersAndOverwritesNothing) {
   EXPECT_TRUE(ended(copy.run({"restore", copy.write("a.xml", "<a/>")}), 1, "not a Coppice backup"));
   EXPECT_FALSE(std::filesystem::exists(copy.path()));
 
+  const std::string absent = copy.write(
+      "absent.toml", "[[worker]]\npostgres = 'host=" + copy.folder().string() + " dbname=x'\n");
+  for (int time = 0; time < 2; ++time) {
+    EXPECT_TRUE(ended(copy.run({"restore", file, "--config", absent}), 1, "did not start"));
+  }
+
   // From a pipe, the fault shows only when the last transaction is open.
   const Outcome piped =
       Program({"/bin/sh", "-c", "cat cut | \"$0\" restore - --workers 3 --replicas 2",

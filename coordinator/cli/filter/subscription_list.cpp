@@ -8,6 +8,7 @@
 
 #include "base/error.hpp"
 #include "base/first_failure.hpp"
+#include "base/placed.hpp"
 #include "base/thread_pool.hpp"
 #include "coordinator/cli/query_lines.hpp"
 #include "xpath/characters.hpp"
@@ -17,10 +18,6 @@ namespace {
 
 using worker::filter::SubscriptionId;
 using worker::filter::Subscriptions;
-
-Error placed(const Error& error, std::string_view place) {
-  return {error.code(), fmt::format("{}: {}", place, error.what()), error.hint()};
-}
 
 /// Lines that one thread parses while another adds its own.
 constexpr std::size_t kLinesPerTurn = 256;

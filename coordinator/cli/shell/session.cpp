@@ -5,9 +5,10 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <chrono>
 
+#include "base/nearest.hpp"
+#include "base/parse_number.hpp"
 #include "coordinator/cli/arguments.hpp"
 #include "coordinator/cli/path_listing.hpp"
 #include "coordinator/cli/shell/interruption.hpp"
@@ -148,12 +149,9 @@ void Session::set_format(const std::string& name) {
 }
 
 void Session::set_limit(const std::string& number) {
-  std::uint32_t most = 0;
-  const auto [end, failure] = std::from_chars(number.data(), number.data() + number.size(), most);
-  if (failure != std::errc() || *end != '\0') {
-    throw Error(ErrorCode::usage, ":limit takes a whole number");
-  }
-  most_items_ = most;
+  const auto most = parse_number<std::uint32_t>(number);
+  if (!most) throw Error(ErrorCode::usage, ":limit takes a whole number");
+  most_items_ = *most;
 }
 
 void Session::set_collection(const std::string& name) {
