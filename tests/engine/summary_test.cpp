@@ -41,7 +41,9 @@ TEST(Summary, GivesWhatItCanProveAndNothingElse) {
 TEST(Summary, AParentInTwoSlicesDoesNotStandForAChildlessOne) {
   Subject& subject = Subject::with_workers(3);
   const std::string child = "<n>" + std::string(60, 'x') + "</n>";
-  for (const std::string& children : {child, child + child, child + child + child}) {
+  std::string children;
+  for (int count = 1; count <= 3; ++count) {
+    children += child;
     subject.load("summed",
                  std::array{oracle::Document{"a.xml", "<r><p>" + children + "</p><p/></r>"}}, {64});
     EXPECT_EQ(subject.answer(counting("//p[n]")), "1\n");

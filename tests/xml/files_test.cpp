@@ -83,7 +83,8 @@ TEST(Containers, ADamagedLaterStreamIsAnError) {
        {ARCHIVE_FILTER_GZIP, ARCHIVE_FILTER_BZIP2, ARCHIVE_FILTER_XZ, ARCHIVE_FILTER_ZSTD}) {
     const std::string first = compress(filter, "<a/>");
     std::string second = compress(filter, "<b/>");
-    EXPECT_EQ(read_bytes(first + std::string(4, '\0') + second).events, "<a></>|<b></>") << filter;
+    const std::string padded = first + std::string(4, '\0');
+    EXPECT_EQ(read_bytes(padded + second).events, "<a></>|<b></>") << filter;
     second[1] ^= 1;
     EXPECT_THAT(read_bytes(first + second).events, HasSubstr("damaged")) << filter;
   }
