@@ -125,7 +125,8 @@ TEST(Oracle, Libxml2ReadsQueriesAsTheParserDoes) {
         continue;
       }
       ++compared;
-      EXPECT_EQ(oracle.evaluate_verbatim(query, bindings),
+      // Parentheses keep libxml2 from its streaming shortcut, which gets `.//.` wrong.
+      EXPECT_EQ(oracle.evaluate_verbatim('(' + query + ')', bindings),
                 oracle.evaluate_verbatim(to_string(xpath::parse(query, bindings)), bindings))
           << query;
     }

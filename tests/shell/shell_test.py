@@ -19,7 +19,8 @@ class Shell(unittest.TestCase):
     @classmethod
     def setUpClass(cls) -> None:
         folder = cls.enterClassContext(tempfile.TemporaryDirectory())
-        cls.environment = {"PATH": os.environ["PATH"], "COPPICE_DB": folder, "TERM": "vt100"}
+        cls.environment = {"PATH": os.environ["PATH"], "COPPICE_DB": folder, "TERM": "vt100",
+                           "LSAN_OPTIONS": os.environ.get("LSAN_OPTIONS", "")}
         cls.addClassCleanup(cls.coppice, "stop")
         cls.coppice("load", "-", text=LIBRARY).check_returncode()
 

@@ -102,9 +102,10 @@ ValuesPtr string_join(Arguments arguments) {
   return each_written(arguments, [&](std::size_t row, std::string& out) {
     const auto items = arguments[0]->string_list(row);
     for (std::size_t i = 0; i < items.size(); ++i) {
+      const std::size_t before = out.size();
       if (i > 0 && arguments.size() > 1) out += arguments[1]->string(row);
       out += items[i];
-      checkpoint_after(items[i].size() + 1);
+      checkpoint_after(out.size() - before + 1);
     }
   });
 }
