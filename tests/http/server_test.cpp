@@ -150,6 +150,7 @@ TEST_F(ServerTest, NotesAndErrorsArriveBeforeAndAfterStreamingStarts) {
   // A client that takes no trailers must not see a complete response.
   EXPECT_THAT(raw("POST / HTTP/1.1\r\nContent-Length: 6\r\n\r\n100000"),
               AllOf(StartsWith("HTTP/1.1 200"), Not(EndsWith("\r\n0\r\n\r\n"))));
+  stop();  // while the handler's variables live
 }
 
 TEST_F(ServerTest, BadRequestsGetAnErrorAndTheServerGoesOn) {
