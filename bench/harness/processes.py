@@ -30,6 +30,8 @@ def run(command: Sequence[str | Path], timeout: float = 900,
     """
     with (into.open("wb") if into else tempfile.TemporaryFile() as out,
           tempfile.TemporaryFile() as errors):
+        # A child's peak memory starts from this process's, so that is reset first.
+        Path("/proc/self/clear_refs").write_text("5")
         start = time.perf_counter()
         child = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=out, stderr=errors)
