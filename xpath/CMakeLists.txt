@@ -6,3 +6,5 @@ coppice_library(coppice_xpath SOURCES *.cpp flwr/*.cpp
   PUBLIC coppice_base
   PRIVATE PkgConfig::RE2 ${UNISTRING_LIBRARY})
 target_include_directories(coppice_xpath SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
+
+add_subdirectory(xquery)

@@ -1,0 +1,6 @@
+# Each folder with sources is a library, and uses only those before it.
+foreach(folder model atomic containers nodes types library core syntax)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
