@@ -1,0 +1,15 @@
+coppice_library(coppice_xquery_library SOURCES *.cpp PUBLIC coppice_xquery_model)
+foreach(folder atomic containers nodes types)
+  if(TARGET coppice_xquery_${folder})
+    target_link_libraries(coppice_xquery_library PUBLIC coppice_xquery_${folder})
+  endif()
+endforeach()
+
+# The table joins the families whose files exist.
+foreach(family aggregate array diagnostic formatting higher_order identifier json map math name node
+               numeric random regex sequence serialization string temporal uri)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${family}.cpp)
+    string(APPEND families ${family}_builtins,)
+  endif()
+endforeach()
+set_source_files_properties(builtins.cpp PROPERTIES COMPILE_DEFINITIONS FAMILIES=${families})
