@@ -1,5 +1,7 @@
 #include "plan/step.hpp"
 
+#include "xpath/name_test.hpp"
+
 namespace coppice::plan {
 
 using storage::NodeKind;
@@ -13,16 +15,9 @@ bool Step::keeps(NodeKind kind, const storage::NodeName& name) const {
     case TestKind::processing_instruction: return kind == NodeKind::processing_instruction;
     case TestKind::processing_instruction_named:
       return kind == NodeKind::processing_instruction && name.qualified == test.local;
-    case TestKind::any_name: return kind == principal;
-    case TestKind::written_name:
-      return kind == principal && name.local() == test.local && name.prefix() == test.prefix;
-    case TestKind::written_prefix: return kind == principal && name.prefix() == test.prefix;
-    case TestKind::expanded_name:
-      return kind == principal && name.local() == test.local && name.uri == test.uri;
-    case TestKind::in_namespace: return kind == principal && name.uri == test.uri;
-    case TestKind::local_name: return kind == principal && name.local() == test.local;
+    default:
+      return kind == principal && xpath::passes_name(test, name.uri, name.prefix(), name.local());
   }
-  return false;
 }
 
 bool Step::reaches(NodeKind kind, const storage::NodeName& name) const {
