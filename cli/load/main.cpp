@@ -10,7 +10,7 @@
 #include "cli/command_line/command.hpp"
 #include "cli/command_line/database_access.hpp"
 #include "cli/command_line/input_options.hpp"
-#include "cli/load/progress_bar.hpp"
+#include "cli/output/progress_bar.hpp"
 #include "cli/output/units.hpp"
 #include "coordinator/load/loader.hpp"
 

@@ -1,7 +1,7 @@
 #include "worker/filter/match/excerpts.hpp"
 
+#include "storage/segment/draft_tree.hpp"
 #include "worker/eval/evaluator.hpp"
-#include "worker/filter/match/draft_tree.hpp"
 #include "worker/filter/match/failure.hpp"
 #include "worker/filter/match/items.hpp"
 #include "worker/messages/bindings.hpp"

@@ -1,4 +1,4 @@
-#include "cli/load/progress_bar.hpp"
+#include "cli/output/progress_bar.hpp"
 
 #include <unistd.h>
 

@@ -1,5 +1,5 @@
-// The progress line that `coppice load` shows on a terminal. The loader's threads advance it as
-// they consume input.
+// The progress line that `load`, `schema` and `export` show on a terminal. Their threads advance it
+// as they consume input.
 #pragma once
 
 #include <chrono>
