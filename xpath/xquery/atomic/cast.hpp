@@ -17,6 +17,8 @@ std::string_view type_name(Type type);
 std::optional<Type> atomic_type_named(std::string_view local);
 /// Whether `type` is `base`, is derived from it, or is a member of that union.
 bool derives_from(Type type, Type base);
+/// The type at the top of an atomic type's derivation, such as `xs:decimal` for `xs:int`.
+Type primitive_type(Type type);
 
 /// Casts to any target but a list type. `namespaces` resolve the prefix of an `xs:QName`.
 Item cast(const Item& value, Type target, const Namespaces* namespaces = nullptr);
@@ -36,5 +38,7 @@ std::optional<double> parse_double(std::string_view text);
 
 /// An item as an error message shows it, such as `the xs:string "abc"`. Long text is cut short.
 std::string describe(const Item& item);
+/// A text in quotes for an error message, cut short if it is long.
+std::string quoted_excerpt(std::string_view text);
 
 }  // namespace coppice::xquery

@@ -13,8 +13,13 @@ namespace coppice::xquery {
 
 struct CompareRules {
   const Collation* collation = nullptr;
-  std::int16_t zone_minutes = 0;  // for dates and times that have no zone
+  std::int16_t zone_minutes = 0;           // for dates and times that have no zone
+  const Namespaces* namespaces = nullptr;  // for an untyped value that is compared with a QName
 };
+
+/// Whether `eq` applies to values of these types, and whether `lt` does.
+bool have_equality(Type one, Type other);
+bool have_order(Type one, Type other);
 
 /// `eq`, `lt` and the like. An untyped value counts as a string. Types that do not compare so are
 /// XPTY0004.

@@ -10,12 +10,6 @@
 
 namespace coppice::xquery {
 
-std::int64_t clamped_integer(const Item& integer) {
-  using Limits = std::numeric_limits<std::int64_t>;
-  if (!integer.has_bytes()) return integer.integer();
-  return double_of(integer) < 0 ? Limits::min() : Limits::max();
-}
-
 const Collation* collation_argument(Call& call, std::size_t index) {
   struct LastCollation {
     std::optional<std::string> uri;

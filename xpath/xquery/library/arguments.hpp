@@ -11,6 +11,7 @@
 
 #include "base/supervision.hpp"
 #include "xpath/xquery/atomic/compare.hpp"
+#include "xpath/xquery/atomic/decimal.hpp"
 #include "xpath/xquery/model/builtin.hpp"
 
 namespace coppice::xquery {
@@ -20,9 +21,6 @@ inline std::string_view text_argument(const Call& call, std::size_t index) {
   if (index >= call.arguments.size() || call.arguments[index].empty()) return "";
   return call.arguments[index].front().text();
 }
-
-/// An `xs:integer`, or the nearest value of 64 bits.
-std::int64_t clamped_integer(const Item& integer);
 
 /// The call's memo, which is made on first use. A function must always ask for the same type.
 template <typename T>

@@ -1,0 +1,1 @@
+coppice_test(xquery_atomic_test coppice_xquery_atomic)

@@ -1,0 +1,2 @@
+coppice_library(coppice_xquery_types SOURCES *.cpp
+  PUBLIC coppice_xquery_atomic coppice_xquery_containers coppice_xquery_nodes)
