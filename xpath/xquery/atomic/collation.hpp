@@ -11,6 +11,9 @@
 
 namespace coppice::xquery {
 
+inline constexpr std::string_view kCodepointCollation =
+    "http://www.w3.org/2005/xpath-functions/collation/codepoint";
+
 /// Threads may share one. Everywhere, a null pointer stands for the codepoint collation.
 class Collation {
  public:

@@ -43,7 +43,7 @@ std::optional<Item> option_argument(const Call& call, std::size_t index, std::st
                                     Type type);
 
 inline void append_items(Sequence items, Items& out) {
-  checkpoint_after(items.size());
+  checkpoint_after(1 + items.size());
   out.insert(out.end(), items.begin(), items.end());
 }
 inline void return_boolean(Call& call, bool value) { call.out.push_back(Item::of_boolean(value)); }
