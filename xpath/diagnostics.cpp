@@ -115,8 +115,7 @@ Error unknown_name(std::string_view query, const Token& token, std::string_view 
 
 }  // namespace
 
-Error query_error(std::string_view query, std::size_t offset, std::string_view cause,
-                  std::string_view hint) {
+std::string excerpt_with_caret(std::string_view query, std::size_t offset) {
   const std::string_view before = query.substr(0, offset);
   const std::string_view after = query.substr(offset);
   const std::size_t place = string_length(before);
@@ -128,9 +127,14 @@ Error query_error(std::string_view query, std::size_t offset, std::string_view c
   // Line ends and tabs would move the text away from the caret.
   std::ranges::replace_if(
       line, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+  return formatted("  {}\n  {}^", line, std::string(indent, ' '));
+}
+
+Error query_error(std::string_view query, std::size_t offset, std::string_view cause,
+                  std::string_view hint) {
   return {ErrorCode::bad_query,
-          formatted("query, character {}: {}\n  {}\n  {}^", place + 1, cause, line,
-                    std::string(indent, ' ')),
+          formatted("query, character {}: {}\n{}", string_length(query.substr(0, offset)) + 1,
+                    cause, excerpt_with_caret(query, offset)),
           std::string(hint)};
 }
 

@@ -12,6 +12,9 @@
 
 namespace coppice::xpath {
 
+/// Two indented lines: the query around the byte `offset`, and a caret under that byte.
+std::string excerpt_with_caret(std::string_view query, std::size_t offset);
+
 /// A `bad_query` error of three lines: the place and `cause`, the query around the byte `offset`,
 /// and a caret.
 Error query_error(std::string_view query, std::size_t offset, std::string_view cause,

@@ -1,5 +1,6 @@
 coppice_library(coppice_fuzz_targets SOURCES *_target.cpp targets.cpp
-  PRIVATE coppice_format1_encoder coppice_worker coppice_backup coppice_filter coppice_parcel coppice_xml)
+  PRIVATE coppice_format1_encoder coppice_worker coppice_backup coppice_filter coppice_parcel coppice_xml
+          coppice_xquery_syntax)
 
 coppice_test(fuzz_test coppice_fuzz_targets coppice_base)
 target_compile_definitions(fuzz_test PRIVATE COPPICE_FINDINGS="${CMAKE_CURRENT_SOURCE_DIR}/findings")

@@ -31,6 +31,7 @@ inline constexpr std::string_view kDocument =
     "<n:b xmlns='v'>3.5<c x=''/></n:b><b x='2'> i </b></a>";
 
 Target query_target();
+Target xquery_target();
 Target document_target();
 Target scanner_target();
 Target segment_target();

@@ -1,0 +1,1 @@
+coppice_test(xquery_syntax_test coppice_xquery_syntax)
