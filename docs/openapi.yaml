@@ -567,8 +567,7 @@ paths:
       responses:
         "200":
           description: >-
-            An event for each delivery, with its sequence number as the id (and a mark after that,
-            if the delivery follows a restore), and as the data what
+            An event for each delivery, with its sequence number as the id, and as the data what
             `coppice listen --format json` prints. Events with only an id report progress. If a
             subscription failed on a message, the data has `error` and `hint` in place of an item.
           content:

@@ -2,6 +2,7 @@
 // the log of deliveries. storage/postgres implements it in the catalog's database.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -49,13 +50,31 @@ struct LogState {
   Retention retention;
 };
 
-/// A restore from a backup. It gives out the sequence numbers after the backup's last again, so a
-/// cursor tells the deliveries that follow it from the lost ones by its random mark.
+/// A restore from a backup, which leaves a gap in the sequence numbers. The gap has all those that
+/// were given out after the backup, so no number ever names two deliveries.
 struct RestoreRecord {
-  std::uint64_t after_sequence = 0;
-  std::uint64_t mark = 0;  // not 0
+  std::uint64_t after_sequence = 0;  // the last delivery in the backup
+  std::uint64_t gap_end = 0;         // the first delivery after the restore follows this number
   std::uint64_t restored_at = 0;
 };
+
+/// The number that the next delivery after `sequence` follows: itself, unless a gap starts there.
+inline std::uint64_t past_gap(std::span<const RestoreRecord> restores, std::uint64_t sequence) {
+  for (const RestoreRecord& restore : restores) {
+    if (restore.after_sequence == sequence) sequence = restore.gap_end;
+  }
+  return sequence;
+}
+
+/// A gap ends at the reading of a clock that ticks so often, and that started with the year 2026.
+/// It stays below 2^53 until 2094, so a number is exact as a double too.
+constexpr std::uint64_t kSequencesPerMicrosecond = 4;
+inline std::uint64_t sequence_clock() {
+  constexpr std::chrono::seconds kStart{1'767'225'600};
+  const auto elapsed = std::chrono::duration_cast<std::chrono::microseconds>(
+      std::chrono::system_clock::now().time_since_epoch() - kStart);
+  return elapsed.count() > 0 ? elapsed.count() * kSequencesPerMicrosecond : 0;
+}
 
 /// What is kept of a publication that had an id, so that a repeat can get the same answer.
 struct Receipt {
@@ -126,8 +145,8 @@ class BrokerStore {
   virtual std::unique_ptr<BrokerImage> image() = 0;
 
   // These return the state that they leave.
-  /// Gives the pages the next sequence numbers, and puts the receipts, whose `last_sequence` counts
-  /// from the start of these pages.
+  /// Gives the pages the next sequence numbers, past any gap, and puts the receipts, whose
+  /// `last_sequence` counts from the start of these pages.
   virtual LogState append(std::span<DeliveryPage> pages, std::span<const Receipt> receipts,
                           std::uint64_t now) = 0;
   /// Drops some of the pages that have passed the retention, and at least one if there is any.

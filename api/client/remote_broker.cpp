@@ -8,6 +8,7 @@
 #include "api/protocol/database_messages.hpp"
 #include "api/protocol/json_codec.hpp"
 #include "base/format.hpp"
+#include "base/parse_number.hpp"
 
 namespace coppice::api {
 namespace {
@@ -28,7 +29,7 @@ class EventReader {
   void take(std::string_view line) {
     constexpr std::string_view kId = "id: ";
     constexpr std::string_view kData = "data: ";
-    if (line.starts_with(kId)) id_ = coordinator::broker::Cursor::parse(line.substr(kId.size()));
+    if (line.starts_with(kId)) id_ = parse_number<std::uint64_t>(line.substr(kId.size()));
     if (!id_) return;  // an error, which the trailer repeats
     if (line.starts_with(kData)) {
       receiver_->deliver(*std::exchange(id_, {}), line.substr(kData.size()));
@@ -39,7 +40,7 @@ class EventReader {
 
   RemoteBroker::Receiver* receiver_;
   Lines lines_;
-  std::optional<coordinator::broker::Cursor> id_;
+  std::optional<std::uint64_t> id_;
 };
 
 }  // namespace
@@ -126,15 +127,12 @@ void RemoteBroker::listen(const coordinator::broker::ListenRequest& interest, Re
     target.parameters["subscriptions"] =
         joined_by(interest.subscriptions, std::string_view(&kIdSeparator, 1));
   }
-  std::vector<Field> fields;
-  if (interest.after && interest.resumes)
-    fields.push_back({"Last-Event-ID", interest.after->text()});
-  if (interest.after && !interest.resumes) target.parameters["after"] = interest.after->text();
+  if (interest.after) target.parameters["after"] = std::to_string(*interest.after);
   if (interest.limit) target.parameters["limit"] = std::to_string(*interest.limit);
   if (!interest.waits) target.parameters["no_wait"] = "true";
   EventReader events(receiver);
   coordinator::Forwarder output([&](std::string_view piece) { events.read(piece); });
-  client_.call({.method = "GET", .target = target, .fields = fields}, output);
+  client_.call({"GET", target}, output);
 }
 
 coordinator::broker::BrokerStatus RemoteBroker::status() {

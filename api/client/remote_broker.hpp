@@ -21,9 +21,9 @@ class RemoteBroker {
     virtual ~Receiver() = default;
 
     /// `line` is a JSON object, without a newline.
-    virtual void deliver(const coordinator::broker::Cursor& cursor, std::string_view line) = 0;
+    virtual void deliver(std::uint64_t sequence, std::string_view line) = 0;
     /// Nothing at or before `cursor` is still to come.
-    virtual void progress(const coordinator::broker::Cursor& cursor) = 0;
+    virtual void progress(std::uint64_t sequence) = 0;
     /// All that has arrived has been passed on.
     virtual void pause() = 0;
   };

@@ -25,12 +25,6 @@ std::uint64_t whole_number(std::string_view text, std::string_view what) {
   throw Error(ErrorCode::usage, formatted("'{}' must be a whole number, 0 or more", what));
 }
 
-coordinator::broker::Cursor cursor_in(std::string_view text, std::string_view what) {
-  if (const auto cursor = coordinator::broker::Cursor::parse(text)) return *cursor;
-  throw Error(ErrorCode::usage,
-              formatted("'{}' must be a whole number, 0 or more, or the id of an event", what));
-}
-
 coordinator::broker::ListenRequest read_interest(const Call& call) {
   coordinator::broker::ListenRequest interest{.waits = !call.flag("no_wait")};
   if (const auto ids = call.parameter("subscriptions")) {
@@ -45,14 +39,12 @@ coordinator::broker::ListenRequest read_interest(const Call& call) {
   }
   if (const auto limit = call.parameter("limit")) interest.limit = whole_number(*limit, "limit");
   if (const auto after = call.parameter("after")) {
-    interest.after = after == "now"
-                         ? coordinator::broker::Cursor{call.broker.log().state().last_sequence}
-                         : cursor_in(*after, "after");
+    interest.after =
+        after == "now" ? call.broker.log().state().last_sequence : whole_number(*after, "after");
   }
   // A browser reconnects to the same URL, so the header must prevail.
   if (const auto last = call.exchange.request().value("Last-Event-ID")) {
-    interest.after = cursor_in(*last, "Last-Event-ID");
-    interest.resumes = true;
+    interest.after = whole_number(*last, "Last-Event-ID");
   }
   return interest;
 }
@@ -60,8 +52,8 @@ coordinator::broker::ListenRequest read_interest(const Call& call) {
 void stream(coordinator::broker::Listener& listener, Exchange& exchange) {
   std::string opening;
   const auto write_delivery = [&](const coordinator::broker::Delivery& delivery) {
-    const std::string sequence = std::to_string(delivery.cursor.sequence);
-    opening.assign("id: ").append(delivery.cursor.mark == 0 ? sequence : delivery.cursor.text());
+    const std::string sequence = std::to_string(delivery.sequence);
+    opening.assign("id: ").append(sequence);
     opening.append("\ndata: {\"sequence\":").append(sequence);
     worker::append_json_string(opening += ",\"subscription\":", delivery.subscription);
     exchange.write(opening += ',');
@@ -73,7 +65,7 @@ void stream(coordinator::broker::Listener& listener, Exchange& exchange) {
   const auto tell_position = [&] {
     told = listener.position();
     since_told = {};
-    exchange.write(formatted("id: {}\n\n", listener.cursor().text()));
+    exchange.write(formatted("id: {}\n\n", told));
   };
 
   for (tell_position(); !listener.is_done();) {

@@ -6,6 +6,7 @@
 #include "api/client/remote_broker.hpp"
 #include "api/protocol/json_codec.hpp"
 #include "base/format.hpp"
+#include "base/parse_number.hpp"
 #include "base/small_file.hpp"
 #include "cli/command_line/database_access.hpp"
 #include "cli/commands/broker_commands.hpp"
@@ -14,7 +15,6 @@ namespace coppice::cli {
 namespace {
 
 using cluster_config::DatabaseFolder;
-using coordinator::broker::Cursor;
 
 enum class Form : std::uint8_t { xml, text, json };
 constexpr auto kFormNames = std::to_array<std::string_view>({"xml", "text", "json"});
@@ -28,16 +28,16 @@ std::string_view literal_value(std::string_view line) {
 }
 
 /// Nothing if there is no such file yet.
-std::optional<Cursor> read_cursor(const std::string& path) {
+std::optional<std::uint64_t> read_cursor(const std::string& path) {
   if (!std::filesystem::exists(path)) return std::nullopt;
   std::string text = read_small_file(path).value_or("");
   if (text.ends_with('\n')) text.pop_back();
-  const std::optional<Cursor> cursor = Cursor::parse(text);
-  if (!cursor) {
+  const auto sequence = parse_number<std::uint64_t>(text);
+  if (!sequence) {
     throw Error(ErrorCode::bad_input, path + " does not hold a sequence number",
                 "Give --cursor the file of an earlier listener, or a new name.");
   }
-  return cursor;
+  return sequence;
 }
 
 /// Prints deliveries, and keeps `interest` at what is still to come.
@@ -57,26 +57,20 @@ class DeliveryPrinter final : public api::RemoteBroker::Receiver {
     for (const std::string& id : arguments.operands()) {
       interest.subscriptions.push_back(require_utf8(id, "an id"));
     }
-    if (const auto after = arguments.text("after")) {
-      interest.after = Cursor::parse(*after);
-      if (!interest.after) arguments.number("after", 0);  // throws the usual complaint
-    } else if (cursor_) {
-      interest.after = read_cursor(*cursor_);
-      interest.resumes = interest.after.has_value();
-    }
+    interest.after = arguments.number("after", 0);
+    if (cursor_ && !interest.after) interest.after = read_cursor(*cursor_);
     interest.limit = arguments.number("limit", 0);
     interest.waits = !arguments.has("no-wait");
   }
 
-  void deliver(const Cursor& cursor, std::string_view line) override {
+  void deliver(std::uint64_t sequence, std::string_view line) override {
     locally([&] { print_item(line); });
-    interest.after = cursor;
+    interest.after = sequence;
     if (interest.limit) --*interest.limit;
   }
 
-  void progress(const Cursor& cursor) override {
-    interest.resumes = true;
-    interest.after = cursor;
+  void progress(std::uint64_t sequence) override {
+    interest.after = sequence;
     has_listened_ = true;
     save();
   }
@@ -91,7 +85,7 @@ class DeliveryPrinter final : public api::RemoteBroker::Receiver {
     if (!can_resume()) return;
     pause();
     if (!cursor_ || std::exchange(saved_, interest.after) == interest.after) return;
-    locally([&] { replace_small_file(*cursor_, saved_->text() + '\n'); });
+    locally([&] { replace_small_file(*cursor_, std::to_string(*saved_) + '\n'); });
   }
 
   /// Whether listening can go on after an error: a position is known, and the failure was the
@@ -130,7 +124,7 @@ class DeliveryPrinter final : public api::RemoteBroker::Receiver {
   Form form_;
   char terminator_;
   std::optional<std::string> cursor_;
-  std::optional<Cursor> saved_;
+  std::optional<std::uint64_t> saved_;
   bool has_listened_ = false;
   bool has_failed_ = false;
   bool has_heard_error_ = false;
@@ -162,8 +156,7 @@ ExitStatus listen(const Arguments& arguments, Console& console) {
   const DatabaseFolder folder = DatabaseFolder::open(database_path(arguments));
   api::RemoteBroker remote(
       [&] { return printer.can_resume() ? await_cluster(folder) : connector(folder)(); });
-  if (arguments.has("new") && !interest.after)
-    interest.after = Cursor{remote.status().last_sequence};
+  if (arguments.has("new") && !interest.after) interest.after = remote.status().last_sequence;
   note_unknown_ids(interest.subscriptions, remote, console);
   for (std::string noted;; std::this_thread::sleep_for(kRetryPause)) {
     try {
@@ -173,8 +166,8 @@ ExitStatus listen(const Arguments& arguments, Console& console) {
     } catch (const Error& error) {
       printer.save();
       if (error.code() != ErrorCode::unavailable || !interest.waits || !printer.can_resume()) throw;
-      const std::string note = formatted("{}; waiting to go on after delivery {}", error.what(),
-                                         interest.after->sequence);
+      const std::string note =
+          formatted("{}; waiting to go on after delivery {}", error.what(), *interest.after);
       if (std::exchange(noted, note) != note) console.note(note);
     }
   }

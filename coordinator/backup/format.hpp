@@ -37,16 +37,17 @@ enum class Kind : std::uint8_t {
   /// and no rules.
   workload = 3,
   /// One. Varints: last id, dropped sequence, last sequence, retention in bytes and in seconds.
-  /// From version 2, then a list of restores, each with varints for last sequence, mark and time.
+  /// From version 2, then a list of restores, each with varints for last sequence, end of
+  /// its gap, and time.
   broker = 4,
   /// Any number, ascending. A list of: varint number, and strings for id, expression and bindings.
   subscriptions = 5,
   /// Any number, from version 2. A list of the receipts of publications: strings for id, prefix and
   /// first failure, and varints for fingerprint, time, whether it is done, messages, deliveries,
-  /// last
-  /// sequence and failures.
+  /// last sequence and failures.
   receipts = 8,
-  /// Any number, without gaps. Varints for last sequence, deliveries and time, and a string, the
+  /// Any number, with no gaps but those of restores. Varints for last sequence, deliveries and
+  /// time, and a string, the
   /// block.
   page = 6,
   /// One, with no fields. Nothing follows it.

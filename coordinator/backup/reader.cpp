@@ -141,12 +141,14 @@ storage::BrokerState Reader::state() {
     log_ = {counter(in), counter(in), 0, {counter(in), counter(in)}};
     storage::BrokerState state{last_id, log_};
     if (version_ == 1) return state;
-    state.restores = list_of(in, [&] {
-      return storage::RestoreRecord{counter(in), counter(in), counter(in)};
+    std::uint64_t earliest = 0;
+    state.restores = restores_ = list_of(in, [&] {
+      const storage::RestoreRecord restore{counter(in), counter(in), counter(in)};
+      ByteReader::require(earliest <= restore.after_sequence &&
+                          restore.after_sequence < restore.gap_end);
+      earliest = restore.gap_end + 1;
+      return restore;
     });
-    ByteReader::require(std::ranges::adjacent_find(state.restores, std::greater_equal(),
-                                                   &storage::RestoreRecord::after_sequence) ==
-                        state.restores.end());
     return state;
   });
 }
@@ -189,7 +191,7 @@ std::optional<storage::DatedPage> Reader::next_page() {
   return take(Kind::page, [&](ByteReader& in) {
     storage::DatedPage dated{{counter(in), counter(in)}, counter(in)};
     dated.page.block = text(in);
-    log_.dropped_sequence += dated.page.deliveries;
+    log_.dropped_sequence = past_gap(restores_, log_.dropped_sequence) + dated.page.deliveries;
     ByteReader::require(dated.page.deliveries > 0 &&
                         dated.page.last_sequence == log_.dropped_sequence);
     return dated;

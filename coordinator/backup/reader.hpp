@@ -70,6 +70,7 @@ class Reader final : public storage::BrokerImage {
 
   std::set<storage::SegmentId> segments_;
   std::vector<storage::RetentionRecord> retention_;
+  std::vector<storage::RestoreRecord> restores_;
   storage::LogState log_;  // its `dropped_sequence` follows the pages
   std::uint64_t last_number_ = 0;
 };

@@ -85,7 +85,7 @@ void Writer::add_broker(storage::BrokerImage& broker) {
   put_varints(begin(Kind::broker), {last_id, log.dropped_sequence, log.last_sequence,
                                     log.retention.bytes, log.retention.seconds, restores.size()});
   for (const storage::RestoreRecord& restore : restores) {
-    put_varints(body_, {restore.after_sequence, restore.mark, restore.restored_at});
+    put_varints(body_, {restore.after_sequence, restore.gap_end, restore.restored_at});
   }
   end();
   for (std::vector<storage::SubscriptionRecord> records;

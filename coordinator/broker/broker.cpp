@@ -166,7 +166,7 @@ BrokerStatus Broker::status() {
   const storage::LogState log = log_.state();
   return {.subscriptions = counted_subscriptions_,
           .shards = counted_shards_,
-          .first_sequence = log.dropped_sequence + 1,
+          .first_sequence = past_gap(log_.restores(), log.dropped_sequence) + 1,
           .last_sequence = log.last_sequence,
           .retained_bytes = log.bytes,
           .retention_bytes = log.retention.bytes,

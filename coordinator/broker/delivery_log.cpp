@@ -4,6 +4,7 @@
 #include <ctime>
 #include <utility>
 
+#include <thread>
 #include "base/first_failure.hpp"
 #include "base/format.hpp"
 #include "storage/segment/block.hpp"
@@ -83,6 +84,7 @@ void DeliveryLog::write(Group& group) {
   lock.unlock();
   // Trimming comes first, so that its failure is never reported for an append that has succeeded.
   trim_if_due();
+  stay_behind_clock(group.deliveries);
   const storage::LogState state = store_->append(group.packed, group.receipts, now());
   group.sequence_before = state.last_sequence - group.deliveries;
 
@@ -97,12 +99,24 @@ void DeliveryLog::write(Group& group) {
   adopt(state);
 }
 
+void DeliveryLog::stay_behind_clock(std::uint64_t deliveries) {
+  Lock lock(mutex_);
+  if (restores_.empty()) return;
+  const std::uint64_t last = past_gap(restores_, state_.last_sequence) + deliveries;
+  lock.unlock();
+  // If the clock has been set back, the wait is still no longer than these deliveries take.
+  const std::uint64_t ahead =
+      std::min(deliveries, last - std::min(last, storage::sequence_clock()));
+  std::this_thread::sleep_for(std::chrono::microseconds(ahead / storage::kSequencesPerMicrosecond));
+}
+
 void DeliveryLog::read(std::uint64_t after, std::chrono::milliseconds patience,
                        const std::function<void(const Page&)>& take) {
   Lock lock(mutex_);
   const Clock::time_point deadline = Clock::now() + patience;
   while (state_.last_sequence <= after && lock.wait_until(has_grown_, deadline)) continue;
   if (state_.last_sequence <= after) return;
+  after = past_gap(restores_, after);
   if (after < state_.dropped_sequence) throw FellBehind(after, state_.dropped_sequence);
   const auto found = std::ranges::upper_bound(newest_, after, {}, &Page::last_sequence);
   const PagePtr page = found == newest_.end() ? nullptr : *found;
@@ -193,7 +207,14 @@ DeliveryLog::Audience DeliveryLog::audience() {
     const auto position = each.lock();
     if (!position) continue;
     ++audience.listeners;
-    audience.lag = std::max(audience.lag, state_.last_sequence - position->load());
+    const std::uint64_t passed = *position;
+    std::uint64_t lag = state_.last_sequence - std::min(passed, state_.last_sequence);
+    for (const storage::RestoreRecord& restore : restores_) {
+      if (passed <= restore.after_sequence && restore.gap_end < state_.last_sequence) {
+        lag -= restore.gap_end - restore.after_sequence;
+      }
+    }
+    audience.lag = std::max(audience.lag, lag);
   }
   return audience;
 }

@@ -31,9 +31,9 @@ class FellBehind : public Error {
   FellBehind(std::uint64_t after, std::uint64_t dropped);
 };
 
-/// All deliveries, numbered from 1 in the order of their commits. It only counts its listeners:
-/// each reads at its own pace, from the newest pages in memory or else from the store. Safe for any
-/// thread.
+/// All deliveries, numbered from 1 in the order of their commits, with a gap at each restore. It
+/// only counts its listeners: each reads at its own pace, from the newest pages in memory or else
+/// from the store. Safe for any thread.
 class DeliveryLog {
  public:
   explicit DeliveryLog(storage::BrokerStore& store);
@@ -69,6 +69,9 @@ class DeliveryLog {
   struct Group;
 
   void write(Group& group) REQUIRES(writing_);
+  /// After a restore, waits until `sequence_clock` has passed the numbers of so many more
+  /// deliveries. The gap of any later restore then has those numbers too.
+  void stay_behind_clock(std::uint64_t deliveries) REQUIRES(writing_);
   void trim_if_due() REQUIRES(writing_);
   void trim() REQUIRES(writing_);
   void adopt(const storage::LogState& state) REQUIRES(writing_);

@@ -11,13 +11,13 @@ namespace coppice::coordinator::broker {
 
 /// Its views last for the call that passes it.
 struct Delivery {
-  Cursor cursor;
+  std::uint64_t sequence = 0;
   std::string_view subscription;
   std::string_view item;  // a JSON object on one line
 };
 
-/// A listener resumes from a delivery that a restore has undone. Its number may have been given out
-/// again, so to go on from it could skip deliveries.
+/// A listener resumes from a delivery that a restore has undone. It has therefore heard deliveries
+/// that the database no longer knows of.
 class LostInRestore : public Error {
  public:
   using Error::Error;
@@ -37,14 +37,9 @@ class Listener {
 
   /// Nothing that it wants at or before this sequence number is still to come.
   std::uint64_t position() const { return position_; }
-  Cursor cursor() const { return cursor_at(position_); }
   bool is_done() const { return position_ >= end_ || left_ == 0; }
 
  private:
-  /// The restore that the delivery follows, or null.
-  const storage::RestoreRecord* restore_before(std::uint64_t sequence) const;
-  Cursor cursor_at(std::uint64_t sequence) const;
-  void check_mark(const Cursor& cursor) const;
   void scan(const Page& page, const std::function<void(const Delivery&)>& take);
 
   DeliveryLog* log_;
@@ -52,7 +47,6 @@ class Listener {
   std::uint64_t position_ = 0;
   std::uint64_t end_ = UINT64_MAX;
   std::uint64_t left_;
-  std::vector<storage::RestoreRecord> restores_;
   std::shared_ptr<std::atomic<std::uint64_t>> shown_position_;
 };
 

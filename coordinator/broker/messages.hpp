@@ -2,15 +2,11 @@
 // JSON, so the commands include this header without the broker itself.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
-
-#include "base/format.hpp"
-#include "base/parse_number.hpp"
 
 namespace coppice::coordinator::broker {
 
@@ -49,35 +45,11 @@ struct Published {
   std::optional<std::string> first_failure;
 };
 
-/// A listener's place: a sequence number, and the mark of the last restore before that delivery, or
-/// 0. As text it is `348`, or `348-5be0c1d2` with a mark. It is the id of an event too.
-struct Cursor {
-  static std::optional<Cursor> parse(std::string_view text) {
-    const std::size_t dash = std::min(text.find('-'), text.size());
-    const auto sequence = parse_number<std::uint64_t>(text.substr(0, dash));
-    if (!sequence) return std::nullopt;
-    Cursor cursor{*sequence};
-    if (dash == text.size()) return cursor;
-    const char* end = std::from_chars(text.begin() + dash + 1, text.end(), cursor.mark, 16).ptr;
-    return end == text.end() && cursor.mark != 0 ? std::optional(cursor) : std::nullopt;
-  }
-  std::string text() const {
-    return mark == 0 ? std::to_string(sequence) : formatted("{}-{:08x}", sequence, mark);
-  }
-  bool operator==(const Cursor&) const = default;
-
-  std::uint64_t sequence = 0;
-  std::uint64_t mark = 0;
-};
-
 /// What a listener wants.
 struct ListenRequest {
   std::vector<std::string> subscriptions;  // all of them if empty
   /// The deliveries after this one; if absent, from the oldest that is kept.
-  std::optional<Cursor> after;
-  /// Whether that is a whole cursor, as the broker gave it. Otherwise a number without a mark means
-  /// this database's delivery of that number, whatever restores there have been.
-  bool resumes = false;
+  std::optional<std::uint64_t> after;
   std::optional<std::uint64_t> limit;
   bool waits = true;  // otherwise it ends with the deliveries that there are when it begins
 };

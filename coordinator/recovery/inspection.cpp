@@ -140,7 +140,8 @@ void Inspection::verify_replica(Replica replica, bool is_copy) {
 }
 
 void Inspection::verify_log(storage::BrokerImage& image, const Checkpoint& checkpoint) {
-  const storage::LogState log = image.state().log;
+  const storage::BrokerState state = image.state();
+  const storage::LogState& log = state.log;
   while (!image.next_subscriptions().empty()) checkpoint();
   std::uint64_t last = log.dropped_sequence;
   const auto pass = [&](std::uint64_t sequence, bool is_sound, std::string_view otherwise) {
@@ -154,6 +155,7 @@ void Inspection::verify_log(storage::BrokerImage& image, const Checkpoint& check
     checkpoint();
     const storage::DeliveryPage& page = dated->page;
     const std::uint64_t before = page.last_sequence - page.deliveries;
+    last = past_gap(state.restores, last);
     pass(before, before == last, "missing");
     pass(page.last_sequence, !failure_of([&] { storage::verify_block(page.block); }), "damaged");
   }

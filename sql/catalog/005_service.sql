@@ -26,9 +26,9 @@ CREATE TABLE receipts (
 );
 CREATE INDEX receipts_by_age ON receipts (written_at);
 
--- The restores that this database has come through. Each gave out sequence numbers again.
+-- The restores that this database has come through. Each left a gap in the sequence numbers.
 CREATE TABLE restores (
   after_sequence bigint PRIMARY KEY,  -- the last delivery in the backup
-  mark           bigint NOT NULL,     -- random, and part of the cursor of each later delivery
+  gap_end        bigint NOT NULL,     -- the first delivery after the restore follows this number
   restored_at    bigint NOT NULL      -- seconds since 1970
 );

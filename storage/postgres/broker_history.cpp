@@ -55,7 +55,7 @@ void drop_receipts(Connection& connection, std::uint64_t time) {
 
 std::vector<RestoreRecord> read_restores(Connection& connection) {
   const Rows rows =
-      connection.query("SELECT after_sequence, mark, restored_at FROM restores ORDER BY 1");
+      connection.query("SELECT after_sequence, gap_end, restored_at FROM restores ORDER BY 1");
   std::vector<RestoreRecord> restores(rows.size());
   for (int row = 0; row < rows.size(); ++row) {
     const auto number = [&](int column) { return rows.number<std::uint64_t>(row, column); };
@@ -66,19 +66,23 @@ std::vector<RestoreRecord> read_restores(Connection& connection) {
 
 void record_restore(Connection& connection, const BrokerState& backup) {
   std::vector<RestoreRecord> restores = backup.restores;
-  // An earlier one that no delivery followed has marked none.
-  std::erase_if(restores, [&](const RestoreRecord& earlier) {
-    return earlier.after_sequence >= backup.log.last_sequence;
-  });
-  std::random_device random;
-  restores.push_back({backup.log.last_sequence,
-                      std::uniform_int_distribution<std::uint64_t>(1, UINT32_MAX)(random),
-                      static_cast<std::uint64_t>(std::time(nullptr))});
+  const std::uint64_t last = backup.log.last_sequence;
+  const std::uint64_t taken = past_gap(restores, last);
+  // The gap of an earlier one that no delivery followed becomes part of this one's.
+  std::erase_if(restores,
+                [&](const RestoreRecord& earlier) { return earlier.after_sequence >= last; });
+  std::uint64_t gap_end = sequence_clock();
+  if (gap_end <= taken) {
+    // The clock is behind the one that the backup knew, so only chance can keep the numbers apart.
+    std::random_device random;
+    gap_end = taken + std::uniform_int_distribution<std::uint64_t>(1ULL << 40, 1ULL << 44)(random);
+  }
+  restores.push_back({last, gap_end, static_cast<std::uint64_t>(std::time(nullptr))});
   connection.execute("DELETE FROM restores");
-  Copy copy(connection, "restores (after_sequence, mark, restored_at)");
+  Copy copy(connection, "restores (after_sequence, gap_end, restored_at)");
   for (const RestoreRecord& restore : restores) {
     copy.add_row(
-        {encode(restore.after_sequence), encode(restore.mark), encode(restore.restored_at)});
+        {encode(restore.after_sequence), encode(restore.gap_end), encode(restore.restored_at)});
   }
   copy.finish();
 }

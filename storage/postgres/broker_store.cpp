@@ -205,7 +205,10 @@ class PostgresBrokerStore final : public BrokerStore {
     return with_connection([&](Connection& connection) {
       connection.execute("BEGIN");
       const LogState state = update_state(
-          connection, "last_sequence = last_sequence + $1, retained_bytes = retained_bytes + $2",
+          connection,
+          "last_sequence = $1::bigint + coalesce((SELECT gap_end FROM restores"
+          " WHERE after_sequence = broker.last_sequence AND $1::bigint > 0), last_sequence),"
+          " retained_bytes = retained_bytes + $2",
           {encode(deliveries), encode(bytes)});
       std::uint64_t sequence = state.last_sequence - deliveries;
       for (Receipt receipt : receipts) {

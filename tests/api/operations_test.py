@@ -161,12 +161,22 @@ class Restores(Served):
         self.assert_error(self.call("GET /v1/listen", headers={"Last-Event-ID": "4"}), 409,
                           "not_found", "restored")
         self.assertEqual(self.listen("early"), "007\n008\n009\n")
-        self.assertEqual(self.coppice("listen", "--no-wait", "--format=text", "--after=4"), "009\n")
+        last = int((self.scratch / "early").read_text())
+        self.assertTrue(4 < last < 2**53)
+        self.assertEqual(
+            self.coppice("listen", "--no-wait", "--format=text", f"--after={last - 1}"), "009\n")
+        self.assertIn("restored", self.coppice("listen", "--no-wait", "--after=4", status=1))
 
         # A later restore keeps the cursors of the history that its backup has, and no other.
         self.coppice("backup", str(self.scratch / "second"))
+        self.succeed("POST /v1/publish", numbered(range(10, 11)))
+        self.listen("later")
         self.restore("second", "third-db")
+        self.assertIn(f"ends with delivery {last}", self.listen("later", status=1))
         self.succeed("POST /v1/publish", numbered(range(20, 21)))
+        self.assertIn(f"ends with delivery {last}", self.listen("later", status=1))
+        self.assertEqual(self.listen("new"), "000\n001\n007\n008\n009\n020\n")
+        self.coppice("check")
         self.assertEqual(self.listen("early"), "020\n")
         self.assertIn("ends with delivery 2", self.listen("late", status=1))
 

@@ -136,10 +136,10 @@ TEST(BrokerGuarantees, SubscriptionsThatOutgrowAWorkerAreSpread) {
 
 /// Takes nothing until it is released.
 struct StalledReceiver final : api::RemoteBroker::Receiver {
-  void deliver(const coordinator::broker::Cursor& cursor, std::string_view /*line*/) override {
-    EXPECT_EQ(cursor.sequence, ++last);
+  void deliver(std::uint64_t sequence, std::string_view /*line*/) override {
+    EXPECT_EQ(sequence, ++last);
   }
-  void progress(const coordinator::broker::Cursor& /*cursor*/) override {
+  void progress(std::uint64_t /*sequence*/) override {
     is_listening = true;
     is_released.wait(false);
   }

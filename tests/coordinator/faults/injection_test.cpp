@@ -238,11 +238,10 @@ class Injection : public testing::Test {
     cluster_.broker().list({}, [&](const auto& each) { seen.subscriptions.insert(*each.id); });
     // The deliveries before these were seen last time.
     seen.deliveries = heard_;
-    for (broker::Listener listener(cluster_.broker().log(),
-                                   {.after = broker::Cursor{heard_}, .waits = false});
+    for (broker::Listener listener(cluster_.broker().log(), {.after = heard_, .waits = false});
          !listener.is_done();) {
       listener.advance(
-          {}, [&](const auto& each) { EXPECT_EQ(each.cursor.sequence, ++seen.deliveries); });
+          {}, [&](const auto& each) { EXPECT_EQ(each.sequence, ++seen.deliveries); });
     }
     heard_ = seen.deliveries;
     return seen;
