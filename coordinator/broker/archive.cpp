@@ -8,7 +8,7 @@
 namespace coppice::coordinator::broker {
 
 void archive(std::span<const std::string_view> parcels, const std::string& collection,
-             Database& database) {
+             std::string_view origin, Database& database) {
   std::string stream(kLoadStreamHeader);
   storage::BlockPacker packer;
   std::uint64_t segments = 0;
@@ -24,8 +24,7 @@ void archive(std::span<const std::string_view> parcels, const std::string& colle
       reader.replay(message, builder);
     }
   }
-  // They have no origin: with their file as one, its later messages would replace the earlier ones.
-  stream += documents_record(0, storage::runs_of(builder.finish(), {}));
+  stream += documents_record(0, storage::runs_of(builder.finish(), origin));
   stream += commit_record(storage::kDefaultSegmentBytes);
 
   std::size_t sent = 0;

@@ -10,8 +10,10 @@
 
 namespace coppice::coordinator::broker {
 
-/// Loads the messages of `parcels` into a collection, all or none.
+/// Loads the messages of `parcels` into a collection, all or none. They replace those that were
+/// stored with the same `origin`, unless it is empty. It must not be their file, or that file's
+/// later messages would replace the earlier ones.
 void archive(std::span<const std::string_view> parcels, const std::string& collection,
-             Database& database);
+             std::string_view origin, Database& database);
 
 }  // namespace coppice::coordinator::broker

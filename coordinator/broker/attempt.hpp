@@ -45,8 +45,10 @@ class Attempt {
 
   /// The answer of an earlier attempt that has succeeded, if there is one.
   std::optional<Published> earlier_answer() const;
-  /// The parcels with the prefix. A later attempt gives its messages the same names, and so
-  /// replaces any that this one stores and does not deliver.
+  /// The origin of the stored messages. Every attempt has the same, so a later one replaces those
+  /// that this one stores and does not deliver, whatever it calls them.
+  std::string_view origin() const { return receipt_.prefix; }
+  /// The parcels with the prefix.
   std::vector<std::string_view> parcels() const { return {parcels_.begin(), parcels_.end()}; }
   /// What to commit with the deliveries.
   storage::Receipt receipt(const Published& answer) const;

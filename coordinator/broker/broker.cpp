@@ -103,7 +103,9 @@ Published Broker::carry_out(std::span<const std::string_view> parcels,
   turn.unlock();
   // Messages are stored before they are delivered, so that a listener finds the document that a
   // delivery names.
-  if (collection && published.messages > 0) archive(parcels, *collection, *database_);
+  if (collection && published.messages > 0) {
+    archive(parcels, *collection, attempt != nullptr ? attempt->origin() : "", *database_);
+  }
   published.last_sequence =
       log_.append(std::move(matches->pages),
                   attempt != nullptr ? std::optional(attempt->receipt(published)) : std::nullopt);

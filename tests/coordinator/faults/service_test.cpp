@@ -35,17 +35,17 @@ TEST_F(Service, APublicationWithAnIdHappensOnceWhereverItFails) {
   coordinator::broker::SubscribeRequests requests;
   requests.add({{"all", "/m"}});
   cluster.broker().subscribe(requests, false);
-  std::string parcel;
-  worker::broker::ParcelWriter writer("",
-                                      [&](std::string bytes, auto) { parcel = std::move(bytes); });
-  xml::Reader({}).read_text("m", "<m>1</m><m>2</m>", writer);
-  writer.flush();
-
   std::uint64_t attempts = 0;
   std::set<std::string> failed_steps;
   for (std::uint64_t step = 0;; ++step) {
     const auto publish = [&] {
-      return cluster.broker().publish_once(std::to_string(step), formatted("{}/", ++attempts),
+      // Each attempt reads the messages from a file of another name.
+      std::string parcel;
+      worker::broker::ParcelWriter writer(
+          "", [&](std::string bytes, auto) { parcel = std::move(bytes); });
+      xml::Reader({}).read_text(formatted("m{}", ++attempts), "<m>1</m><m>2</m>", writer);
+      writer.flush();
+      return cluster.broker().publish_once(std::to_string(step), formatted("{}/", attempts),
                                            std::array<std::string_view, 1>{parcel}, "kept");
     };
     cluster.saboteur().arm(Fault::outage, step);
