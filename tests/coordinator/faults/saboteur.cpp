@@ -149,6 +149,11 @@ std::optional<std::string> Saboteur::disarm() {
   return std::exchange(failed_, std::nullopt);
 }
 
+void Saboteur::refuse(const std::string& step, std::uint64_t times) {
+  const std::lock_guard lock(mutex_);
+  refusals_[step] = times;
+}
+
 void Saboteur::count(const std::string& what, std::uint64_t amount) {
   const std::lock_guard lock(mutex_);
   counts_[what] += amount;
@@ -174,7 +179,9 @@ void Saboteur::pass_storage(std::string_view when, std::string_view call) {
   const std::string step = formatted("{} {}", when, call);
   const std::lock_guard lock(mutex_);
   ++counts_[step];
-  if (fault_ && fails(step)) throw Error(ErrorCode::unavailable, "a fault " + step);
+  const bool is_refused = refusals_[step] > 0;
+  if (is_refused) --refusals_[step];
+  if (is_refused || (fault_ && fails(step))) throw Error(ErrorCode::unavailable, "a fault " + step);
 }
 
 std::unique_ptr<storage::BlockStore> Saboteur::wrap(storage::BlockStore& store) {

@@ -32,6 +32,8 @@ class Saboteur {
   /// Returns the step that failed, if there were that many.
   std::optional<std::string> disarm();
 
+  /// Fails the next `times` steps of storage that have this name, whether it is armed or not.
+  void refuse(const std::string& step, std::uint64_t times);
   /// How often a step of storage, such as "before a read", has come since the last call. It also
   /// knows the "bytes from rank 0".
   std::uint64_t take_count(const std::string& what);
@@ -57,6 +59,7 @@ class Saboteur {
   std::uint64_t steps_left_ = 0;
   std::optional<std::string> failed_;
   std::map<std::string, std::uint64_t> counts_;
+  std::map<std::string, std::uint64_t> refusals_;
 };
 
 }  // namespace coppice::fault_test

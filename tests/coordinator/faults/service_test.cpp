@@ -5,8 +5,12 @@
 #include <set>
 
 #include "base/format.hpp"
+#include "base/wait_until.hpp"
+#include "coordinator/catalog/replica_reader.hpp"
+#include "coordinator/catalog/segment_writer.hpp"
 #include "coordinator/catalog/versions.hpp"
 #include "coordinator/placement/workload.hpp"
+#include "coordinator/recovery/recovery.hpp"
 #include "tests/coordinator/faults/faulty_cluster.hpp"
 #include "tests/engine/subject.hpp"
 #include "tests/fails_with.hpp"
@@ -75,6 +79,60 @@ TEST_F(Service, AFailedWriteLeavesASegmentThatItDidNotMake) {
   EXPECT_TRUE(fails_with(ErrorCode::internal, "duplicate", [&] { load("c", "second"); }));
   versions.collector().collect();
   EXPECT_EQ(store.read(foreign.id, 0, 1), foreign.blocks);
+}
+
+TEST_F(Service, AWriteToAStoreThatHasJustReturnedIsNotTakenForAnOrphan) {
+  load("c", "first");
+  const coordinator::SegmentPtr model =
+      cluster.database().versions().current()->segments().begin()->second;
+  const std::vector<std::string> blocks =
+      coordinator::ReplicaReader(cluster.database().cluster(), *model).read_all();
+  cluster.start(2);
+  cluster.stop();
+  cluster.saboteur().refuse("before a listing", 1);
+  cluster.start(2);
+
+  coordinator::Versions& versions = cluster.database().versions();
+  coordinator::SegmentWriter writer(cluster.database().cluster(), versions);
+  const storage::SegmentId id = writer.add_to(versions.open_stores(), blocks);
+  writer.wait();
+  versions.probe(versions.stores());
+  versions.collector().collect();
+  for (const storage::StoreId store : versions.stores()) {
+    EXPECT_TRUE(cluster.held_by_stores().contains({store, id}));
+  }
+}
+
+TEST_F(Service, CheckReportsAStoreThatWasLostForAWhile) {
+  load("c", "first");
+  coordinator::broker::SubscribeRequests requests;
+  requests.add({{"all", "/m"}});
+  cluster.broker().subscribe(requests, false);
+  const storage::StoreId store = cluster.database().versions().stores().at(0);
+  // The first checkpoint comes before the segment is read, and the second with the subscriptions.
+  int checkpoints = 0;
+  const auto lose_and_regain = [&] {
+    coordinator::Replicas& replicas = cluster.database().cluster().replicas();
+    if (++checkpoints > 1) return replicas.regain(store);
+    replicas.lose(store, {ErrorCode::unavailable, "it is away"});
+  };
+  EXPECT_EQ(
+      coordinator::recovery::check(cluster.database(), cluster.broker(), lose_and_regain).problems,
+      std::vector<std::string>{
+          "store 1, on worker 1, did not answer for a while, and was not checked to the end"});
+}
+
+TEST_F(Service, RowsArePurgedWhileAMergeMustWait) {
+  const std::vector<oracle::Document> documents = {{"a", "<a/>"}, {"b", "<b/>"}};
+  cluster.load("c", engine_test::load_stream(documents, {1 << 20}, {}));
+  cluster.saboteur().refuse("before a write", UINT64_MAX);
+  cluster.database().remove("c", {"a"});
+  const auto is_purged = [&] {
+    EXPECT_TRUE(fails_with(ErrorCode::unavailable, "a fault before a write",
+                           [&] { cluster.database().compact(); }));
+    return cluster.session().query("SELECT FROM documents").size() == 1;
+  };
+  EXPECT_TRUE(wait_until(is_purged, std::chrono::minutes(1)));
 }
 
 TEST_F(Service, ChangesCommitWhileARebalanceProfiles) {
