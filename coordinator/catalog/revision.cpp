@@ -7,11 +7,10 @@ namespace {
 
 using storage::SegmentId;
 
-bool has_live_document(const storage::SegmentContents& contents) {
-  return std::ranges::any_of(
-      storage::decode_key_runs(contents.key_runs), [&](const storage::KeyRun& run) {
-        return contents.removed.count_among(run.ordinal, run.count) < run.count;
-      });
+bool has_live_document(std::string_view key_runs, const storage::OrdinalSet& removed) {
+  return std::ranges::any_of(storage::decode_key_runs(key_runs), [&](const storage::KeyRun& run) {
+    return removed.count_among(run.ordinal, run.count) < run.count;
+  });
 }
 
 class TransitionBuilder {
@@ -28,11 +27,16 @@ class TransitionBuilder {
     COPPICE_ASSERT(!revision_->edit || (revision_->moved.empty() && revision_->merged.empty()));
     if (revision_->edit) edit_documents(table);
     for (const auto& [from, to] : revision_->moved) {
-      stored_.at(to).contents = before_->segments().at(from)->contents;
+      const Segment& old = *before_->segments().at(from);
+      Segment& successor = stored_.at(to);
+      successor.contents = old.contents;
+      // A segment that has been encoded again may number its classes otherwise.
+      if (successor.directory != old.directory) successor.contents.live_counts.clear();
       drop(from);
     }
     for (const SegmentId id : revision_->merged) drop(id);
     for (auto& [id, segment] : stored_) add(std::move(segment));
+    recount();
     follow_with_layout();
 
     result_.change.collections = editor_.counted_collections();
@@ -61,21 +65,27 @@ class TransitionBuilder {
       held = std::move(contents);
     }
     for (auto& [id, removal] : outcome.removals) {
-      Segment rest = *before_->segments().at(id);
-      rest.contents.live_bytes = removal.live_bytes;
-      rest.contents.removed = removal.removed;
-      if (!has_live_document(rest.contents)) {
+      if (!has_live_document(before_->segments().at(id)->contents.key_runs, removal.removed)) {
         drop(id);
         continue;
       }
-      editor_.drop(id);
-      touch(*editor_.add(std::move(rest)));
+      touch(*editor_.apply(removal));
       result_.change.removals.push_back(std::move(removal));
     }
   }
 
+  void recount() {
+    for (const auto& [id, counts] : revision_->recounted) {
+      Segment segment = *editor_.state().segments.at(id);
+      segment.contents.live_counts = counts;
+      editor_.drop(id);
+      editor_.add(std::move(segment));
+    }
+    result_.change.live_counts = revision_->recounted;
+  }
+
   void add(Segment segment) {
-    if (!has_live_document(segment.contents)) {
+    if (!has_live_document(segment.contents.key_runs, segment.contents.removed)) {
       result_.garbage.push_back(std::make_shared<const Segment>(std::move(segment)));
       return;
     }

@@ -15,6 +15,8 @@ struct Revision {
   std::vector<storage::SegmentId> merged;
   /// Adds and removes documents. It runs inside the transaction.
   std::function<void(DocumentEditor&)> edit;
+  /// New `live_counts` for some segments.
+  std::map<storage::SegmentId, std::string> recounted;
   /// If absent, the layout only loses what belongs to dropped segments.
   std::optional<LeasedLayout> layout;
   std::optional<std::vector<storage::WorkloadRecord>> workload;
@@ -23,6 +25,11 @@ struct Revision {
   bool drop_spare_stores = false;
   storage::BrokerImage* broker = nullptr;  // as in `CatalogChange`
 
+  /// Whether it does nothing, but for `drop_spare_stores`.
+  bool empty() const {
+    return stored.empty() && !edit && recounted.empty() && !layout && !workload && !retention &&
+           broker == nullptr;
+  }
   /// The segments and copies that it brings, which are garbage unless it commits.
   std::vector<SegmentPtr> brought_to(const Snapshot& before) const;
 };

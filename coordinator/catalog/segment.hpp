@@ -23,7 +23,10 @@ struct Segment : storage::SegmentRecord {
   std::uint32_t live_documents = 0;
   std::vector<storage::DocumentId> ranges;         // the first key of each that has a live document
   std::vector<storage::CollectionId> collections;  // of the live documents, ascending
-  std::string damage;                              // why its directory cannot be read, if so
+  /// Whether the sums of paths count some of its documents that are removed, or count those of one
+  /// collection for another.
+  bool is_overcounted = false;
+  std::string damage;  // why its directory cannot be read, if so
 };
 
 using SegmentPtr = std::shared_ptr<const Segment>;

@@ -36,9 +36,7 @@ std::map<worker::ManifestKey, LiveRuns> live_runs(const storage::SegmentContents
 storage::OrdinalSet live_ordinals(const LiveRuns& live, const storage::OrdinalSet& removed) {
   storage::OrdinalSet ordinals;
   for (const KeyRun& run : live.runs) ordinals.add(run.ordinal, run.count);
-  for (std::size_t at = 0; at < std::min(ordinals.bits.size(), removed.bits.size()); ++at) {
-    ordinals.bits[at] &= static_cast<char>(~removed.bits[at]);
-  }
+  ordinals.subtract(removed);
   return ordinals;
 }
 
@@ -75,10 +73,32 @@ void apply_changes(const Changes& changes, PathTotals& totals) {
 struct SnapshotEditor::Description {
   std::map<worker::ManifestKey, LiveRuns> live;
   CountedPaths paths;
+  /// The paths with the counts of one collection, or of all, where those have been taken.
+  std::map<CollectionId, CountedPaths> recounted;
   CountedPaths outline;
   std::uint32_t documents = 0;
   bool by_path = true;
   std::string damage;
+
+  const CountedPaths& paths_in(CollectionId collection) const {
+    const auto found = recounted.find(collection);
+    return found == recounted.end() ? paths : found->second;
+  }
+
+  void take(const storage::LiveCounts& counts) {
+    for (const auto& [collection, classes] : counts) {
+      const auto range = live.lower_bound({collection});
+      if (range == live.end() || range->first.collection != collection) continue;
+      for (const CollectionId sum : {kAllCollections, collection}) {
+        CountedPaths& own = recounted[sum];
+        own.resize(paths.size());
+        for (std::size_t id = 0; id < paths.size(); ++id) {
+          own[id].first = paths[id].first;
+          own[id].second.add({classes[id].nodes, classes[id].parents}, 1);
+        }
+      }
+    }
+  }
 };
 
 SnapshotEditor::SnapshotEditor(SnapshotState state, PathRegistry& registry, const Cluster& cluster)
@@ -100,6 +120,8 @@ SnapshotEditor::Description SnapshotEditor::describe(const Segment& segment) {
     description.outline = registry_->outline_of(directory);
     description.documents = directory.documents();
     description.by_path = directory.summary.by_path;
+    description.take(
+        storage::decode_live_counts(segment.contents.live_counts, description.paths.size()));
   } catch (const Error& error) {
     // The cluster must start even so, or nothing could repair it.
     if (error.code() != ErrorCode::damaged) throw;
@@ -141,8 +163,37 @@ SegmentPtr SnapshotEditor::add(Segment segment) {
                  contents.open_rights,
                  paths}));
   }
+  segment.is_overcounted =
+      segment.damage.empty() &&
+      (description.paths_in(kAllCollections).at(0).second.nodes != segment.live_documents ||
+       (segment.collections.size() > 1 && description.recounted.empty()));
   sum_up(segment, description, 1);
+  return hold(std::move(segment));
+}
 
+SegmentPtr SnapshotEditor::apply(const storage::RemovalRecord& removal) {
+  Segment segment = *state_.segments.at(removal.segment);
+  segment.contents.live_bytes = removal.live_bytes;
+  segment.contents.removed = removal.removed;
+  if (segment.ranges.size() > 1 || segment.collections.size() > 1) {
+    drop(segment.id);
+    return add(std::move(segment));
+  }
+  // Its entries and its sums of paths all stay, so its directory need not be read.
+  const std::uint32_t before = segment.live_documents;
+  worker::Manifest& manifest = state_.manifests[worker_of(segment)];
+  for (const auto& [key, live] : live_runs(segment.contents)) {
+    worker::ManifestEntry entry = *manifest.at(key);
+    entry.ordinals = live_ordinals(live, removal.removed);
+    manifest.set(key, std::make_shared<const worker::ManifestEntry>(std::move(entry)));
+    collection(key.collection).held_documents -= before - live.documents;
+    segment.live_documents = live.documents;
+  }
+  segment.is_overcounted = segment.damage.empty();
+  return hold(std::move(segment));
+}
+
+SegmentPtr SnapshotEditor::hold(Segment segment) {
   SegmentPtr held = std::make_shared<const Segment>(std::move(segment));
   state_.segments.set(held->id, held);
   for (const auto key : held->ranges) state_.order.set({key, held->contents.slice}, held);
@@ -181,7 +232,9 @@ void SnapshotEditor::sum_up(const Segment& segment, const Description& descripti
     sums.damaged_segments += description.damage.empty() ? 0 : times;
     sums.segments_by_name += description.by_path ? 0 : times;
     auto& paths = path_changes_[{key.collection, worker_of(segment)}];
-    for (const auto& [path, counts] : description.paths) paths[path].add(counts, times);
+    for (const auto& [path, counts] : description.paths_in(key.collection)) {
+      paths[path].add(counts, times);
+    }
     auto& outline = outline_changes_[{key.collection, 0}];
     for (const auto& [path, counts] : description.outline) outline[path].add(counts, times);
   }

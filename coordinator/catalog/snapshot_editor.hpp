@@ -22,6 +22,8 @@ class SnapshotEditor {
   /// Adds a segment, and returns it as the snapshot holds it.
   SegmentPtr add(Segment segment);
   void drop(storage::SegmentId id);
+  /// Follows a removal that leaves the segment some live document, and returns the segment.
+  SegmentPtr apply(const storage::RemovalRecord& removal);
 
   /// The id of a collection, which is made if it is new.
   storage::CollectionId collection_named(const std::string& name);
@@ -41,6 +43,7 @@ class SnapshotEditor {
   struct Description;
 
   Description describe(const Segment& segment);
+  SegmentPtr hold(Segment segment);
   /// Adds a segment to all the sums, or with `times` -1 takes it from them.
   void sum_up(const Segment& segment, const Description& description, int times);
   CollectionState& collection(storage::CollectionId id);

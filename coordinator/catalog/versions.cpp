@@ -145,10 +145,7 @@ void Versions::commit(const std::function<Revision(const Snapshot&)>& revise) {
   const SnapshotPtr before = current();
   const Revision revision = revise(*before);
   const bool drops_stores = revision.drop_spare_stores && stores().size() > open_stores_.size();
-  if (revision.stored.empty() && !revision.edit && !revision.layout && !revision.workload &&
-      !revision.retention && !drops_stores && revision.broker == nullptr) {
-    return;
-  }
+  if (revision.empty() && !drops_stores) return;
   attempt_ = {revision.brought_to(*before), drops_stores};
   carry_out(revision, *before);
 }

@@ -16,7 +16,7 @@ constexpr std::chrono::seconds kPauseAfterFailure{10};
 }  // namespace
 
 Compactor::Compactor(Cluster& cluster, Versions& versions)
-    : cluster_(&cluster), versions_(&versions) {
+    : cluster_(&cluster), versions_(&versions), recounter_(cluster, versions) {
   const SnapshotPtr snapshot = versions.current();
   const MergePolicy policy(*snapshot, cluster.replicas());
   for (const auto& [id, segment] : snapshot->segments()) {
@@ -24,6 +24,7 @@ Compactor::Compactor(Cluster& cluster, Versions& versions)
   }
   thread_ = std::thread([this] { run(); });
   versions.observe([this](std::span<const storage::DocumentId> touched) {
+    recounter_.notice(touched);
     const Lock lock(mutex_);
     due_.insert(touched.begin(), touched.end());
     has_news_ = true;
@@ -42,17 +43,17 @@ Compactor::~Compactor() {
 }
 
 void Compactor::catch_up() {
-  work();
+  work(false);
   versions_->collector().collect();
 }
 
 void Compactor::run() {
   std::string last_failure;
   while (!stopping_.requested()) {
-    bool has_rows_left = false;
+    bool has_work_left = false;
     bool has_failed = false;
     try {
-      has_rows_left = work();
+      has_work_left = work(true);
       last_failure.clear();
     } catch (const std::exception& error) {
       has_failed = true;
@@ -65,7 +66,7 @@ void Compactor::run() {
         CompactorClock::now() + (has_failed ? kPauseAfterFailure : kPurgeInterval);
     Lock lock(mutex_);
     while (!stopping_.requested() && (has_failed || !has_news_)) {
-      if (!has_failed && !has_rows_left) {
+      if (!has_failed && !has_work_left) {
         lock.wait(woken_);
       } else if (!lock.wait_until(woken_, deadline)) {
         break;
@@ -75,7 +76,7 @@ void Compactor::run() {
   }
 }
 
-bool Compactor::work() {
+bool Compactor::work(bool is_patient) {
   const Lock one_at_a_time(working_);
   for (;;) {
     stopping_.check();
@@ -85,7 +86,10 @@ bool Compactor::work() {
     lock.unlock();
     // Purging comes before each merge, since there may always be one to do, or one that must wait.
     const bool has_rows_left = versions_->purge_rows();
-    if (is_done) return has_rows_left;
+    if (is_done) {
+      recounter_.work(is_patient, stopping_);
+      return has_rows_left || recounter_.has_work();
+    }
     compact_at(key);
   }
 }

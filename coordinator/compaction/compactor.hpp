@@ -1,5 +1,6 @@
 // The background work that follows commits: it merges small segments, repacks those that are a
-// quarter dead, and purges the rows of removed documents. It needs no setting and no command.
+// quarter dead, purges the rows of removed documents, and has counts corrected. It needs no setting
+// and no command.
 #pragma once
 
 #include <condition_variable>
@@ -9,6 +10,7 @@
 #include "base/cancellation.hpp"
 #include "base/log.hpp"
 #include "coordinator/catalog/versions.hpp"
+#include "coordinator/compaction/recounter.hpp"
 
 namespace coppice::coordinator {
 
@@ -25,14 +27,16 @@ class Compactor {
 
  private:
   void run();
-  /// Returns whether rows are left that a reader's lease keeps from being purged.
-  bool work();
+  /// Returns whether some is left for later: rows that a reader's lease keeps from being purged, or
+  /// counts. `is_patient` is as for `Recounter::work`.
+  bool work(bool is_patient);
   void compact_at(storage::DocumentId key) REQUIRES(working_);
 
   Cluster* cluster_;
   Versions* versions_;
   Cancellation stopping_;
   LimitedLog log_;
+  Recounter recounter_;
   Mutex working_;  // taken before the writers' turn, and that before `mutex_`
 
   Mutex mutex_;

@@ -85,8 +85,8 @@ class Database {
   /// Rewrites up to `most` segments of an older format, while queries and changes go on.
   UpgradeReport upgrade(
       std::uint64_t most = UINT64_MAX, const Check& check = [] {});
-  /// Finishes the merges, repacks and purges that are due, in place of leaving them to the
-  /// background.
+  /// Finishes the merges, repacks, recounts and purges that are due, in place of leaving them to
+  /// the background.
   void compact();
 
   // For the broker and for coordinator/recovery, which are built on the same parts.

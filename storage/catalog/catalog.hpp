@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include <map>
 #include "storage/catalog/segment_contents.hpp"
 
 namespace coppice::storage {
@@ -100,6 +101,7 @@ struct CatalogChange {
   std::vector<SegmentId> dropped_segments;
   std::vector<SegmentRecord> added_segments;
   std::vector<RemovalRecord> removals;
+  std::map<SegmentId, std::string> live_counts;  // as `SegmentContents` has them
   std::vector<CollectionRecord> collections;  // added or altered; one with no document is dropped
   std::vector<StoreId> added_stores;
   std::vector<StoreId> dropped_stores;

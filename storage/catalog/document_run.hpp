@@ -13,7 +13,7 @@
 namespace coppice::storage {
 
 /// The most documents in a run. It bounds what is rewritten when one of them is removed.
-constexpr std::uint32_t kLongestRun = 65536;
+constexpr std::uint32_t kLongestRun = 8192;
 
 /// The names with one stem whose numbers lie from `first` to `last`. Number 1 is the stem itself,
 /// and any later number N is `STEM#N`.

@@ -6,17 +6,38 @@
 #include "base/bytes.hpp"
 
 namespace coppice::storage {
+namespace {
+
+/// Calls `visit(byte, mask)` for the bits from `first` up to `end`.
+template <typename Visit>
+void for_each_byte(std::size_t first, std::size_t end, Visit visit) {
+  while (first < end) {
+    const std::size_t count = std::min(8 - first % 8, end - first);
+    visit(first / 8, ((1U << count) - 1) << first % 8);
+    first += count;
+  }
+}
+
+}  // namespace
 
 void OrdinalSet::add(std::uint32_t first, std::uint32_t count) {
   const std::size_t end = std::size_t{first} + count;
   if (count > 0 && bits.size() * 8 < end) bits.resize((end + 7) / 8);
-  for (std::size_t at = first; at < end; ++at) bits[at / 8] |= static_cast<char>(1 << at % 8);
+  for_each_byte(first, end,
+                [&](std::size_t at, unsigned mask) { bits[at] |= static_cast<char>(mask); });
+}
+
+void OrdinalSet::subtract(const OrdinalSet& other) {
+  const std::size_t shared = std::min(bits.size(), other.bits.size());
+  for (std::size_t at = 0; at < shared; ++at) bits[at] &= static_cast<char>(~other.bits[at]);
 }
 
 std::uint32_t OrdinalSet::count_among(std::uint32_t first, std::uint32_t count) const {
-  const std::size_t end = std::min(std::size_t{first} + count, bits.size() * 8);
   std::uint32_t found = 0;
-  for (std::size_t at = first; at < end; ++at) found += bits[at / 8] >> (at % 8) & 1;
+  for_each_byte(first, std::min(std::size_t{first} + count, bits.size() * 8),
+                [&](std::size_t at, unsigned mask) {
+                  if (bits[at] != 0) found += std::popcount(static_cast<unsigned>(bits[at]) & mask);
+                });
   return found;
 }
 
@@ -77,6 +98,28 @@ std::vector<KeyRun> decode_key_runs(std::string_view bytes) {
                         (run.starts_range || !runs.empty()));
   }
   return runs;
+}
+
+std::string encode_live_counts(const LiveCounts& counts) {
+  std::string bytes;
+  for (const auto& [collection, classes] : counts) {
+    put_varint(bytes, number_of(collection));
+    for (const ClassCount& count : classes) {
+      put_varint(bytes, count.nodes);
+      put_varint(bytes, count.parents);
+    }
+  }
+  return bytes;
+}
+
+LiveCounts decode_live_counts(std::string_view bytes, std::size_t classes) {
+  LiveCounts counts;
+  for (ByteReader in(bytes); !in.rest().empty();) {
+    std::vector<ClassCount>& own = counts[CollectionId{in.varint32()}];
+    own.resize(classes);
+    for (ClassCount& count : own) count = {in.varint(), in.varint()};
+  }
+  return counts;
 }
 
 DocumentRun KeyAssigner::add(const PortableRun& portable, CollectionId collection) {

@@ -22,6 +22,7 @@ struct OrdinalSet {
     return ordinal / 8 < bits.size() && (bits[ordinal / 8] >> (ordinal % 8) & 1) != 0;
   }
   void add(std::uint32_t first, std::uint32_t count = 1);
+  void subtract(const OrdinalSet& other);
   /// How many of the `count` ordinals from `first` it has.
   std::uint32_t count_among(std::uint32_t first, std::uint32_t count) const;
   /// Ascending.
@@ -52,6 +53,18 @@ const KeyRun* find_key_run(std::span<const KeyRun> runs, DocumentId key);
 std::string encode_key_runs(std::span<const KeyRun> runs);
 std::vector<KeyRun> decode_key_runs(std::string_view bytes);
 
+/// The nodes of one class of a segment that lie in some of its documents.
+struct ClassCount {
+  std::uint64_t nodes = 0;
+  std::uint64_t parents = 0;  // as `NodeClass` has them
+};
+
+/// For each collection, what its live documents have in each class of a segment.
+using LiveCounts = std::map<CollectionId, std::vector<ClassCount>>;
+std::string encode_live_counts(const LiveCounts& counts);
+/// Throws `damaged` unless each collection has a count for so many classes.
+LiveCounts decode_live_counts(std::string_view bytes, std::size_t classes);
+
 struct SegmentContents {
   std::uint64_t source_bytes = 0;  // of all that it holds, removed documents too
   std::uint64_t live_bytes = 0;    // of the documents that are not removed
@@ -64,6 +77,8 @@ struct SegmentContents {
   std::uint32_t slices = 1;
   DocumentLabel first_label = 0;
   std::vector<DocumentLabel> open_rights;
+  /// Encoded, and empty until they have been counted. A later removal leaves them too high.
+  std::string live_counts;
 
   bool is_slice() const { return slices > 1; }
   bool operator==(const SegmentContents&) const = default;

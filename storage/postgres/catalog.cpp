@@ -18,7 +18,7 @@ constexpr std::uint64_t kRowsWorthAVacuum = 10'000;
 
 constexpr std::string_view kSegmentColumns =
     "id, homes, stored_bytes, format, directory, source_bytes, live_bytes, target_bytes, key_runs,"
-    " removed, slice, slices, first_label, open_rights";
+    " removed, slice, slices, first_label, open_rights, live_counts";
 
 // Rows are sorted here, since PostgreSQL would order our unsigned keys as signed ones.
 
@@ -40,7 +40,8 @@ std::vector<SegmentRecord> read_segments(Connection& connection) {
                           .slice = row.number<std::uint32_t>(0, 10),
                           .slices = row.number<std::uint32_t>(0, 11),
                           .first_label = row.number<DocumentLabel>(0, 12),
-                          .open_rights = decode_array<DocumentLabel>(row.bytes(0, 13))}});
+                          .open_rights = decode_array<DocumentLabel>(row.bytes(0, 13)),
+                          .live_counts = std::string(row.bytes(0, 14))}});
       });
   std::ranges::sort(segments, {}, &SegmentRecord::id);
   return segments;
@@ -99,14 +100,33 @@ void change_stores(Connection& connection, const CatalogChange& change) {
   }
 }
 
+void write_removals(Connection& connection, std::span<const RemovalRecord> removals) {
+  if (removals.empty()) return;
+  std::vector<SegmentId> segments;
+  std::vector<std::uint64_t> live_bytes;
+  std::vector<std::string_view> bitmaps;
+  for (const RemovalRecord& removal : removals) {
+    segments.push_back(removal.segment);
+    live_bytes.push_back(removal.live_bytes);
+    bitmaps.emplace_back(removal.removed.bits);
+  }
+  connection.query(
+      "UPDATE segments SET live_bytes = bytes, removed = bitmap"
+      " FROM unnest($1::bigint[], $2::bigint[], $3::bytea[]) removals (segment, bytes, bitmap)"
+      " WHERE id = segment",
+      {encode_array<SegmentId>(segments), encode_array<std::uint64_t>(live_bytes),
+       encode_strings(bitmaps)});
+}
+
 void change_segments(Connection& connection, const CatalogChange& change) {
   if (!change.dropped_segments.empty()) {
     connection.query("DELETE FROM segments WHERE id = ANY($1)",
                      {encode_array<SegmentId>(change.dropped_segments)});
   }
-  for (const RemovalRecord& removal : change.removals) {
-    connection.query("UPDATE segments SET live_bytes = $2, removed = $3 WHERE id = $1",
-                     {encode(removal.segment), encode(removal.live_bytes), removal.removed.bits});
+  write_removals(connection, change.removals);
+  for (const auto& [segment, counts] : change.live_counts) {
+    connection.query("UPDATE segments SET live_counts = $2 WHERE id = $1",
+                     {encode(segment), counts});
   }
   if (change.added_segments.empty()) return;
   Copy copy(connection, formatted("segments ({})", kSegmentColumns));
@@ -116,7 +136,8 @@ void change_segments(Connection& connection, const CatalogChange& change) {
                   encode(segment.stored_bytes), encode(segment.format), segment.directory,
                   encode(held.source_bytes), encode(held.live_bytes), encode(held.target_bytes),
                   held.key_runs, held.removed.bits, encode(held.slice), encode(held.slices),
-                  encode(held.first_label), encode_array<DocumentLabel>(held.open_rights)});
+                  encode(held.first_label), encode_array<DocumentLabel>(held.open_rights),
+                  held.live_counts});
   }
   copy.finish();
 }

@@ -62,8 +62,8 @@ TEST_F(Catalog, ARunIsOneRowAndARemovalReadsNoSegment) {
   coordinator::SnapshotPtr leased = database().versions().current();
   cluster.saboteur().take_count("before a read");
   EXPECT_EQ(database().remove("c", {"feed.xml#77", "feed.xml#77", "feed.xml#5000"}), 2);
-  database().compact();
   EXPECT_EQ(cluster.saboteur().take_count("before a read"), 0);
+  database().compact();
   EXPECT_EQ(cluster.answer({"sum(/e)"}), formatted("{}\n", 5000 * 5001 / 2 - 77 - 5000));
 
   // The old row stays for as long as its version is held.
@@ -140,6 +140,36 @@ TEST_F(Catalog, ASegmentIsRepackedOnceAQuarterIsDead) {
   EXPECT_NE(cluster.held_by_stores(), before);
   EXPECT_TRUE(database().versions().current()->corpus({}).counts_exactly);
   EXPECT_EQ(cluster.answer({"/e/text()"}), "1\n3\n4\n6\n7\n8\n");
+}
+
+TEST_F(Catalog, CountsAreCorrectedInTheBackgroundAndKept) {
+  std::vector<oracle::Document> documents = feed("f", 20);
+  documents[3].xml = "<e><rare/><rare/></e>";
+  documents[4].xml = "<e><rare/><gone a='1'/></e>";
+  load("c", documents);
+  const FaultyCluster::Holdings before = cluster.held_by_stores();
+  database().remove({}, {"f#5"});
+  const auto is_exact = [&](const coordinator::Database::Collection& collection) {
+    return database().versions().current()->corpus(collection).counts_exactly;
+  };
+  EXPECT_TRUE(wait_until([&] { return is_exact("c"); }, std::chrono::minutes(1)));
+  cluster.start(2);
+  EXPECT_TRUE(is_exact({}));
+  cluster.saboteur().take_count("before a read");
+  EXPECT_EQ(cluster.answer({"concat(count(/e), count(//rare), count(//gone), count(//@a))"}),
+            "19200\n");
+  EXPECT_EQ(cluster.saboteur().take_count("before a read"), 0);
+  EXPECT_EQ(cluster.answer({"count(/e[rare])"}), "1\n");
+  EXPECT_EQ(cluster.held_by_stores(), before);
+
+  // A segment that is merged from several collections counts each of them apart.
+  for (const oracle::Document& document : feed("m", 40)) {
+    load(document.name.back() % 2 == 0 ? "one" : "other", {document});
+  }
+  database().compact();
+  EXPECT_LT(segments(), 20);
+  EXPECT_TRUE(is_exact("one") && is_exact("other") && is_exact({}));
+  EXPECT_EQ(cluster.answer({"count(/e)", "one"}), "20\n");
 }
 
 TEST_F(Catalog, ARequestDoesNotGrowWithTheSegments) {
@@ -275,6 +305,8 @@ TEST_F(RandomChanges, AgreeWithAPlainListAcrossRestarts) {
     cluster.start(workers);
     database().fit_to_workers();
     database().compact();
+    EXPECT_TRUE(database().versions().current()->corpus({}).counts_exactly);
+    compare();
     EXPECT_EQ(database().status().documents, model_.size());
     EXPECT_EQ(cluster.held_by_stores(), cluster.named_by_catalog());
     EXPECT_EQ(coordinator::recovery::check(database(), cluster.broker(), [] {}).problems,
