@@ -37,7 +37,8 @@ std::vector<std::string> encode_merged(std::span<const SegmentPtr> sources, Clus
   // This size is never reached, so the builder makes one draft and cuts no document.
   storage::Builder builder(
       {std::numeric_limits<std::uint64_t>::max() / 4}, [] { return storage::SegmentId{}; },
-      [&](const storage::Draft& draft) { blocks = encode_segment(draft, packer).blocks; });
+      [&](const storage::Draft& draft) { blocks = encode_segment(draft, packer).blocks; },
+      [](const storage::DocumentRecord&) {});
 
   std::vector<KeyRun> runs;
   std::uint32_t ordinal = 0;

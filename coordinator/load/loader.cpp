@@ -34,50 +34,6 @@ std::vector<Share> share_out(std::span<const xml::Input> inputs, std::uint64_t s
   return shares;
 }
 
-/// A builder that hands on its documents as runs whenever it has sealed their segment, so that it
-/// never holds more than one segment's.
-class RunBuilder final : public storage::Builder {
- public:
-  using TakeRuns = std::function<void(const std::vector<storage::PortableRun>&)>;
-
-  RunBuilder(const storage::BuilderOptions& options, std::function<storage::SegmentId()> next_id,
-             std::function<void(storage::Draft)> seal, TakeRuns take)
-      : Builder(options, std::move(next_id),
-                [this, seal = std::move(seal)](storage::Draft draft) {
-                  has_sealed_ = true;
-                  seal(std::move(draft));
-                }),
-        take_(std::move(take)) {}
-
-  /// The documents from now on come from this file. `name` must outlive the builder.
-  void begin_origin(std::string_view name) { origins_.emplace_back(documents(), name); }
-
-  void end_document(std::uint64_t source_bytes) override {
-    has_sealed_ = false;
-    Builder::end_document(source_bytes);
-    if (has_sealed_) hand_on();
-  }
-
-  /// Between documents: seals the draft in hand, and hands on all the documents so far.
-  void hand_on() {
-    std::vector<storage::PortableRun> runs;
-    auto origin = origins_.begin();
-    std::size_t index = 0;
-    for (const storage::DocumentRecord& document : finish()) {
-      while (origin + 1 != origins_.end() && (origin + 1)->first <= index) ++origin;
-      append_document(runs, document, origin->second);
-      ++index;
-    }
-    origins_ = {{0, origins_.back().second}};
-    if (!runs.empty()) take_(runs);
-  }
-
- private:
-  TakeRuns take_;
-  std::vector<std::pair<std::size_t, std::string_view>> origins_;  // with each one's first document
-  bool has_sealed_ = false;
-};
-
 /// Parsers fill drafts, encoders pack them, and the calling thread sends them, all at once.
 class LoadPipeline {
  public:
@@ -134,17 +90,24 @@ class LoadPipeline {
     const auto require_open = [](bool pushed) {
       if (!pushed) throw Error(ErrorCode::cancelled, "the load failed");
     };
-    RunBuilder builder(
+    // The runs leave with their segment, so no more than one segment's are ever held.
+    std::vector<storage::PortableRun> runs;
+    std::string_view origin;
+    storage::Builder builder(
         {options_->segment_bytes, options_->reading.lenient},
         [&] { return storage::SegmentId{++segments_}; },
-        [&](storage::Draft draft) { require_open(drafts_.push(std::move(draft))); },
-        [&](const auto& runs) { require_open(records_.push(documents_record(share, runs))); });
+        [&](storage::Draft draft) {
+          require_open(drafts_.push(std::move(draft)));
+          if (!runs.empty()) require_open(records_.push(documents_record(share, runs)));
+          runs.clear();
+        },
+        [&](const storage::DocumentRecord& document) { append_document(runs, document, origin); });
     while ((share = next_share_++) < shares_.size()) {
       for (const xml::Input& input : shares_[share]) {
-        builder.begin_origin(input.name);
+        origin = input.name;
         reader.read(input, builder);
       }
-      builder.hand_on();
+      builder.finish();
     }
     const Lock lock(mutex_);
     tally_ += reader.tally();

@@ -18,10 +18,11 @@ constexpr std::size_t kRecordDepth = 2;
 }  // namespace
 
 Builder::Builder(const BuilderOptions& options, std::function<SegmentId()> next_id,
-                 std::function<void(Draft)> seal)
+                 std::function<void(Draft)> seal, TakeDocument take)
     : options_(options),
       next_id_(std::move(next_id)),
       seal_(std::move(seal)),
+      take_(std::move(take)),
       chooser_(options.segment_bytes) {
   replace_draft({});
 }
@@ -32,10 +33,9 @@ std::vector<DocumentRecord> Builder::finish() {
 }
 
 void Builder::start_document(std::string_view name) {
-  const auto ordinal = static_cast<std::uint32_t>(draft_.document_names.size());
-  documents_.push_back({.name = std::string(name), .parts = {{draft_.id, ordinal}}});
-  draft_.document_names.emplace_back(name);
-  open_ = {{.start = draft_.mark()}};
+  document_.name = name;
+  parts().assign(1, {draft_.id, draft_.document_names.size()});
+  open_.assign(1, {.start = draft_.mark()});
   next_label_ = 0;
   chooser_ = CutChooser(options_.segment_bytes);
   add_node(0, 0);
@@ -43,10 +43,16 @@ void Builder::start_document(std::string_view name) {
 }
 
 void Builder::end_document(std::uint64_t source_bytes) {
-  documents_.back().source_bytes = source_bytes;
+  document_.source_bytes = source_bytes;
+  draft_.document_names.add(document_.name);
   const bool sliced = parts().size() > 1;
   if (!sliced) draft_.source_bytes = open_[0].start.source_bytes + source_bytes;
   close_innermost();
+  if (take_) {
+    take_(document_);
+  } else {
+    documents_.push_back(document_);
+  }
   if (sliced || draft_.source_bytes >= options_.segment_bytes) seal_draft();
 }
 
@@ -120,9 +126,7 @@ void Builder::discard_document() {
     replace_draft({});
   } else {
     draft_.drop_after(open_[0].start);
-    draft_.document_names.pop_back();
   }
-  documents_.pop_back();
   open_.clear();
   checkpoint_.reset();
 }
@@ -162,10 +166,10 @@ void Builder::close_innermost() {
 void Builder::check_room(std::size_t heap_bytes) const {
   if (heap_bytes < kNone) [[likely]]
     return;
-  throw Error(ErrorCode::limit,
-              formatted("{}: a segment cannot hold 4 GB of text or 4 billion nodes",
-                        documents_.back().name),
-              "Load it with a --segment-size between 64 and 1G.");
+  throw Error(
+      ErrorCode::limit,
+      formatted("{}: a segment cannot hold 4 GB of text or 4 billion nodes", document_.name),
+      "Load it with a --segment-size between 64 and 1G.");
 }
 
 void Builder::at_boundary() {
@@ -177,14 +181,14 @@ void Builder::at_boundary() {
 }
 
 void Builder::cut() {
-  if (draft_.document_names.size() > 1) seal_earlier_documents();
+  if (draft_.document_names.size() > 0) seal_earlier_documents();
   if (options_.revocable_records && open_.size() > kRecordDepth && !checkpoint_) {
     checkpoint_ = {draft_, open_};
   }
   parts().back().open_rights.resize(open_.size());
   Draft slice = replace_draft({});
   for (const Open& node : open_) slice.spine.open.push_back(static_cast<NodeId>(node.start.nodes));
-  draft_.document_names = slice.document_names;
+  slice.document_names.add(document_.name);
   inherit_spine(slice);
   parts().push_back({draft_.id, 0, next_label_});
   chooser_ = CutChooser(options_.segment_bytes);
@@ -196,9 +200,8 @@ void Builder::seal_earlier_documents() {
   const Draft::Mark start = open_[0].start;
   Draft earlier = replace_draft(draft_);
   earlier.drop_after(start);
-  earlier.document_names.pop_back();
   draft_.drop_before(start);
-  draft_.document_names = {documents_.back().name};
+  draft_.document_names = {};
   for (Open& node : open_) {
     node.start = {node.start.nodes - start.nodes, node.start.text - start.text,
                   node.start.values - start.values, node.start.source_bytes - start.source_bytes};

@@ -24,14 +24,16 @@ struct BuilderOptions {
 /// cut into slices. A draft that a discarded record or document had filled is named by no document.
 class Builder : public xml::Handler {
  public:
+  /// Gets each document as it ends, before its last draft is sealed. The record lasts for the call.
+  using TakeDocument = std::function<void(const DocumentRecord&)>;
+
+  /// Without `take`, it keeps a record of each document for `finish`.
   Builder(const BuilderOptions& options, std::function<SegmentId()> next_id,
-          std::function<void(Draft)> seal);
+          std::function<void(Draft)> seal, TakeDocument take = {});
 
   /// Between documents: seals the draft in hand, and gives up the documents since the last call.
   /// Their `name`, `source_bytes` and `parts` are filled in.
   std::vector<DocumentRecord> finish();
-  /// How many documents `finish` would return.
-  std::size_t documents() const { return documents_.size(); }
 
   void start_document(std::string_view name) override;
   void end_document(std::uint64_t source_bytes) override;
@@ -76,13 +78,15 @@ class Builder : public xml::Handler {
   void inherit_spine(const Draft& previous);
   Draft replace_draft(Draft next);
   void seal_draft();
-  std::vector<DocumentPart>& parts() { return documents_.back().parts; }
+  std::vector<DocumentPart>& parts() { return document_.parts; }
 
   BuilderOptions options_;
   std::function<SegmentId()> next_id_;
   std::function<void(Draft)> seal_;
 
+  TakeDocument take_;
   Draft draft_;
+  DocumentRecord document_;  // the open one, whose name the draft gets last
   std::vector<DocumentRecord> documents_;
   std::vector<Open> open_;
   DocumentLabel next_label_ = 0;

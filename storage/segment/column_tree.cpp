@@ -128,7 +128,7 @@ ValueColumn ColumnTree::slices_of_all_text(ClassId id) {
   if (all_text_ == nullptr) {
     all_text_ = pin(reader().computed<Heap>(Cached::text_heap, 0, [&] {
       expect_values_beneath(0, true);
-      Heap heap{{}, std::vector<std::uint32_t>(std::size_t{size()} + 1)};
+      Heap heap{{{}, std::vector<std::uint32_t>(std::size_t{size()} + 1)}};
       for (NodeId node = 0; node < size(); ++node) {
         if (nodes().kind[node] == NodeKind::text) heap.characters += value(node);
         heap.starts[node + 1] = static_cast<std::uint32_t>(heap.characters.size());

@@ -46,13 +46,18 @@ NodeTable decode_structure(std::string_view bytes, const Directory& directory) {
 
 std::size_t Heap::bytes() const { return bytes_of(characters, starts); }
 
-Heap make_heap(HeapId heap, const NodeTable& table, std::span<const std::uint32_t> lengths,
-               std::string characters) {
+std::vector<std::uint32_t> heap_starts(HeapId heap, const NodeTable& table,
+                                       std::span<const std::uint32_t> lengths) {
   std::vector<std::uint32_t> starts(std::size_t{table.size()} + 1);
   for (NodeId node = 0; node < table.size(); ++node) {
     starts[node + 1] = starts[node] + (lies_in(heap, table.kind[node]) ? lengths[node] : 0);
   }
-  return {std::move(characters), std::move(starts)};
+  return starts;
+}
+
+Heap make_heap(HeapId heap, const NodeTable& table, std::span<const std::uint32_t> lengths,
+               std::string characters) {
+  return {{std::move(characters), heap_starts(heap, table, lengths)}};
 }
 
 std::string encode_lengths(HeapId heap, const NodeTable& table,
@@ -74,7 +79,7 @@ Heap decode_heap(HeapId heap, const NodeTable& table, std::string_view lengths,
     starts[node + 1] = static_cast<std::uint32_t>(end);
   }
   ByteReader::require(in.rest().empty() && end == characters.size() && end < kNone);
-  return {std::move(characters), std::move(starts)};
+  return {{std::move(characters), std::move(starts)}};
 }
 
 }  // namespace coppice::storage

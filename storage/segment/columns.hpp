@@ -25,19 +25,27 @@ constexpr bool lies_in(HeapId heap, NodeKind kind) {
 }
 
 /// The values of some kinds of nodes, joined in document order.
-struct Heap {
-  std::string characters;
+template <typename Characters>
+struct BasicHeap {
+  Characters characters;
   std::vector<std::uint32_t> starts;  // for each node, and one more for the end
 
   /// The values of the nodes from `first` to `last`, joined.
   std::string_view slice(NodeId first, NodeId last) const {
     return {characters.data() + starts[first], starts[last + 1] - starts[first]};
   }
+};
 
+struct Heap : BasicHeap<std::string> {
   std::size_t bytes() const;
 };
 
-/// In both, `lengths` has an entry for each node of the table.
+/// A heap whose characters lie in a draft.
+using HeapView = BasicHeap<std::string_view>;
+
+// In these three, `lengths` has an entry for each node of the table.
+std::vector<std::uint32_t> heap_starts(HeapId heap, const NodeTable& table,
+                                       std::span<const std::uint32_t> lengths);
 Heap make_heap(HeapId heap, const NodeTable& table, std::span<const std::uint32_t> lengths,
                std::string characters);
 std::string encode_lengths(HeapId heap, const NodeTable& table,

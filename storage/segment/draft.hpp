@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "storage/ids.hpp"
+#include "storage/segment/document_names.hpp"
 #include "storage/segment/path_table.hpp"
 #include "storage/segment/spine.hpp"
 
@@ -29,7 +30,7 @@ struct Draft {
   std::vector<std::uint32_t> lengths;  // of each node's own value
   std::string text;
   std::string values;
-  std::vector<std::string> document_names;
+  DocumentNames document_names;
   Spine spine;
   std::uint64_t source_bytes = 0;  // estimated for a slice
 

@@ -35,10 +35,14 @@ class DraftTree final : public Tree {
                                                       : text_.slice(node, table_.right[node]);
   }
 
-  std::string_view document_name(std::uint32_t ordinal) override { return names_[ordinal]; }
+  std::string_view document_name(std::uint32_t ordinal) override {
+    names_.get(ordinal, name_);
+    return name_;
+  }
 
  private:
-  std::vector<std::string> names_;
+  DocumentNames names_;
+  std::string name_;
   Summary summary_;
   NodeTable table_;
   Heap text_;

@@ -4,7 +4,6 @@
 #include <unordered_set>
 
 #include "storage/segment/columns.hpp"
-#include "storage/segment/document_names.hpp"
 #include "storage/segment/text_holders.hpp"
 #include "storage/values/synopsis.hpp"
 
@@ -102,14 +101,14 @@ void add_path_columns(const Draft& draft, const Directory& directory, const Node
     writer.add({ColumnKind::stream, id}, encode_stream(streams.stream(id), classes[id].kind));
   }
 
-  const Heap text = make_heap(HeapId::text, table, draft.lengths, draft.text);
-  const Heap others = make_heap(HeapId::values, table, draft.lengths, draft.values);
+  const HeapView text{draft.text, heap_starts(HeapId::text, table, draft.lengths)};
+  const HeapView others{draft.values, heap_starts(HeapId::values, table, draft.lengths)};
   const std::vector<Holding> holdings = choose_holdings(directory.summary, streams, text);
   std::vector<std::string> synopses(classes.size());
   std::vector<std::string_view> values;
   for (ClassId id = 0; id < classes.size(); ++id) {
     if (holdings[id] == Holding::nothing) continue;
-    const Heap& heap = lies_in(HeapId::values, classes[id].kind) ? others : text;
+    const HeapView& heap = lies_in(HeapId::values, classes[id].kind) ? others : text;
     const Stream stream = streams.stream(id);
     values.resize(stream.left.size());
     for (std::size_t row = 0; row < values.size(); ++row) {
@@ -147,7 +146,7 @@ Draft draft_of(Tree& tree) {
   for (NodeId node = 0; node < table.size(); ++node) {
     const NodeClass& like = summary.classes[table.node_class[node]];
     const NodeId parent = table.parent[node];
-    if (parent == kNone) draft.document_names.emplace_back(tree.document_name(table.tree_of(node)));
+    if (parent == kNone) draft.document_names.add(tree.document_name(table.tree_of(node)));
     draft.node_paths.push_back(
         parent == kNone
             ? 0
@@ -175,9 +174,7 @@ StoredSegment encode_segment(const Draft& draft, BlockPacker& packer, std::size_
   ColumnWriter writer(packer, directory.layout);
   writer.add({ColumnKind::structure}, encode_structure(table, directory.summary));
   if (!directory.has_path_columns()) add_heaps(draft, table, writer);
-  DocumentNames names;
-  for (const std::string& name : draft.document_names) names.add(name);
-  writer.add({ColumnKind::document_names}, names.encode());
+  writer.add({ColumnKind::document_names}, draft.document_names.encode());
   if (directory.has_path_columns()) add_path_columns(draft, directory, table, writer);
 
   StoredSegment segment{draft.id, writer.finish()};

@@ -26,7 +26,7 @@ struct ClassText {
   }
 };
 
-void add_text_class(const NodeClass& nodes, const Stream& stream, const Heap& text,
+void add_text_class(const NodeClass& nodes, const Stream& stream, const HeapView& text,
                     ClassText& parent) {
   parent.is_leaf = parent.is_leaf && nodes.count == nodes.parents;
   for (const NodeId node : stream.left) {
@@ -41,7 +41,7 @@ void add_text_class(const NodeClass& nodes, const Stream& stream, const Heap& te
 }
 
 std::vector<ClassText> measure_text(const Summary& summary, const StreamGroup& streams,
-                                    const Heap& text) {
+                                    const HeapView& text) {
   std::vector<ClassText> measured(summary.classes.size());
   for (auto id = static_cast<ClassId>(measured.size() - 1); id > 0; --id) {
     const NodeClass& nodes = summary.classes[id];
@@ -79,7 +79,7 @@ void find_prose(const Summary& summary, std::vector<ClassText>& measured) {
 }  // namespace
 
 std::vector<Holding> choose_holdings(const Summary& summary, const StreamGroup& streams,
-                                     const Heap& text) {
+                                     const HeapView& text) {
   std::vector<ClassText> measured = measure_text(summary, streams, text);
   find_prose(summary, measured);
   std::vector<Holding> holdings(measured.size(), Holding::nothing);
@@ -107,7 +107,7 @@ ClassId holder_of(const Directory& directory, ClassId id) {
 
 std::size_t Pieces::bytes() const { return bytes_of(firsts, offsets); }
 
-std::string encode_pieces(const Stream& holders, const NodeTable& table, const Heap& text) {
+std::string encode_pieces(const Stream& holders, const NodeTable& table, const HeapView& text) {
   std::string counts;
   std::string lengths;
   for (std::size_t row = 0; row < holders.left.size(); ++row) {

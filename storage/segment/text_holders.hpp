@@ -24,7 +24,7 @@ enum class Holding : std::uint8_t {
 
 /// Decides how each class of a summary by path stores its values. `text` is the heap of text nodes.
 std::vector<Holding> choose_holdings(const Summary& summary, const StreamGroup& streams,
-                                     const Heap& text);
+                                     const HeapView& text);
 
 /// The class whose column has the characters of `id`'s nodes: itself, an ancestor, or `kNone` for
 /// an element whose text is spread over several columns.
@@ -42,7 +42,7 @@ struct Pieces {
   std::size_t bytes() const;
 };
 
-std::string encode_pieces(const Stream& holders, const NodeTable& table, const Heap& text);
+std::string encode_pieces(const Stream& holders, const NodeTable& table, const HeapView& text);
 /// Throws `damaged` unless the pieces add up to `rows`.
 Pieces decode_pieces(std::string_view bytes, const ValueColumn& rows);
 

@@ -27,7 +27,11 @@ StoredSegment encode_format1(const Draft& draft, BlockPacker& packer, std::size_
   const auto [directory, table] = tabulate_draft(draft, most_paths);
   const Summary& summary = directory.summary;
   std::string names;
-  for (const std::string& name : draft.document_names) put_string(names, name);
+  std::string name;
+  for (std::uint32_t ordinal = 0; ordinal < draft.document_names.size(); ++ordinal) {
+    draft.document_names.get(ordinal, name);
+    put_string(names, name);
+  }
   std::vector<std::string> columns = {encode_structure(table, summary),
                                       encode_lengths(HeapId::text, table, draft.lengths),
                                       draft.text,
