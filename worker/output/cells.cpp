@@ -47,25 +47,6 @@ void write_row(const Style& style, std::span<const std::string> cells, std::stri
   out.push_back('\n');
 }
 
-void append_json_text(std::string& out, std::string_view text) {
-  append_escaped<'"', '\\'>(out, text, [&](char character) {
-    switch (character) {
-      case '"': out += "\\\""; break;
-      case '\\': out += "\\\\"; break;
-      case '\n': out += "\\n"; break;
-      case '\r': out += "\\r"; break;
-      case '\t': out += "\\t"; break;
-      default: out += formatted("\\u{:04x}", int{character});
-    }
-  });
-}
-
-void append_json_string(std::string& out, std::string_view text) {
-  out.push_back('"');
-  append_json_text(out, text);
-  out.push_back('"');
-}
-
 void begin_json_line(std::string& out, const Style& style, std::string_view document) {
   out.push_back('{');
   if (style.line != 0) out += formatted("\"query\":{},", style.line);

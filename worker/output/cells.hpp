@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "base/json_text.hpp"
 #include "storage/segment/node_table.hpp"
 #include "worker/output/style.hpp"
 #include "xpath/ast.hpp"
@@ -19,10 +20,9 @@ constexpr std::string_view kOnlyColumn = "value";
 /// spreadsheet would run as a formula gets a leading apostrophe.
 void write_row(const Style& style, std::span<const std::string> cells, std::string& out);
 
-/// Appends `text` as the inside of a JSON string.
-void append_json_text(std::string& out, std::string_view text);
-/// Appends it with its quotes.
-void append_json_string(std::string& out, std::string_view text);
+using coppice::append_json_string;
+using coppice::append_json_text;
+
 /// Opens an item's object, with its query and, unless that is empty, its document.
 void begin_json_line(std::string& out, const Style& style, std::string_view document);
 /// Appends a value that XPath prints as `text`. Booleans and finite numbers are JSON's own.

@@ -1,5 +1,5 @@
 coppice_library(coppice_xquery_library SOURCES *.cpp PUBLIC coppice_xquery_model)
-foreach(folder atomic containers nodes types)
+foreach(folder atomic containers nodes types serializer)
   if(TARGET coppice_xquery_${folder})
     target_link_libraries(coppice_xquery_library PUBLIC coppice_xquery_${folder})
   endif()

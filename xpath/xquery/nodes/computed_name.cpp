@@ -1,17 +1,13 @@
 #include <string>
 
-#include "xpath/characters.hpp"
 #include "xpath/strings.hpp"
 #include "xpath/xquery/atomic/cast.hpp"
+#include "xpath/xquery/atomic/lexical_names.hpp"
 #include "xpath/xquery/model/failure.hpp"
 #include "xpath/xquery/nodes/fragment_builder.hpp"
 
 namespace coppice::xquery {
 namespace {
-
-bool is_whole_ncname(std::string_view text) {
-  return !text.empty() && xpath::name_length(text) == text.size();
-}
 
 /// Reads `local`, `prefix:local` or `Q{uri}local`.
 QName resolve_computed_name(NodeKind kind, const std::string& text, const Namespaces& in_scope) {
@@ -22,14 +18,14 @@ QName resolve_computed_name(NodeKind kind, const std::string& text, const Namesp
   const bool has_prefix = !has_uri && split != std::string::npos;
   name.local = split == std::string::npos ? text : text.substr(split + 1);
   if (has_prefix) name.prefix = text.substr(0, split);
-  if (!is_whole_ncname(name.local) || (has_prefix && !is_whole_ncname(name.prefix))) {
+  if (!is_ncname(name.local) || (has_prefix && !is_ncname(name.prefix))) {
     fail("XQDY0074", describe(Item::of_view(text, Type::string)) + " is not a valid XML name",
          "A name starts with a letter or '_', and has no spaces.");
   }
   if (has_uri) {
     xpath::normalize_space(text.substr(2, brace - 2), name.uri);
   } else if (name.prefix == "xml") {
-    name.uri = kXmlNamespace;
+    name.uri = kXmlPrefixNamespace;
   } else if (has_prefix || kind == NodeKind::element) {
     const auto bound = in_scope.find(name.prefix);
     if (bound != in_scope.end()) name.uri = bound->second;
@@ -59,7 +55,7 @@ QName computed_name(NodeKind kind, Sequence value, const Namespaces& in_scope) {
   std::string text;
   xpath::normalize_space(item.text(), text);
   if (takes_qname) return resolve_computed_name(kind, text, in_scope);
-  if (!is_whole_ncname(text) && !(kind == NodeKind::namespace_ && text.empty())) {
+  if (!is_ncname(text) && !(kind == NodeKind::namespace_ && text.empty())) {
     fail(kind == NodeKind::namespace_ ? "XQDY0074" : "XQDY0041",
          describe(item) + " is not a valid XML name without a colon");
   }

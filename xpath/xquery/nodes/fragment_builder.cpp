@@ -7,6 +7,7 @@
 #include "xpath/characters.hpp"
 #include "xpath/strings.hpp"
 #include "xpath/xquery/atomic/cast.hpp"
+#include "xpath/xquery/atomic/lexical_names.hpp"
 #include "xpath/xquery/model/failure.hpp"
 #include "xpath/xquery/nodes/navigation.hpp"
 
@@ -17,7 +18,7 @@ constexpr std::string_view kXmlnsUri = "http://www.w3.org/2000/xmlns/";
 
 /// Whether the pair goes against XML's fixed meanings of `xml` and `xmlns`.
 bool misuses_reserved(std::string_view prefix, std::string_view uri) {
-  return prefix == "xmlns" || uri == kXmlnsUri || (prefix == "xml") != (uri == kXmlNamespace);
+  return prefix == "xmlns" || uri == kXmlnsUri || (prefix == "xml") != (uri == kXmlPrefixNamespace);
 }
 
 [[noreturn]] void fail_reserved(std::string_view code, const NameView& name) {
@@ -220,7 +221,7 @@ void FragmentBuilder::add_leaf(NodeKind kind, const NameView& name, std::string_
   NameView full = name;
   // The default namespace does not apply to attributes, so one in a namespace needs a prefix.
   if (full.prefix.empty() && !full.uri.empty()) {
-    full.prefix = full.uri == kXmlNamespace ? "xml" : "ns0";
+    full.prefix = full.uri == kXmlPrefixNamespace ? "xml" : "ns0";
   }
   if (misuses_reserved(full.prefix, full.uri) || (full.uri.empty() && full.local == "xmlns")) {
     fail_reserved("XQDY0044", name);

@@ -12,8 +12,6 @@
 
 namespace coppice::xquery {
 
-inline constexpr std::string_view kXmlNamespace = "http://www.w3.org/XML/1998/namespace";
-
 enum class NameId : std::uint32_t {};
 /// The name whose three parts are empty. Every pool has it.
 inline constexpr NameId kNoName{0};

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "xpath/xquery/nodes/name_pool.hpp"
+#include "xpath/xquery/atomic/lexical_names.hpp"
 #include "xpath/xquery/nodes/navigation.hpp"
 
 namespace coppice::xquery {
@@ -15,7 +15,7 @@ class NamespaceNodes final : public NodeSource {
  public:
   explicit NamespaceNodes(Item element) : element_(std::move(element)) {
     Namespaces all = element_.source().namespaces(element_);
-    all.emplace("xml", kXmlNamespace);
+    all.emplace("xml", kXmlPrefixNamespace);
     bindings_.assign(all.begin(), all.end());
   }
 

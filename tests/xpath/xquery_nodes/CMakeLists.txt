@@ -1,0 +1,1 @@
+coppice_test(xquery_nodes_test coppice_xquery_library)
