@@ -101,13 +101,6 @@ double hashed_double(const Item& number) {
   return *parse_floating({buffer.begin(), end}, Type::double_);
 }
 
-/// Spreads each bit of `word` over the whole result. It is the last step of SplitMix64.
-std::uint64_t mixed_word(std::uint64_t word) {
-  word = (word ^ word >> 30U) * 0xBF58476D1CE4E5B9U;
-  word = (word ^ word >> 27U) * 0x94D049BB133111EBU;
-  return word ^ word >> 31U;
-}
-
 std::uint64_t hash_wide(Int128 value) {
   return mixed_word(mixed_word(static_cast<std::uint64_t>(value >> 64)) +
                     static_cast<std::uint64_t>(value));

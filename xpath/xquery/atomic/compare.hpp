@@ -41,6 +41,13 @@ std::uint64_t hash_value(const Item& value, const CompareRules& rules);
 bool same_key(const Item& one, const Item& other);
 std::uint64_t hash_key(const Item& value);
 
+/// Spreads each bit of `word` over the whole result. It is the last step of SplitMix64.
+constexpr std::uint64_t mixed_word(std::uint64_t word) {
+  word = (word ^ word >> 30U) * 0xBF58476D1CE4E5B9U;
+  word = (word ^ word >> 27U) * 0x94D049BB133111EBU;
+  return word ^ word >> 31U;
+}
+
 bool is_nan(const Item& value);
 /// The effective boolean value. A sequence that has none is FORG0006.
 bool effective_boolean(Sequence items);

@@ -1,4 +1,8 @@
-coppice_library(coppice_xquery_library SOURCES *.cpp PUBLIC coppice_xquery_model)
+pkg_check_modules(ICU REQUIRED IMPORTED_TARGET icu-i18n icu-uc)
+
+coppice_library(coppice_xquery_library SOURCES *.cpp pictures/*.cpp
+  PUBLIC coppice_xquery_model
+  PRIVATE PkgConfig::ICU)
 foreach(folder atomic containers nodes types serializer)
   if(TARGET coppice_xquery_${folder})
     target_link_libraries(coppice_xquery_library PUBLIC coppice_xquery_${folder})
