@@ -155,7 +155,7 @@ Tree Grammar::late_declaration() {
   const std::uint32_t offset = in_.here();
   if (in_.accept({"declare", "option"})) {
     Tree option = named(Form::option, "the name of an option");
-    in_.string();
+    option.text = in_.string();
     return option;
   }
   if (in_.accept({"declare", "context"})) {

@@ -17,6 +17,9 @@ namespace {
 constexpr auto kLongSymbols = std::to_array<std::string_view>(
     {"!=", "<=", ">=", "<<", ">>", "||", "=>", "//", "::", ":=", "..", "(#", "``["});
 
+constexpr std::string_view kLostDollar =
+    "A variable starts with $. Put the query in single quotes, or the shell removes it.";
+
 /// Something that users write out of habit from another language.
 struct Habit {
   std::string_view tokens;  // any of these, between spaces
@@ -26,6 +29,8 @@ struct Habit {
 constexpr auto kHabits = std::to_array<Habit>({
     {"& AND OR", "Use 'and' or 'or', in lower case."},
     {"FOR LET WHERE RETURN ORDER GROUP IN", "Keywords are in lower case."},
+    {"in :=", kLostDollar},
+    {"$", "Check for a missing comma or operator. Keywords such as 'for' are in lower case."},
     {"%", "Use 'mod' for a remainder."},
     {"!", "Use not(...) to negate."},
     {"\\", "Steps are joined by /."},
@@ -43,9 +48,7 @@ std::string_view hint_for(std::string_view expected, std::string_view token) {
   if (expected == "'else'") return "Every 'if' needs an 'else'. Write 'else ()' for nothing.";
   if (expected == "':='") return "A variable gets its value with :=, as in 'let $x := 1'.";
   if (expected == "';'") return "Each declaration ends with a semicolon.";
-  if (expected == "'$'") {
-    return "A variable starts with $. Put the query in single quotes, or the shell removes it.";
-  }
+  if (expected == "'$'") return kLostDollar;
   if (token == "=" || token == ">") return "Compare with =, !=, <, <=, > or >=, once in a row.";
   if (token.empty()) return "Complete the query, and quote it for the shell.";
   return "Check for a missing comma, operator, bracket or quote.";

@@ -91,7 +91,7 @@ enum class Form : std::uint8_t {
   setter,                 // text: what it sets (words...)
   namespace_declaration,  // name: the prefix, text: the URI
   decimal_format,         // name unless it is the default (words with a name and a value...)
-  option,                 // name
+  option,                 // name, text: the value
   variable_declaration,   // text: `external` or none (binding, value?, annotations)
   context_declaration,    // text: `external` or none (sequence_type?, value?)
 };

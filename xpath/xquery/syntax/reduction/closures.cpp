@@ -97,7 +97,7 @@ Expr Reducer::closure(Signature signature, std::uint32_t offset,
 }
 
 Expr Reducer::inline_function(const Tree& tree) {
-  names_->check_annotations(tree[0], "");
+  names_->check_annotations(tree[0], "XQST0125");
   const VariableId first_own = module_.variable_names.next_id();
   return close_over(definition(tree, signature_of(tree, *names_)), first_own, tree.offset);
 }
@@ -107,7 +107,8 @@ Expr Reducer::function_reference(const Tree& tree) {
   std::size_t arity = kMostArguments + 1;
   std::from_chars(tree.text.data(), tree.text.data() + tree.text.size(), arity);
   if (arity > kMostArguments) {
-    names_->refuse(tree.offset, "XPST0017",
+    const bool is_variadic = tree.name.local == "concat";
+    names_->refuse(tree.offset, is_variadic ? "FOAR0002" : "XPST0017",
                    formatted("no function takes more than {} arguments", kMostArguments),
                    "Pass a sequence or an array.");
   }

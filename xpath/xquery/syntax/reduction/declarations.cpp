@@ -11,6 +11,7 @@
 #include "xpath/xquery/atomic/collation.hpp"
 #include "xpath/xquery/model/failure.hpp"
 #include "xpath/xquery/syntax/located_error.hpp"
+#include "xpath/xquery/syntax/reduction/output_options.hpp"
 #include "xpath/xquery/syntax/reduction/reducer.hpp"
 
 namespace coppice::xquery::syntax {
@@ -75,7 +76,6 @@ Module Reducer::reduce_query(const Query& query) {
   for (const Tree& declaration : query.declarations) {
     if (declaration.is(Form::variable_declaration)) declare_variable(declaration);
     if (declaration.is(Form::function)) declare_function(declaration);
-    if (declaration.is(Form::option)) names_->resolve(declaration);
     if (declaration.is(Form::context_declaration) &&
         std::exchange(context, &declaration) != nullptr) {
       names_->refuse(declaration.offset, "XQST0099", "the context item is declared twice",
@@ -95,6 +95,13 @@ Module Reducer::reduce_query(const Query& query) {
     if (declaration.is(Form::variable_declaration)) define_variable(declaration);
   }
   module_.body = reduce(query.body);
+  if (Exprs options = output_options(query.declarations, *names_);
+      !options.empty() && query.columns.empty()) {
+    const std::uint32_t offset = options[0].offset;
+    Expr all(core::Concatenate{}, std::move(options), offset);
+    module_.body =
+        call("op:serialize-output", exprs(std::move(module_.body), std::move(all)), offset);
+  }
   if (!query.columns.empty()) module_.column_focus = new_focus();
   for (const Tree& column : query.columns) {
     module_.columns.push_back(under_focus(module_.column_focus, column));

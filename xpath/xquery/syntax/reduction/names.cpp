@@ -79,8 +79,8 @@ QName Names::resolve(const Tree& named, std::string_view default_uri) const {
   const auto found = in_scope.find(name.prefix);
   if (found == in_scope.end()) {
     refuse(named.offset, "XPST0081", formatted("the prefix '{}' is not bound", name.prefix),
-           formatted("Bind it with --ns {0}=URI, or with 'declare namespace {0} = \"URI\";'.",
-                     name.prefix));
+           formatted("Bind it with --ns {0}={1}, or with 'declare namespace {0} = \"{1}\";'.",
+                     name.prefix, name.prefix == "output" ? kOutputNamespace : "URI"));
   }
   return {found->second, name.prefix, name.local};
 }
@@ -100,7 +100,7 @@ void Names::check_binding(std::string_view prefix, std::string_view uri,
          "Choose another prefix or URI.");
 }
 
-void Names::check_annotations(const Tree& annotations, std::string_view twice) const {
+void Names::check_annotations(const Tree& annotations, std::string_view code) const {
   bool has_visibility = false;
   for (const Tree& annotation : annotations.parts) {
     const QName name = resolve(annotation, kXQueryNamespace);
@@ -111,8 +111,8 @@ void Names::check_annotations(const Tree& annotations, std::string_view twice) c
              name.local == "updating" ? "XQuery Update is not supported."
                                       : "Give it a prefix of your own.");
     }
-    if (twice.empty() || has_visibility) {
-      refuse(annotation.offset, twice.empty() ? "XQST0125" : twice,
+    if (!code.empty() && (has_visibility || code == "XQST0125")) {
+      refuse(annotation.offset, code,
              "only a declaration can be %public or %private, and only once", "Remove this one.");
     }
     has_visibility = true;
@@ -227,7 +227,7 @@ SequenceType Names::sequence_type(const Tree& type) const {
     if (item.text == "map") result.kind = Kind::map;
     if (item.text == "array") result.kind = Kind::array;
     if (item.text == "function") result.kind = Kind::function;
-    check_annotations(item[0], "XQST0045");
+    check_annotations(item[0], "");
     for (std::size_t part = 1; part < item.parts.size(); ++part) {
       result.parts.push_back(sequence_type(item[part]));
     }

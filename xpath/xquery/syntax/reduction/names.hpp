@@ -14,6 +14,8 @@ namespace coppice::xquery::syntax {
 
 inline constexpr std::string_view kXmlnsNamespace = "http://www.w3.org/2000/xmlns/";
 inline constexpr std::string_view kXQueryNamespace = "http://www.w3.org/2012/xquery";
+inline constexpr std::string_view kOutputNamespace =
+    "http://www.w3.org/2010/xslt-xquery-serialization";
 /// That of the prefix `op`. No query can write it, since a URI's spaces are trimmed.
 inline constexpr std::string_view kOperatorNamespace = " op";
 
@@ -40,9 +42,9 @@ class Names {
   QName element_name(const Tree& named) const;
   /// Throws unless a declaration may bind `prefix`, which may be empty, to `uri`.
   void check_binding(std::string_view prefix, std::string_view uri, std::uint32_t offset) const;
-  /// `twice` is the error for more than one of `%public` and `%private`, or empty if they have no
-  /// place here.
-  void check_annotations(const Tree& annotations, std::string_view twice) const;
+  /// `code` is the error for more than one of `%public` and `%private`, if there is such an error.
+  /// XQST0125, that of an inline function, allows none.
+  void check_annotations(const Tree& annotations, std::string_view code) const;
 
   /// Of a name test on an axis whose principal kind is `principal`, or of a kind test.
   NodeTest node_test(const Tree& test, NodeKind principal) const;
