@@ -49,7 +49,7 @@ std::vector<std::string> xquery_seeds() {
       ("<r a='{1}&amp;{{' xmlns:q='w'><!--c--><?p d?> { element q:e { attribute {'n'} {2} }, "
        "text {.} }<![CDATA[<]]>&#x41;</r> | document { namespace n {'u'} } (: c (: d :) :)"),
       ("let $f := function($x as function(xs:int) as item()) { $x(?) } return "
-       "(map { 'a': [1, 2], 3: array { concat#3 } }?a?*, (1, 2) => fold-left(0, $f) ! ?(1))"),
+       "(map { 'a': [1, 2], 3: array { concat#3 } }?a?*, (1 => fold-left(0, $f)) ! ?(1))"),
       ("try { switch (1) case 1 case 2 return ``[a`{ 1 }`]`` default return typeswitch (/) "
        "case $e as element(a, xs:untyped) | map(xs:string, array(*)) return $e default return 1 } "
        "catch err:FOER0000 | Q{u}* { (# p:x y #) { $err:code treat as xs:QName } }"),

@@ -32,7 +32,7 @@ constexpr auto kHabits = std::to_array<Habit>({
     {"in :=", kLostDollar},
     {"$", "Check for a missing comma or operator. Keywords such as 'for' are in lower case."},
     {"%", "Use 'mod' for a remainder."},
-    {"!", "Use not(...) to negate."},
+    {"!", "Use not(...) to negate. To map the result of '=>', put it in parentheses first."},
     {"\\", "Steps are joined by /."},
     {"‘ ’ “ ”", "Use the plain quotes ' or \"."},
     {"limit LIMIT", "Use subsequence(..., 1, 10), or 'count $n where $n <= 10'."},
