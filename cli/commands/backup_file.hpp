@@ -1,13 +1,10 @@
-// The destination of `coppice backup`. It writes to a temporary file and renames that at the end,
-// so an interrupted backup leaves an earlier one intact.
+// The destination of `coppice backup`. It adds to `WholeFile` the checks that keep a backup from
+// replacing some other file, or from reaching a terminal.
 #pragma once
 
-#include <cstdint>
-#include <filesystem>
 #include <string>
 
-#include "base/error.hpp"
-#include "base/file_descriptor.hpp"
+#include "cli/output/whole_file.hpp"
 #include "coordinator/query.hpp"
 
 namespace coppice::cli {
@@ -17,25 +14,16 @@ namespace coppice::cli {
 class BackupFile final : public coordinator::Output {
  public:
   explicit BackupFile(const std::string& name);
-  ~BackupFile() override;
 
-  void write(std::string_view bytes) override;
+  void write(std::string_view bytes) override { file_.write(bytes); }
   void note(std::string_view /*text*/) override {}
   bool abandoned() override { return false; }
 
   /// Returns its size.
-  std::uint64_t finish();
+  std::uint64_t finish() { return file_.finish(); }
 
  private:
-  void open_draft();
-  Error failure() const;
-
-  std::string name_;
-  std::filesystem::path target_;  // these two are empty unless it is a file
-  std::filesystem::path draft_;
-  bool draft_has_name_ = false;
-  FileDescriptor file_;
-  std::uint64_t bytes_ = 0;
+  WholeFile file_;
 };
 
 }  // namespace coppice::cli

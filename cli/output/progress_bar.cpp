@@ -17,10 +17,10 @@ constexpr int kCells = 24;
 
 }  // namespace
 
-ProgressBar::ProgressBar(std::uint64_t total_bytes)
-    : visible_(::isatty(STDERR_FILENO) != 0), total_(total_bytes) {}
+ProgressBar::ProgressBar(std::uint64_t total_bytes, std::string_view stage)
+    : visible_(::isatty(STDERR_FILENO) != 0), total_(total_bytes), stage_(stage) {}
 
-ProgressBar::~ProgressBar() {
+void ProgressBar::erase() const {
   if (visible_) write_standard_error(kEraseLine);
 }
 
@@ -34,6 +34,7 @@ void ProgressBar::advance(std::uint64_t bytes) {
 
   const auto done = static_cast<double>(done_);
   std::string line(kEraseLine);
+  if (!stage_.empty()) line += stage_ + "  ";
   if (total_ > 0) {
     const double share = std::min(1.0, done / static_cast<double>(total_));
     const std::string filled(static_cast<std::size_t>(share * kCells), '#');

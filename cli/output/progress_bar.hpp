@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <string>
 #include "base/mutex.hpp"
 
 namespace coppice::cli {
@@ -11,9 +12,13 @@ namespace coppice::cli {
 /// Shows progress on standard error if that is a terminal, and erases itself when destroyed.
 class ProgressBar {
  public:
-  /// With a total of 0, which means unknown, only the amount and the rate are shown.
-  explicit ProgressBar(std::uint64_t total_bytes);
-  ~ProgressBar();
+  /// With a total of 0, which means unknown, only the amount and the rate are shown. `stage` goes
+  /// in front, for work that has several.
+  explicit ProgressBar(std::uint64_t total_bytes, std::string_view stage = "");
+  ~ProgressBar() { erase(); }
+
+  /// Clears the line for a message. It comes back as the work advances.
+  void erase() const;
 
   /// Any thread may call this.
   void advance(std::uint64_t bytes);
@@ -23,6 +28,7 @@ class ProgressBar {
 
   bool visible_;
   std::uint64_t total_;
+  std::string stage_;
   Clock::time_point started_ = Clock::now();
   Mutex mutex_;
   std::uint64_t done_ GUARDED_BY(mutex_) = 0;

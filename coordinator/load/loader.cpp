@@ -8,6 +8,7 @@
 #include "base/first_failure.hpp"
 #include "base/mutex.hpp"
 #include "coordinator/load/load_stream.hpp"
+#include "coordinator/load/shares.hpp"
 #include "storage/segment/builder.hpp"
 #include "storage/segment/encoder.hpp"
 
@@ -17,22 +18,6 @@ namespace {
 /// Each thread holds a few segments, so this bounds the loader's memory.
 constexpr unsigned kMostThreads = 8;
 constexpr std::size_t kQueuedSegments = 2;
-
-/// Consecutive inputs, worth about a segment, for one parser.
-using Share = std::span<const xml::Input>;
-
-std::vector<Share> share_out(std::span<const xml::Input> inputs, std::uint64_t segment_bytes) {
-  std::vector<Share> shares;
-  while (!inputs.empty()) {
-    std::size_t count = 1;
-    for (std::uint64_t bytes = inputs[0].bytes; count < inputs.size() && bytes < segment_bytes;) {
-      bytes += inputs[count++].bytes;
-    }
-    shares.push_back(inputs.first(count));
-    inputs = inputs.subspan(count);
-  }
-  return shares;
-}
 
 /// Parsers fill drafts, encoders pack them, and the calling thread sends them, all at once.
 class LoadPipeline {

@@ -1,11 +1,9 @@
 #include "coordinator/load/run_spool.hpp"
 
-#include <fcntl.h>
-
 #include <algorithm>
-#include <cstdlib>
 
 #include "base/small_file.hpp"
+#include "base/temporary_file.hpp"
 #include "base/wire.hpp"
 
 namespace coppice::coordinator {
@@ -29,10 +27,8 @@ void RunSpool::add(std::uint64_t share, std::string_view runs) {
 void RunSpool::write_tail() {
   if (!file_) {
     if (folder_.empty()) folder_ = std::filesystem::temp_directory_path();
-    std::string path = folder_ / "load-XXXXXX";
-    file_ = FileDescriptor(::mkostemp(path.data(), O_CLOEXEC));
+    file_ = open_nameless_file(folder_);
     if (!file_) throw spool_error(folder_);
-    ::unlink(path.c_str());
   }
   if (!write_all(file_.get(), tail_)) throw spool_error(folder_);
   file_bytes_ += tail_.size();
@@ -42,13 +38,7 @@ void RunSpool::write_tail() {
 std::string RunSpool::read(const Batch& batch) const {
   if (batch.offset >= file_bytes_) return tail_.substr(batch.offset - file_bytes_, batch.size);
   std::string bytes(batch.size, '\0');
-  for (std::size_t filled = 0; filled < bytes.size();) {
-    const ssize_t got =
-        TEMP_FAILURE_RETRY(::pread(file_.get(), &bytes[filled], bytes.size() - filled,
-                                   static_cast<off_t>(batch.offset + filled)));
-    if (got <= 0) throw spool_error(folder_);
-    filled += static_cast<std::size_t>(got);
-  }
+  if (!read_all_at(file_.get(), batch.offset, bytes)) throw spool_error(folder_);
   return bytes;
 }
 
