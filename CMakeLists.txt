@@ -21,8 +21,8 @@ set(COPPICE_SANITIZE "" CACHE STRING "Clang's sanitizers to build with, as scrip
 include(cmake/targets.cmake)
 
 # In the order of the include rule: a folder may use only those before it.
-foreach(folder base xml xpath cluster-config sql storage partition plan transport worker
-               coordinator api experiments cli)
+foreach(folder base xml xpath cluster-config sql storage partition plan table transport
+               worker coordinator api experiments cli)
   add_subdirectory(${folder})
 endforeach()
 
