@@ -11,4 +11,4 @@ coppice_library(coppice_http
 coppice_library(coppice_routes SOURCES access/*.cpp routes/*.cpp
   PUBLIC coppice_http coppice_cluster_config coppice_coordinator
   PRIVATE coppice_broker coppice_direct_load coppice_parcel coppice_recovery coppice_worker
-          coppice_xpath PkgConfig::CRYPTO)
+          coppice_stored_records coppice_xpath PkgConfig::CRYPTO)

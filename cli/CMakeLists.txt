@@ -26,6 +26,14 @@ add_executable(coppice-publish publish/main.cpp publish/outbox.cpp)
 target_link_libraries(coppice-publish PRIVATE coppice_command_line coppice_parcel coppice_xml)
 coppice_companions(coppice-publish)
 
+coppice_library(coppice_table_options SOURCES tables/table_options.cpp
+  PUBLIC coppice_command_line coppice_tables)
+foreach(command schema export)
+  add_executable(coppice-${command} tables/${command}_main.cpp)
+  target_link_libraries(coppice-${command} PRIVATE coppice_table_options)
+  coppice_companions(coppice-${command})
+endforeach()
+
 add_subdirectory(node)
 add_subdirectory(shell)
 

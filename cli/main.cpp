@@ -26,6 +26,8 @@ constexpr auto kCommands = std::to_array<Entry>({
     {"query", "evaluate XPath", query_command},
     {"explain", "show how a query runs", explain_command},
     {"shell", "try queries at a prompt", nullptr},
+    {"schema", "show the fields and types of the records", nullptr},
+    {"export", "write records as Parquet, JSON Lines or CSV", nullptr},
     {"filter", "run standing queries over a stream, with no database", nullptr},
     {"subscribe", "add standing queries to the broker", subscribe_command},
     {"unsubscribe", "remove subscriptions", unsubscribe_command},

@@ -46,6 +46,38 @@ paths:
           content:
             text/plain: {}
         default: {$ref: "#/components/responses/Error"}
+  /v1/schema:
+    post:
+      operationId: schema
+      summary: Infer the fields of a table
+      security: [reading: [], writing: [], named: [query]]
+      requestBody: {$ref: "#/components/requestBodies/Table"}
+      responses:
+        "200":
+          description: What `coppice schema --format json` prints.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  record: {type: string, description: The query that selects the records.}
+                  records: {type: integer}
+                  fields: {type: array, description: "A tree of objects, whose keys tables.md lists."}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/export:
+    post:
+      operationId: export
+      summary: Write the items of a query as a typed table
+      security: [reading: [], writing: [], named: [query]]
+      requestBody: {$ref: "#/components/requestBodies/Table"}
+      responses:
+        "200":
+          description: The file that `coppice export` writes. Streamed beyond 64 KB.
+          content:
+            application/vnd.apache.parquet: {}
+            application/x-ndjson: {}
+            text/csv: {}
+        default: {$ref: "#/components/responses/Error"}
   /v1/load:
     post:
       operationId: load
@@ -742,6 +774,12 @@ components:
         application/json:
           schema: {$ref: "#/components/schemas/Query"}
           example: {xpath: "//a[@id = $id]", variables: {id: "1"}, format: json}
+    Table:
+      required: true
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Table"}
+          example: {xpath: //a, format: parquet}
 
   responses:
     Done:
@@ -835,6 +873,29 @@ components:
         algorithm: {$ref: "#/components/schemas/Algorithm"}
         shipping: {enum: [auto, "on", "off"], default: auto}
         window_size: {type: integer, minimum: 1, default: 1000}
+    Table:
+      type: object
+      additionalProperties: false
+      properties:
+        xpath: {type: string, description: "The records. By default, the element that plainly is one."}
+        format: {enum: [parquet, jsonl, csv], default: parquet}
+        strings: {type: boolean, default: false, description: Make every value a string.}
+        source: {type: boolean, default: false, description: Add a column with the document's name.}
+        schema: {type: [string, "null"], description: "An answer of /v1/schema, to use in place of inference."}
+        collection: {$ref: "#/components/schemas/Query/properties/collection"}
+        variables: {$ref: "#/components/schemas/Query/properties/variables"}
+        namespaces: {$ref: "#/components/schemas/Query/properties/namespaces"}
+        strict_namespaces: {$ref: "#/components/schemas/Query/properties/strict_namespaces"}
+        per_document: {$ref: "#/components/schemas/Query/properties/per_document"}
+        tuples: {$ref: "#/components/schemas/Query/properties/tuples"}
+        limit: {$ref: "#/components/schemas/Query/properties/limit"}
+        timeout_seconds: {$ref: "#/components/schemas/Query/properties/timeout_seconds"}
+        columns: {$ref: "#/components/schemas/Query/properties/columns"}
+        separator: {$ref: "#/components/schemas/Query/properties/separator"}
+        raw_cells: {$ref: "#/components/schemas/Query/properties/raw_cells"}
+        algorithm: {$ref: "#/components/schemas/Query/properties/algorithm"}
+        shipping: {$ref: "#/components/schemas/Query/properties/shipping"}
+        window_size: {$ref: "#/components/schemas/Query/properties/window_size"}
     Status:
       type: object
       properties:

@@ -1,6 +1,7 @@
 coppice_library(coppice_worker
   SOURCES *.cpp joins/*.cpp steps/*.cpp values/*.cpp eval/*.cpp output/*.cpp messages/*.cpp shipping/*.cpp
-  PUBLIC coppice_plan
+          tables/*.cpp
+  PUBLIC coppice_plan coppice_table
   PRIVATE coppice_partition coppice_xml)
 
 add_subdirectory(filter)

@@ -11,6 +11,7 @@
 #include "worker/joins/path_split.hpp"
 #include "worker/joins/twig_stack.hpp"
 #include "worker/messages/bindings.hpp"
+#include "worker/tables/record_pages.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -151,6 +152,13 @@ TaskResult Executor::run_task(const Request& request, const Task& task, const Pa
   } else {
     run_pipelines(request, task, evaluator, result);
   }
+  if (!job.style.table_job.empty() && job.goal != Goal::facts) {
+    return {.page = job.goal == Goal::pieces
+                        ? write_record_piece(slice, job.label)
+                        : write_record_page(plan, wire::decode<TableJob>(job.style.table_job),
+                                            evaluator, bounds)};
+  }
+
   ItemWriter writer(job.style, slice, bounds);
   switch (job.goal) {
     case Goal::facts:

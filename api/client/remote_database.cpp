@@ -60,6 +60,15 @@ void RemoteDatabase::explain(const coordinator::Query& query, bool analyze,
   client_.call({"POST", target, encode(query)}, output);
 }
 
+void RemoteDatabase::schema(const coordinator::TableRequest& request, coordinator::Output& output) {
+  client_.call({"POST", {"/v1/schema"}, encode(request)}, output);
+}
+
+void RemoteDatabase::export_table(const coordinator::TableRequest& request,
+                                  coordinator::Output& output) {
+  client_.call({"POST", {"/v1/export"}, encode(request)}, output);
+}
+
 coordinator::LoadSummary RemoteDatabase::load(const std::string& collection,
                                               std::function<void(const BodySink&)> stream) {
   return decode<coordinator::LoadSummary>(client_.call({.method = "POST",

@@ -11,6 +11,7 @@
 #include "api/protocol/token_messages.hpp"
 #include "coordinator/database/database.hpp"
 #include "coordinator/recovery/reports.hpp"
+#include "coordinator/tables/table_request.hpp"
 
 namespace coppice::api {
 
@@ -23,6 +24,10 @@ class RemoteDatabase {
 
   void query(const coordinator::Query& query, coordinator::Output& output);
   void explain(const coordinator::Query& query, bool analyze, coordinator::Output& output);
+
+  /// These write the schema as JSON, and the table as a file.
+  void schema(const coordinator::TableRequest& request, coordinator::Output& output);
+  void export_table(const coordinator::TableRequest& request, coordinator::Output& output);
 
   /// `stream` is called at most once. If it throws, nothing is loaded.
   coordinator::LoadSummary load(const std::string& collection,

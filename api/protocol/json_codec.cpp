@@ -10,6 +10,7 @@
 #include "api/protocol/json_members.hpp"
 #include "base/error.hpp"
 #include "base/format.hpp"
+#include "base/json_depth.hpp"
 #include "base/nearest.hpp"
 
 namespace coppice::api {
@@ -67,14 +68,22 @@ void reject_unknown_keys(const Json& object, const T& value) {
 void require(const Json& object, const char* key) { expect(object.contains(key), key, "given"); }
 
 // What a request needs beyond the types of its members.
-void check(const Json& object, coordinator::Query& query) {
-  require(object, "xpath");
+void check_numbers(coordinator::Query& query) {
   expect(query.window_size > 0, "window_size", "1 or more");
   if (query.timeout_seconds) {
     expect(*query.timeout_seconds > 0, "timeout_seconds", "a number above 0");
     query.timeout_seconds = std::min(*query.timeout_seconds, kMostSeconds);
   }
 }
+void check(const Json& object, coordinator::Query& query) {
+  require(object, "xpath");
+  check_numbers(query);
+}
+
+void check(const Json& /*object*/, coordinator::TableRequest& request) {
+  check_numbers(request.records);
+}
+
 void check(const Json& object, coordinator::Column& column) {
   require(object, "xpath");
   if (column.name.empty()) column.name = column.xpath;
@@ -168,21 +177,10 @@ void from_json(const Json& json, std::string_view key, T& value) {
   }
 }
 
-/// A parsed bracket takes a hundred times its byte, so nesting is refused before it is built.
 void check_depth(std::string_view text) {
-  constexpr int kDeepest = 32;
-  int depth = 0;
-  bool in_string = false;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const char byte = text[at];
-    if (byte == '"') in_string = !in_string;
-    if (byte == '\\') ++at;
-    if (in_string) continue;
-    if (byte == ']' || byte == '}') --depth;
-    if ((byte == '[' || byte == '{') && ++depth > kDeepest) {
-      throw Error(ErrorCode::usage, formatted("the body nests more than {} deep", kDeepest));
-    }
-  }
+  constexpr std::size_t kDeepest = 32;
+  if (json_depth(text) <= kDeepest) return;
+  throw Error(ErrorCode::usage, formatted("the body nests more than {} deep", kDeepest));
 }
 
 std::string dump(const Json& json) {
@@ -234,6 +232,7 @@ DeliveredItem decode(std::string_view text) {
 }
 
 template std::string encode(const coordinator::Query&);
+template std::string encode(const coordinator::TableRequest&);
 template std::string encode(const RemoveRequest&);
 template std::string encode(const Removed&);
 template std::string encode(const CollectionList&);
@@ -268,6 +267,7 @@ template std::string encode(const coordinator::broker::RetentionChange&);
 template std::string encode(const coordinator::broker::BrokerStatus&);
 
 template coordinator::Query decode(std::string_view);
+template coordinator::TableRequest decode(std::string_view);
 template RemoveRequest decode(std::string_view);
 template Removed decode(std::string_view);
 template DocumentList decode(std::string_view);

@@ -10,6 +10,7 @@
 #include "api/protocol/token_messages.hpp"
 #include "coordinator/database/database.hpp"
 #include "coordinator/recovery/reports.hpp"
+#include "coordinator/tables/table_request.hpp"
 
 namespace coppice::api {
 
@@ -56,6 +57,19 @@ void members(Is<coordinator::Query> auto& query, auto& member) {
   member("nul_terminated", query.nul_terminated);
   member("line", query.line);
 }
+void members(Is<coordinator::TableRequest> auto& request, auto& member) {
+  // It has the keys of a query, but for those that say how items are written.
+  const auto of_query = [&](const char* key, auto& value) {
+    const std::string_view name = key;
+    if (name != "format" && name != "nul_terminated" && name != "line") member(key, value);
+  };
+  members(request.records, of_query);
+  member("format", request.format);
+  member("strings", request.strings);
+  member("source", request.source);
+  member("schema", request.schema);
+}
+
 void members(Is<RemoveRequest> auto& request, auto& member) {
   member("collection", request.collection);
   member("names", request.names);
@@ -265,12 +279,14 @@ void members(Is<TokenList> auto& list, auto& member) { member("tokens", list.tok
 template <typename T>
 constexpr bool kIsRequest =
     Is<T, TokenRequest> || Is<T, coordinator::RetainRequest> || Is<T, coordinator::Query> ||
-    Is<T, coordinator::Column> || Is<T, RemoveRequest> || Is<T, WorkloadRequest> ||
-    Is<T, coordinator::RebalanceOptions> || Is<T, coordinator::broker::SubscribeRequest> ||
+    Is<T, coordinator::TableRequest> || Is<T, coordinator::Column> || Is<T, RemoveRequest> ||
+    Is<T, WorkloadRequest> || Is<T, coordinator::RebalanceOptions> ||
+    Is<T, coordinator::broker::SubscribeRequest> ||
     Is<T, coordinator::broker::UnsubscribeRequest> || Is<T, coordinator::broker::RetentionChange>;
 
 inline const auto& names_of(Scope /*any*/) { return kScopeNames; }
 inline const auto& names_of(worker::Format /*any*/) { return kFormatNames; }
+inline const auto& names_of(table::Format /*any*/) { return table::kFormatNames; }
 inline const auto& names_of(plan::Algorithm /*any*/) { return kAlgorithmNames; }
 inline const auto& names_of(plan::Shipping /*any*/) { return kShippingNames; }
 inline const auto& names_of(coordinator::Strategy /*any*/) { return kStrategyNames; }

@@ -68,6 +68,7 @@ struct Route {
 // The groups that routes.cpp joins into one table.
 std::vector<Route> database_routes();
 std::vector<Route> load_routes();
+std::vector<Route> table_routes();
 std::vector<Route> metrics_routes();
 std::vector<Route> broker_routes();
 std::vector<Route> recovery_routes();

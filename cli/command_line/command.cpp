@@ -5,6 +5,7 @@
 
 #include <csignal>
 
+#include "api/protocol/json_codec.hpp"
 #include "base/format.hpp"
 
 namespace coppice::cli {
@@ -45,7 +46,9 @@ ExitStatus run(const Command& command, const std::vector<std::string>& words, Co
 }  // namespace
 
 int report(std::string_view program, const Error& error) {
-  write_standard_error(format_error(program, error) + '\n');
+  const char* form = std::getenv("COPPICE_ERRORS");
+  const bool as_json = form != nullptr && std::string_view{form} == "json";
+  write_standard_error(as_json ? api::encode(error) : format_error(program, error) + '\n');
   const bool usage = error.code() == ErrorCode::usage;
   return static_cast<int>(usage ? ExitStatus::wrong_usage : ExitStatus::failure);
 }

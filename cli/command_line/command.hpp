@@ -33,7 +33,8 @@ struct Command {
 /// exit status.
 int execute(Command command, const std::vector<std::string>& words);
 
-/// Writes the error to standard error, and returns the exit status that fits it.
+/// Writes the error to standard error, and returns the exit status that fits it. With
+/// `COPPICE_ERRORS=json` it is a line of the API's JSON, from which a program can take its code.
 int report(std::string_view program, const Error& error);
 
 }  // namespace coppice::cli

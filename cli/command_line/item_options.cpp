@@ -66,14 +66,18 @@ void read_name_options(const Arguments& arguments, coordinator::Query& query) {
   query.strict_namespaces = arguments.has("strict-ns");
 }
 
-void read_item_options(const Arguments& arguments, coordinator::Query& query) {
-  read_name_options(arguments, query);
+void read_column_options(const Arguments& arguments, coordinator::Query& query) {
   for (const std::string& text : arguments.texts("column")) {
     query.columns.push_back(parse_column(text));
   }
-  if (!query.columns.empty() && !arguments.has("format")) query.format = Format::csv;
   query.separator = arguments.text("separator").value_or(query.separator);
   query.raw_cells = arguments.has("raw");
+}
+
+void read_item_options(const Arguments& arguments, coordinator::Query& query) {
+  read_name_options(arguments, query);
+  read_column_options(arguments, query);
+  if (!query.columns.empty() && !arguments.has("format")) query.format = Format::csv;
   query.nul_terminated = arguments.has("null");
 
   const bool plain_items = query.format == Format::xml || query.format == Format::text;

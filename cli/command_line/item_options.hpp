@@ -13,6 +13,9 @@ namespace coppice::cli {
 std::vector<Option> with_name_options(std::vector<Option> options);
 void read_name_options(const Arguments& arguments, coordinator::Query& query);
 
+/// Reads `--column`, `--separator` and `--raw`.
+void read_column_options(const Arguments& arguments, coordinator::Query& query);
+
 /// A command's own options, followed by those for items and names.
 std::vector<Option> with_item_options(std::vector<Option> options);
 

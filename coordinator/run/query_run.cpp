@@ -110,6 +110,12 @@ const Dispatcher& QueryRun::dispatcher() const {
                      : dispatcher_.emplace(job_.plan, *corpus_, assignments_, *cluster_);
 }
 
+bool QueryRun::ask_for_table(std::string table_job) {
+  if (plan().answer != Answer::nodes) return false;
+  job_.style.table_job = std::move(table_job);
+  return true;
+}
+
 void QueryRun::write_answer() {
   scheduler_.supervise([&] {
     if (summed_) {
@@ -221,8 +227,7 @@ void QueryRun::write_cut_node(worker::Position task, const worker::Splice& splic
        slice = corpus_->entry_at(slice->key.position.next())) {
     slices.push_back(slice->task());
   }
-  const worker::Job pieces{
-      .goal = Goal::pieces, .label = splice.left, .style = {job_.style.format}};
+  const worker::Job pieces{.goal = Goal::pieces, .label = splice.left, .style = job_.style};
   scheduler_.run(pieces, TaskSet::of(std::move(slices)), [&](PlacedResult& placed) {
     output_->write(placed.result.page.bytes);
     return true;

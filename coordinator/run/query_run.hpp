@@ -36,6 +36,10 @@ class QueryRun {
   /// Whether the corpus's summary gives all that the answer needs, so that no worker is asked.
   bool needs_only_summary() const { return summed_.has_value(); }
 
+  /// If the answer is stored nodes, has it written as the frames of an encoded `TableJob`, and
+  /// returns true. Any other answer keeps the query's format.
+  bool ask_for_table(std::string table_job);
+
   void write_answer();
   /// Runs the query without writing it.
   Analysis analyze();

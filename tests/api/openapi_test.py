@@ -22,8 +22,10 @@ def resolved(node: Any) -> Any:
         return node
     if "$ref" not in node:
         return {key: resolved(value) for key, value in node.items()}
-    _, components, kind, name = node["$ref"].split("/")
-    return resolved(SPECIFICATION[components][kind][name])
+    target = SPECIFICATION
+    for key in node["$ref"].split("/")[1:]:
+        target = target[key]
+    return resolved(target)
 
 
 def exact(schema: Any) -> Any:

@@ -19,12 +19,14 @@ struct Style {
   std::vector<std::string> columns;
   std::string separator;   // between several matches in one cell
   bool raw_cells = false;  // leave text that a spreadsheet would run as a formula
+  /// If not empty, an encoded `TableJob`, and nodes are written as its frames and not as items.
+  std::string table_job;
 
   bool is_table() const { return format == Format::csv || format == Format::tsv; }
 
   static auto fields(auto& self) {
     return std::tie(self.format, self.terminator, self.line, self.columns, self.separator,
-                    self.raw_cells);
+                    self.raw_cells, self.table_job);
   }
 };
 

@@ -1,0 +1,40 @@
+// Parses files on all cores, once, into a spool of drafts. The passes of an export then read the
+// drafts as often as they need, so an input may be a pipe.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "coordinator/tables/draft_spool.hpp"
+#include "plan/outline.hpp"
+#include "storage/document_record.hpp"
+#include "table/record_choice.hpp"
+#include "xml/input.hpp"
+#include "xml/read_options.hpp"
+#include "xml/read_tally.hpp"
+
+namespace coppice::coordinator {
+
+/// One draft of the spool: some whole documents, or a slice of one.
+struct SpooledSegment {
+  std::uint64_t document = 0;  // the number of its first, from 1. Slices of one document share it
+  storage::DocumentPart part;
+};
+
+/// What is known of the files without reading the spool.
+struct SpooledFiles {
+  std::vector<SpooledSegment> segments;  // in document order
+  plan::Outline outline;
+  table::Census census;
+  xml::ReadTally tally;
+};
+
+/// How many threads parse the files, and run each pass. Each holds a few segments.
+unsigned file_threads();
+
+/// `progress` is told, from any thread, of each further share of the inputs' bytes on disk.
+SpooledFiles spool_files(std::span<const xml::Input> inputs, const xml::ReadOptions& reading,
+                         std::uint64_t segment_bytes, DraftSpool& spool,
+                         const std::function<void(std::uint64_t)>& progress);
+
+}  // namespace coppice::coordinator
