@@ -16,7 +16,7 @@ from .citations import is_citations
 from .cluster_sections import speedup, spread
 from .command_sections import cold_command, output, warm_command
 from .document_sections import many_documents, small_loads
-from .duckdb_peer import install_duckdb
+from .duckdb_peer import install_data_python
 from .filter_sections import FILTER_SECTIONS
 from .filter_workload import is_xmark
 from .flwr_sections import filter_flwr
@@ -29,20 +29,22 @@ from .release_sections import disk, release_output, release_queries
 from .service_sections import crowd, soak
 from .setting import REPOSITORY, Setting
 from .storage_sections import idle, load, memory
+from .table_sections import export, export_flat, export_formats
 from .workload import read_queries
 
 _QUERY_SECTIONS = (queries, commands, warm_command, cold_command, scaling, parallel, speedup,
                    budget, release_queries)
 _XMARK_SECTIONS = (disk, *FILTER_SECTIONS, filter_flwr, broker, *PARSER_SECTIONS)
+_ON_CITATIONS = (*CITATION_SECTIONS, export, export_formats)
 _RELEASE_SECTIONS = release_queries, release_output
-# These take minutes and read no source, so they run only when they are named.
-_NAMED_SECTIONS = many_documents, small_loads, build_time, crowd, soak
+# These take minutes or need more peers, and read no source, so they run only if named.
+_NAMED_SECTIONS = many_documents, small_loads, build_time, crowd, soak, export_flat
 _SOURCELESS_SECTIONS = (refusals, shapes, cancellation, *_NAMED_SECTIONS)
 _SECTIONS = {section.__name__: section for section in (
     load, idle, queries, commands, warm_command, cold_command, output,
     parallel, memory, scaling, speedup, spread,
     refusals, shapes, cancellation, budget, *_XMARK_SECTIONS,
-    *CITATION_SECTIONS, *_RELEASE_SECTIONS, *_NAMED_SECTIONS)}
+    *_ON_CITATIONS, *_RELEASE_SECTIONS, *_NAMED_SECTIONS)}
 
 
 def _size(text: str) -> int:
@@ -102,7 +104,7 @@ def _need(section: object, arguments: argparse.Namespace) -> str | None:
         return "a source"
     needs = [("a file of queries", _QUERY_SECTIONS, arguments.queries),
              ("XMark as its source", _XMARK_SECTIONS, is_xmark(source)),
-             ("citations as its source", CITATION_SECTIONS, is_citations(source)),
+             ("citations as its source", _ON_CITATIONS, is_citations(source)),
              ("one file as its source", (memory, scaling), source.is_file()),
              ("--release", _RELEASE_SECTIONS, arguments.release)]
     return next((what for what, sections, given in needs if section in sections and not given),
@@ -111,7 +113,7 @@ def _need(section: object, arguments: argparse.Namespace) -> str | None:
 
 def _usual_sections(arguments: argparse.Namespace) -> list[str]:
     if is_citations(arguments.source):
-        return [section.__name__ for section in CITATION_SECTIONS]
+        return [section.__name__ for section in _ON_CITATIONS]
     return [name for name, section in _SECTIONS.items()
             if section not in _NAMED_SECTIONS and _need(section, arguments) is None]
 
@@ -159,8 +161,8 @@ def _passed_on(arguments: argparse.Namespace, *names: str) -> list[str]:
 
 def _run_sections(arguments: argparse.Namespace, cleanup: ExitStack) -> bool:
     # A missing peer is better found before a long load than after it.
-    if any(_SECTIONS[name] in CITATION_SECTIONS for name in arguments.sections):
-        install_duckdb()
+    if any(_SECTIONS[name] in (*_ON_CITATIONS, export_flat) for name in arguments.sections):
+        install_data_python()
     setting = Setting(
         program=arguments.coppice.resolve(),
         source=(arguments.source or Path()).resolve(),

@@ -1,19 +1,17 @@
-"""DuckDB from conda-forge, as a whole command or as one warm process."""
+"""DuckDB, as a whole command or as one warm process."""
 
 import json
-import shutil
 import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from .cache import CACHE
 from .processes import Failure, peak_bytes, run
 
-_DRIVER = Path(__file__).resolve().parent.parent / "peers/duckdb_driver.py"
-_ENVIRONMENT = CACHE / "duckdb"
+_BENCH = Path(__file__).resolve().parent.parent
+DATA_PYTHON = _BENCH.parent / "scripts/data-python"
+_DRIVER: list[str | Path] = [DATA_PYTHON, "-I", _BENCH / "peers/duckdb_driver.py"]
 
 
 @dataclass(frozen=True)
@@ -29,21 +27,10 @@ def sql_string(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def install_duckdb() -> None:
-    """Does nothing if the cache has it."""
-    if not any(_ENVIRONMENT.glob("conda-meta/python-duckdb-*.json")):
-        if shutil.which("micromamba") is None:
-            raise Failure("DuckDB comes from conda-forge. Install micromamba, put it on the PATH, "
-                          "and run this again")
-        command = ["micromamba", "create", "--yes", "--quiet", "--prefix", str(_ENVIRONMENT),
-                   "--override-channels", "--channel", "conda-forge", "python-duckdb"]
-        if subprocess.run(command, stdout=sys.stderr).returncode != 0:
-            raise Failure("micromamba cannot install python-duckdb from conda-forge")
-
-
-def _driver() -> list[str | Path]:
-    install_duckdb()
-    return [_ENVIRONMENT / "bin/python", "-I", _DRIVER]
+def install_data_python() -> None:
+    """Installs DuckDB, pyarrow, pandas and lxml, unless the cache has them."""
+    if subprocess.run([DATA_PYTHON, "-c", ""]).returncode != 0:
+        raise Failure("scripts/data-python cannot install DuckDB and pyarrow")
 
 
 def _reply(line: str) -> Reply:
@@ -54,7 +41,7 @@ def _reply(line: str) -> Reply:
 
 def duckdb_command(statement: str) -> tuple[Reply, float]:
     """Runs a statement in a new process, and also returns that process's seconds."""
-    done = run([*_driver(), statement])
+    done = run([*_DRIVER, statement])
     return _reply(done.output), done.seconds
 
 
@@ -78,6 +65,6 @@ class DuckDB:
 
 @contextmanager
 def running_duckdb() -> Iterator[DuckDB]:
-    with subprocess.Popen(_driver(), stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+    with subprocess.Popen(_DRIVER, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                           encoding="utf-8") as process:
         yield DuckDB(process)
