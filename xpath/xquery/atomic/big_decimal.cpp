@@ -103,10 +103,28 @@ void align_scales(BigDecimal& one, BigDecimal& other) {
   coarse.scale = scale;
 }
 
+/// Divides two magnitudes. A long dividend is divided half by half, since Boost's division takes
+/// quadratic time and has no checkpoint.
+void divide_magnitudes(const BigInteger& dividend, const BigInteger& divisor, BigInteger& quotient,
+                       BigInteger& remainder) {
+  constexpr std::int64_t kMostBitsAtOnce = 1 << 14;
+  const std::int64_t quotient_bits = bit_count(dividend) - bit_count(divisor);
+  if (quotient_bits <= kMostBitsAtOnce) {
+    divide_qr(dividend, divisor, quotient, remainder);
+    return checkpoint_after(bit_count(dividend));
+  }
+  const auto shift = static_cast<unsigned>(quotient_bits / 2);
+  const BigInteger high = dividend >> shift;
+  BigInteger high_quotient;
+  divide_magnitudes(high, divisor, high_quotient, remainder);
+  divide_magnitudes(dividend - ((high - remainder) << shift), divisor, quotient, remainder);
+  quotient += high_quotient << shift;
+}
+
 BigInteger big_quotient(const BigInteger& dividend, const BigInteger& divisor, Rounding rounding) {
   BigInteger quotient;
   BigInteger remainder;
-  divide_qr(abs(dividend), abs(divisor), quotient, remainder);
+  divide_magnitudes(abs(dividend), abs(divisor), quotient, remainder);
   const bool is_negative = dividend.sign() * divisor.sign() < 0;
   if (!remainder.is_zero() &&
       rounds_away(rounding, is_negative, order_of_big(remainder * 2, abs(divisor)),
@@ -197,9 +215,11 @@ Item big_calculate(const Item& left, Arithmetic operation, const Item& right, Ty
     case Arithmetic::add: return packed({one.coefficient + other.coefficient, one.scale}, type);
     case Arithmetic::subtract:
       return packed({one.coefficient - other.coefficient, one.scale}, type);
-    case Arithmetic::modulo: return packed({one.coefficient % other.coefficient, one.scale}, type);
-    default: return packed({one.coefficient / other.coefficient, 0}, type);
+    default: break;
   }
+  const BigInteger times = big_quotient(one.coefficient, other.coefficient, Rounding::toward_zero);
+  if (operation == Arithmetic::integer_divide) return packed({times, 0}, type);
+  return packed({one.coefficient - times * other.coefficient, one.scale}, type);
 }
 
 Item big_round(const Item& number, std::int64_t places, Rounding rounding, Type type) {

@@ -16,7 +16,7 @@ namespace coppice::xquery {
 constexpr bool is_temporal(Type type) { return type >= Type::date_time && type <= Type::g_month; }
 
 /// Years run from minus this to this.
-inline constexpr std::int64_t kLastYear = 999'999'999;
+inline constexpr std::int64_t kLastYear = 99'999'999'999;
 /// The furthest that a time zone may be from UTC.
 inline constexpr int kMostZoneMinutes = 14 * 60;
 

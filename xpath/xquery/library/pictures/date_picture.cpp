@@ -78,8 +78,10 @@ void read_presentation(std::string_view text, const PictureSource& source, DateM
     marker.number.digits = std::move(*digits);
   } else {
     marker.number = parse_format_token(text, source);
-    // The usual digits serve wherever the presentation that was asked for cannot.
-    marker.number.digits = parse_format_token(usual, source).digits;
+    // The usual digits serve for a component that has no name, and for a zone in any other form.
+    if (marker.name_case || marker.component == 'Z' || marker.component == 'z') {
+      marker.number.digits = parse_format_token(usual, source).digits;
+    }
   }
   read_format_modifier(modifier, marker.number);
 }

@@ -16,6 +16,10 @@
 namespace coppice::xquery {
 namespace {
 
+std::string_view language_of_locale(std::string_view locale) {
+  return locale.substr(0, locale.find_first_of("_@"));
+}
+
 /// ICU's name for the locale of a tag, with no extensions. Empty if ICU lacks the language.
 std::string locale_for_tag(std::string_view tag) {
   if (!is_language_tag(tag)) return {};
@@ -24,7 +28,7 @@ std::string locale_for_tag(std::string_view tag) {
   uloc_forLanguageTag(std::string{tag}.c_str(), buffer.data(), buffer.size() - 1, nullptr, &status);
   if (U_FAILURE(status) != 0) return {};
   const std::string_view full = buffer.data();
-  const std::string_view language = full.substr(0, full.find_first_of("_@"));
+  const std::string_view language = language_of_locale(full);
   for (std::int32_t index = 0; index < uloc_countAvailable(); ++index) {
     if (language == uloc_getAvailable(index)) return std::string{full.substr(0, full.find('@'))};
   }
@@ -36,9 +40,12 @@ std::shared_ptr<void*> open_number_rules(UNumberFormatStyle style, const std::st
   UNumberFormat* const format = unum_open(style, nullptr, 0, locale.c_str(), nullptr, &status);
   check_locale_data(status);
   std::shared_ptr<void*> rules(format, unum_close);
-  // ICU would fall back on the process's locale, which may differ between workers.
-  if (status == U_USING_DEFAULT_WARNING && locale != "en") return open_number_rules(style, "en");
-  return rules;
+  // For a language with no such rules, ICU falls back on the process's locale, which may differ
+  // between workers.
+  const char* const found = unum_getLocaleByType(format, ULOC_VALID_LOCALE, &status);
+  const std::string_view language = language_of_locale(locale);
+  if (language == "en" || (found != nullptr && language_of_locale(found) == language)) return rules;
+  return open_number_rules(style, "en");
 }
 
 std::string number_by_rules(const UNumberFormat* rules, std::int64_t number) {
