@@ -8,7 +8,7 @@
 #include "base/error.hpp"
 #include "base/nearest.hpp"
 #include "xpath/number.hpp"
-#include "xpath/regex.hpp"
+#include "xpath/regex/regex.hpp"
 #include "xpath/strings.hpp"
 
 namespace coppice::xpath {

@@ -1,4 +1,4 @@
-#include "xpath/regex.hpp"
+#include "xpath/regex/regex.hpp"
 
 #include <re2/re2.h>
 
@@ -10,7 +10,7 @@
 #include "base/format.hpp"
 #include "base/supervision.hpp"
 #include "xpath/characters.hpp"
-#include "xpath/regex_syntax.hpp"
+#include "xpath/regex/syntax.hpp"
 
 namespace coppice::xpath {
 namespace {

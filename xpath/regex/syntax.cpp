@@ -1,11 +1,11 @@
-#include "xpath/regex_syntax.hpp"
+#include "xpath/regex/syntax.hpp"
 
 #include <cstdint>
 #include <optional>
 
 #include "base/format.hpp"
-#include "xpath/character_class.hpp"
 #include "xpath/characters.hpp"
+#include "xpath/regex/character_class.hpp"
 
 namespace coppice::xpath {
 namespace {

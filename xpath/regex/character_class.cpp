@@ -1,4 +1,4 @@
-#include "xpath/character_class.hpp"
+#include "xpath/regex/character_class.hpp"
 
 #include <unictype.h>
 
