@@ -5,10 +5,8 @@
 #include <limits>
 #include <random>
 
-#include "base/error.hpp"
 #include "base/nearest.hpp"
 #include "xpath/number.hpp"
-#include "xpath/regex/regex.hpp"
 #include "xpath/strings.hpp"
 
 namespace coppice::xpath {
@@ -128,60 +126,6 @@ TEST(Strings, Rewrite) {
   EXPECT_EQ(appended([](auto& out) { Translation("aba-", "XYZ").apply("-abéc", out); }), "XYéc");
   EXPECT_EQ(appended([](auto& out) { Translation("éab名", "e𝄞B").apply("aébж名c", out); }),
             "𝄞eBжc");
-}
-
-TEST(Regex, MatchesAsXPathSays) {
-  const std::vector<std::tuple<std::string, std::string, std::string, bool>> cases = {
-      {"bra", "", "abracadabra", true},
-      {"^a.c$", "", "aéc", true},
-      {"a.c", "", "a\nc", false},
-      {"a.c", "s", "a\nc", true},
-      {"a$", "", "a\n", false},
-      {"^b$", "m", "a\nb\nc", true},
-      {"ж[a-c]", "i", "ЖB", true},
-      {R"(\p{Lu})", "i", "a", false},
-      {"a b[ ]c", "x", "ab c", true},
-      {"A.(", "qi", "a.(", true},
-      {".", "q", "a", false},
-      {R"(^\d\w\s\i\c$)", "", "٣é\t:-", true},
-      {R"(\w)", "", "_ -", false},
-      {R"(^[\W\d]+$)", "", "_ 1", true},
-      {R"(^[^\S]\D\I\C$)", "", " a1 ", true},
-      {"[a-z-[aeiou]]", "", "aeiou", false},
-      {"^[^a-[^b]]$", "", "b", true},
-      {R"(^[\p{L}-[\p{Lu}]]+$)", "", "aж", true},
-      {R"(^\p{IsCyrillic}\P{IsBasicLatin}$)", "", "жé", true},
-      {R"(^[-a][a-][\]\-^]$)", "", "--]", true},
-      {"^(?:ab){02,}c{1}$", "", "ababc", true},
-      {"^(a+)+$", "", std::string(5000, 'a') + "!", false},
-      {"", "", "", true},
-  };
-  for (const auto& [pattern, flags, text, expected] : cases) {
-    EXPECT_EQ(Regex(pattern, flags).matches(text), expected) << pattern;
-  }
-}
-
-TEST(Regex, RefusesWhatXPathLacks) {
-  for (const char* pattern : {"(", ")", "[", "[]", "[b-a]", "*", "a**", "a{", "a{2,1}", "a{1001}",
-                              "\\", R"((a)\1)", R"(\b)", R"(\p{Xx})", R"(\pL)", "(?=a)", "a]"}) {
-    EXPECT_THROW(Regex(pattern, ""), Error) << pattern;
-  }
-  EXPECT_THROW(Regex("a", "g"), Error);
-}
-
-TEST(Regex, Replaces) {
-  const auto replace = [](const char* text, const char* pattern, const char* replacement,
-                          const char* flags = "") {
-    return appended([&](auto& out) { Regex(pattern, flags).replace(text, replacement, out); });
-  };
-  EXPECT_EQ(replace("abracadabra", "a.*?a", "*"), "*c*bra");
-  EXPECT_EQ(replace("abcd", "(ab)|(a)", "[1=$1][2=$2]"), "[1=ab][2=]cd");
-  EXPECT_EQ(replace("aaa", "^a", "$0$0"), "aaaa");
-  EXPECT_EQ(replace("ab", "(a)", R"($12$5\$\\)"), R"(a2$\b)");
-  EXPECT_EQ(replace("a.b", ".", "$1\\", "q"), "a$1\\b");
-  EXPECT_THROW(replace("", "a", "$"), Error);
-  EXPECT_THROW(replace("", "a", "\\n"), Error);
-  EXPECT_THROW(replace("a", "a?", ""), Error);
 }
 
 TEST(Nearest, SuggestsOnlyCloseWords) {

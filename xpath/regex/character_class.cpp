@@ -1,136 +1,155 @@
 #include "xpath/regex/character_class.hpp"
 
+#include <unicase.h>
+#include <unicode/uchar.h>
 #include <unictype.h>
 
 #include <algorithm>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <utility>
 
-#include "base/format.hpp"
+#include "base/supervision.hpp"
 
 namespace coppice::xpath {
 namespace {
 
-constexpr char32_t kLastCodePoint = 0x10FFFF;
-constexpr std::uint32_t kWordCategories =
-    UC_CATEGORY_MASK_L | UC_CATEGORY_MASK_M | UC_CATEGORY_MASK_N | UC_CATEGORY_MASK_S;
-constexpr std::uint32_t kAllCategories =
-    kWordCategories | UC_CATEGORY_MASK_P | UC_CATEGORY_MASK_Z | UC_CATEGORY_MASK_C;
-/// In the order of their bits, and without the last, Cn, for which RE2 has no name.
-constexpr std::string_view kCategoryNames =
-    "LuLlLtLmLoMnMcMeNdNlNoPcPdPsPePiPfPoSmScSkSoZsZlZpCcCfCsCo";
-static_assert(UC_CATEGORY_MASK_Cn == 1U << (kCategoryNames.size() / 2));
+constexpr std::uint32_t kWordCategories = U_GC_L_MASK | U_GC_M_MASK | U_GC_N_MASK | U_GC_S_MASK;
 
-constexpr auto kSpaceRanges = std::to_array<CodeRange>({{'\t', '\n'}, {'\r', '\r'}, {' ', ' '}});
+struct CategoryRun {
+  CodeRange range;
+  std::uint32_t category;  // ICU's mask
+};
 
-std::optional<CodeRange> block_named(std::string_view name) {
-  if (name == "Greek") name = "GreekandCoptic";  // XML Schema keeps its name of Unicode 3.1
+/// All code points, in runs of one general category.
+std::vector<CategoryRun> find_category_runs() {
+  std::vector<CategoryRun> runs;
+  auto* const filled = &runs;
+  const auto add = [](const void* context, UChar32 first, UChar32 end,
+                      UCharCategory category) -> UBool {
+    const CodeRange range{static_cast<char32_t>(first), static_cast<char32_t>(end - 1)};
+    (*static_cast<decltype(&filled)>(context))->push_back({range, 1U << category});
+    return 1;
+  };
+  u_enumCharTypes(add, &filled);
+  return runs;
+}
+
+CharacterClass class_of_categories(std::uint32_t categories) {
+  static const std::vector<CategoryRun> runs = find_category_runs();
+  std::vector<CodeRange> ranges;
+  for (const CategoryRun& run : runs) {
+    if ((run.category & categories) != 0) ranges.push_back(run.range);
+  }
+  return CharacterClass(std::move(ranges));
+}
+
+std::optional<CharacterClass> block_named(std::string_view name) {
+  // XML Schema keeps these names of Unicode 3.1.
+  if (name == "Greek") name = "GreekandCoptic";
+  if (name == "CombiningMarksforSymbols") name = "CombiningDiacriticalMarksforSymbols";
+  if (name == "PrivateUse") return CharacterClass({{0xE000, 0xF8FF}, {0xF0000, kLastCodePoint}});
   const uc_block_t* blocks = nullptr;
   std::size_t count = 0;
   uc_all_blocks(&blocks, &count);
   for (const uc_block_t& block : std::span(blocks, count)) {
     std::string compact = block.name;
     std::erase(compact, ' ');
-    if (compact == name) return CodeRange{block.start, block.end};
+    if (compact == name) return CharacterClass({CodeRange{block.start, block.end}});
   }
   return std::nullopt;
 }
 
-std::string bracket(std::span<const CodeRange> ranges, std::uint32_t categories, bool negated) {
-  if (ranges.empty() && categories == 0) {
-    return negated ? R"([\x00-\x{10FFFF}])" : R"([^\x00-\x{10FFFF}])";
+/// Links the characters that differ only in case into rings: each maps to the next of its ring.
+std::map<char32_t, char32_t> find_case_rings() {
+  constexpr char32_t kLastCased = 0x1FFFF;
+  std::map<char32_t, char32_t> next;
+  for (char32_t c = 0; c <= kLastCased; ++c) {
+    const char32_t folded = case_folded(c);
+    if (folded != c) next[c] = std::exchange(next.try_emplace(folded, folded).first->second, c);
   }
-  std::string text = negated ? "[^" : "[";
-  for (const CodeRange range : ranges) {
-    text += formatted(R"(\x{{{:X}}}-\x{{{:X}}})", std::uint32_t{range.first},
-                      std::uint32_t{range.last});
-  }
-  for (std::size_t bit = 0; bit < kCategoryNames.size() / 2; ++bit) {
-    if ((categories >> bit & 1U) == 0) continue;
-    text += formatted(R"(\p{{{}}})", kCategoryNames.substr(2 * bit, 2));
-  }
-  return text + ']';
+  return next;
 }
 
 }  // namespace
 
-CharacterClass::CharacterClass(std::span<const CodeRange> ranges)
-    : ranges_(ranges.begin(), ranges.end()) {}
-
-CharacterClass CharacterClass::of_categories(std::uint32_t categories) {
-  CharacterClass set;
-  set.categories_ = categories;
-  return set;
+char32_t case_folded(char32_t c) {
+  // The dotted capital and the dotless small I are related to the plain ones only in Turkish.
+  return c == 0x130 || c == 0x131 ? c : uc_tolower(uc_toupper(c));
 }
 
-std::optional<CharacterClass> CharacterClass::property(std::string_view name) {
-  if (name.starts_with("Is")) {
-    const std::optional<CodeRange> block = block_named(name.substr(2));
-    if (!block) return std::nullopt;
-    return CharacterClass({&*block, 1});
+CharacterClass::CharacterClass(std::vector<CodeRange> ranges) {
+  checkpoint_after(ranges.size());
+  std::ranges::sort(ranges, {}, &CodeRange::first);
+  for (const CodeRange range : ranges) {
+    if (ranges_.empty() || range.first > ranges_.back().last + 1) ranges_.push_back(range);
+    ranges_.back().last = std::max(ranges_.back().last, range.last);
   }
-  const std::uint32_t categories = uc_general_category_byname(std::string(name).c_str()).bitmask;
-  if (categories == 0) return std::nullopt;
-  return of_categories(categories);
+}
+
+std::optional<CharacterClass> CharacterClass::property(std::string_view name, bool is_strict) {
+  if (name.starts_with("Is")) return block_named(name.substr(2));
+  const std::int32_t categories =
+      u_getPropertyValueEnum(UCHAR_GENERAL_CATEGORY_MASK, std::string{name}.c_str());
+  if (categories == UCHAR_INVALID_CODE) return std::nullopt;
+  const bool is_short =
+      name.size() <= 2 && name[0] >= 'A' && name[0] <= 'Z' && (name.size() == 1 || name[1] >= 'a');
+  if (is_strict && !is_short) return std::nullopt;
+  return class_of_categories(static_cast<std::uint32_t>(categories));
 }
 
 std::optional<CharacterClass> CharacterClass::escape(char letter) {
   const bool negated = letter >= 'A' && letter <= 'Z';
   CharacterClass set;
   switch (negated ? letter - 'A' + 'a' : letter) {
-    case 'd': set = of_categories(UC_CATEGORY_MASK_Nd); break;
-    case 'w': set = of_categories(kWordCategories); break;
-    case 's': set = CharacterClass(kSpaceRanges); break;
-    case 'c': set = CharacterClass(kNameRestRanges); [[fallthrough]];
+    case 'd': set = class_of_categories(U_GC_ND_MASK); break;
+    case 'w': set = class_of_categories(kWordCategories); break;
+    case 's': set = CharacterClass({{'\t', '\n'}, {'\r', '\r'}, {' ', ' '}}); break;
+    case 'c':
+      set = CharacterClass({kNameRestRanges.begin(), kNameRestRanges.end()});
+      [[fallthrough]];
     case 'i':
-      set.add(CharacterClass(kNameStartRanges));
-      set.add({':', ':'});
+      set = set.united(CharacterClass({kNameStartRanges.begin(), kNameStartRanges.end()}))
+                .united(CharacterClass({CodeRange{':', ':'}}));
       break;
     default: return std::nullopt;
   }
   return negated ? set.complement() : set;
 }
 
-void CharacterClass::add(const CharacterClass& other) {
-  ranges_.insert(ranges_.end(), other.ranges_.begin(), other.ranges_.end());
-  categories_ |= other.categories_;
+CharacterClass CharacterClass::united(const CharacterClass& other) const {
+  std::vector<CodeRange> both = ranges_;
+  both.insert(both.end(), other.ranges_.begin(), other.ranges_.end());
+  return CharacterClass(std::move(both));
 }
 
 CharacterClass CharacterClass::complement() const {
-  if (ranges_.empty()) return of_categories(kAllCategories & ~categories_);
   CharacterClass gaps;
   char32_t next = 0;
-  for (const CodeRange range : spelled_out()) {
-    if (range.first > next) gaps.add({next, range.first - 1});
+  for (const CodeRange range : ranges_) {
+    if (range.first > next) gaps.ranges_.push_back({next, range.first - 1});
     next = range.last + 1;
   }
-  if (next <= kLastCodePoint) gaps.add({next, kLastCodePoint});
+  if (next <= kLastCodePoint) gaps.ranges_.push_back({next, kLastCodePoint});
   return gaps;
 }
 
-std::vector<CodeRange> CharacterClass::spelled_out() const {
-  std::vector<CodeRange> ranges = ranges_;
-  for (char32_t c = 0; categories_ != 0 && c <= kLastCodePoint; ++c) {
-    const char32_t first = c;
-    while (c <= kLastCodePoint && uc_is_general_category_withtable(c, categories_)) ++c;
-    if (c > first) ranges.push_back({first, c - 1});
+CharacterClass CharacterClass::with_case_variants() const {
+  static const std::map<char32_t, char32_t> next = find_case_rings();
+  std::vector<CodeRange> all = ranges_;
+  for (const CodeRange range : ranges_) {
+    for (auto at = next.lower_bound(range.first); at != next.end() && at->first <= range.last;
+         ++at) {
+      for (char32_t c = at->second; c != at->first; c = next.at(c)) all.push_back({c, c});
+    }
   }
-  std::ranges::sort(ranges, {}, &CodeRange::first);
-  std::vector<CodeRange> merged;
-  for (const CodeRange range : ranges) {
-    if (merged.empty() || range.first > merged.back().last + 1) merged.push_back(range);
-    merged.back().last = std::max(merged.back().last, range.last);
-  }
-  return merged;
+  return CharacterClass(std::move(all));
 }
 
-std::string CharacterClass::to_re2_syntax(bool negated) const {
-  const bool has_unassigned = (categories_ & UC_CATEGORY_MASK_Cn) != 0;
-  if (!ranges_.empty()) {
-    return has_unassigned ? bracket(spelled_out(), 0, negated)
-                          : bracket(ranges_, categories_, negated);
-  }
-  // The flag i does not reach categories: \p{Lu} never matches a small letter.
-  return formatted("(?-i:{})", has_unassigned ? bracket({}, kAllCategories & ~categories_, !negated)
-                                              : bracket({}, categories_, negated));
+bool CharacterClass::contains(char32_t c) const {
+  const auto range = std::ranges::lower_bound(ranges_, c, {}, &CodeRange::last);
+  return range != ranges_.end() && range->first <= c;
 }
 
 }  // namespace coppice::xpath

@@ -1,11 +1,9 @@
-// The character classes of XPath's regular expressions, such as `[a-z-[aeiou]]` and `\p{Lu}`.
-// regex_syntax.cpp uses them to translate a pattern for RE2.
+// The character classes of XPath's regular expressions, such as `[a-z-[aeiou]]` and `\p{Lu}`, as
+// sets of code points. All that the regular expressions know of Unicode is here.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <span>
-#include <string>
 #include <string_view>
 #include <vector>
 
@@ -13,32 +11,33 @@
 
 namespace coppice::xpath {
 
-/// A set of code points in a regular expression. It has the subtraction and the Unicode blocks
-/// that XPath's patterns have and RE2's lack.
+inline constexpr char32_t kLastCodePoint = 0x10FFFF;
+
 class CharacterClass {
  public:
-  CharacterClass() = default;
-  explicit CharacterClass(std::span<const CodeRange> ranges);
+  /// The ranges may overlap, and come in any order.
+  explicit CharacterClass(std::vector<CodeRange> ranges = {});
 
-  /// The set of `\p{name}`: a general category such as `Lu`, or a block such as `IsArabic`.
-  static std::optional<CharacterClass> property(std::string_view name);
+  /// The set of `\p{name}`: a general category such as `Lu`, or a block such as `IsArabic`. Unless
+  /// `is_strict`, a category may also have one of its long names.
+  static std::optional<CharacterClass> property(std::string_view name, bool is_strict);
   /// The set of `\d`, `\s`, `\w`, `\i` or `\c`, or of their negations in upper case.
   static std::optional<CharacterClass> escape(char letter);
 
-  void add(CodeRange range) { ranges_.push_back(range); }
-  void add(const CharacterClass& other);
+  CharacterClass united(const CharacterClass& other) const;
   CharacterClass complement() const;
+  /// Adds every character that differs from a member only in case.
+  CharacterClass with_case_variants() const;
 
-  /// A pattern for one character that is in the set or, if `negated`, is not.
-  std::string to_re2_syntax(bool negated = false) const;
+  bool contains(char32_t c) const;
+  /// In ascending order, with a gap between any two.
+  std::span<const CodeRange> ranges() const { return ranges_; }
 
  private:
-  static CharacterClass of_categories(std::uint32_t categories);
-  /// The whole set as sorted, disjoint ranges. Takes milliseconds if it holds categories.
-  std::vector<CodeRange> spelled_out() const;
-
   std::vector<CodeRange> ranges_;
-  std::uint32_t categories_ = 0;  // libunistring's mask of general categories
 };
+
+/// The same for characters that differ only in case, by Unicode's simple case folding.
+char32_t case_folded(char32_t c);
 
 }  // namespace coppice::xpath

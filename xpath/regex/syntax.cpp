@@ -1,20 +1,29 @@
 #include "xpath/regex/syntax.hpp"
 
+#include <algorithm>
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
+#include <utility>
 
+#include "base/error.hpp"
 #include "base/format.hpp"
+#include "base/supervision.hpp"
 #include "xpath/characters.hpp"
-#include "xpath/regex/character_class.hpp"
 
 namespace coppice::xpath {
 namespace {
 
 constexpr int kMaxSubtractions = 16;
-/// A class such as `\c` grows more than a hundredfold in translation.
-constexpr std::size_t kMaxTranslatedBytes = std::size_t{16} << 20;
+constexpr std::size_t kMaxPatternTokens = std::size_t{4} << 20;
 
-std::string plain(char32_t c) { return formatted(R"(\x{{{:X}}})", std::uint32_t{c}); }
+Error bad_pattern(
+    std::string_view cause,
+    std::string_view hint =
+        "Put a backslash before a special character to match it, or pass the flag 'q'.") {
+  return {ErrorCode::bad_query, formatted("bad regular expression: {}", cause), std::string{hint}};
+}
 
 /// The flag x: whitespace counts only inside character classes.
 std::string without_spaces(std::string_view pattern) {
@@ -33,26 +42,36 @@ std::string without_spaces(std::string_view pattern) {
 
 class PatternReader {
  public:
-  PatternReader(std::string_view pattern, const RegexFlags& flags)
-      : rest_(pattern), flags_(flags) {}
+  PatternReader(std::string_view text, const RegexFlags& flags, RegexDialect dialect)
+      : rest_(text), pattern_{.flags = flags, .dialect = dialect} {}
 
-  std::string translate() {
-    std::string out = flags_.multi_line ? "(?m)" : "";
-    if (!flags_.quoted && rest_.find_first_of("*+?{") == 0) {
-      throw bad_pattern("it starts with a quantifier");
-    }
+  Pattern read() {
+    open_group(true);
     while (!rest_.empty()) {
-      out += flags_.quoted ? plain(take()) : read_element();
-      if (out.size() > kMaxTranslatedBytes) throw bad_pattern("it is too large", "Shorten it.");
+      checkpoint_after(1);
+      if (pattern_.flags.quoted) {
+        add_character(take());
+      } else {
+        read_element();
+      }
+      if (pattern_.tokens.size() > kMaxPatternTokens)
+        throw bad_pattern("it is too large", "Shorten it.");
     }
-    return out;
+    if (open_.size() > 1) throw bad_pattern("missing )");
+    close_group();
+    return std::move(pattern_);
   }
 
  private:
-  struct Bracket {
-    CharacterClass set;
-    bool negated = false;
+  using Kind = PatternToken::Kind;
+  static constexpr std::size_t kStillOpen = SIZE_MAX;
+
+  struct OpenGroup {
+    std::size_t open;
+    std::size_t alternative;  // the `open` or the `bar` that starts its latest alternative
   };
+
+  bool is_strict() const { return pattern_.dialect == RegexDialect::xquery; }
 
   bool accept(std::string_view text) {
     if (!rest_.starts_with(text)) return false;
@@ -68,45 +87,139 @@ class PatternReader {
     return c;
   }
 
-  std::string read_element() {
-    if (accept(".")) return flags_.dot_all ? "(?s:.)" : R"([^\n\r])";
-    if (accept("(?:")) return "(?:";
-    if (accept("(?")) {
+  void read_element() {
+    if (const std::optional<Quantifier> quantifier = read_quantifier())
+      return quantify(*quantifier);
+    const std::string_view start = rest_;
+    if (accept(".")) {
+      const CharacterClass line_ends({{'\n', '\n'}, {'\r', '\r'}});
+      add_set((pattern_.flags.dot_all ? CharacterClass() : line_ends).complement());
+    } else if (accept("(?:")) {
+      open_group(false);
+    } else if (accept("(?")) {
       throw bad_pattern("look-around, named groups and inline flags are not supported",
                         "Pass flags as the last argument; join conditions with 'and' and not().");
+    } else if (accept("(")) {
+      open_group(true);
+    } else if (accept("|")) {
+      end_alternative(Kind::bar);
+    } else if (open_.size() > 1 && accept(")")) {
+      close_group();
+    } else if (accept("^") || accept("$")) {
+      add_token({start.front() == '^' ? Kind::start_anchor : Kind::end_anchor});
+    } else if (accept("[")) {
+      add_set(read_bracket(0));
+    } else if (accept(")") || accept("]") || accept("}")) {
+      throw bad_pattern(formatted("'{}' closes nothing", start.front()));
+    } else if (start.size() > 1 && start[0] == '\\' && start[1] >= '1' && start[1] <= '9') {
+      read_back_reference();
+    } else if (std::optional<CharacterClass> set = read_class_escape()) {
+      add_set(*std::move(set));
+    } else {
+      add_character(read_character());
     }
-    if (accept("{")) return read_quantity();
-    if (accept("[")) {
-      const Bracket bracket = read_bracket(0);
-      return bracket.set.to_re2_syntax(bracket.negated);
-    }
-    if (const auto set = read_class_escape()) return set->to_re2_syntax();
-    if (rest_.front() == ']' || rest_.front() == '}') {
-      throw bad_pattern(formatted("'{}' closes nothing", rest_.front()));
-    }
-    constexpr std::string_view kSameInBoth = "()|*+?^$";
-    if (kSameInBoth.find(rest_.front()) != std::string_view::npos) {
-      return {static_cast<char>(take())};
-    }
-    return plain(read_character());
   }
 
-  /// Digits without leading zeros, with which RE2 would take a quantifier for plain text.
-  std::string read_count() {
-    std::string digits;
+  void add_token(const PatternToken& token) {
+    pattern_.tokens.push_back(token);
+    can_quantify_ = token.kind != Kind::open && token.kind != Kind::bar;
+  }
+
+  void add_set(CharacterClass set) {
+    std::u32string ends;
+    for (const CodeRange range : set.ranges()) ends.append({range.first, range.last});
+    const auto [entry, is_new] = set_indexes_.try_emplace(std::move(ends), pattern_.sets.size());
+    if (is_new) pattern_.sets.push_back(std::move(set));
+    add_token({Kind::set, entry->second});
+  }
+
+  /// The flag i reaches only characters and ranges that are written out.
+  CharacterClass written_out(std::vector<CodeRange> ranges) const {
+    const CharacterClass set(std::move(ranges));
+    return pattern_.flags.ignore_case ? set.with_case_variants() : set;
+  }
+  void add_character(char32_t c) { add_set(written_out({CodeRange{c, c}})); }
+
+  void open_group(bool captures) {
+    open_.push_back({pattern_.tokens.size(), pattern_.tokens.size()});
+    add_token({Kind::open, captures ? pattern_.last_inner_group.size() : PatternToken::kNoGroup});
+    if (captures) pattern_.last_inner_group.push_back(kStillOpen);
+  }
+
+  void end_alternative(Kind kind) {
+    const std::size_t end = pattern_.tokens.size();
+    pattern_.tokens[std::exchange(open_.back().alternative, end)].next = end;
+    add_token({kind});
+  }
+
+  void close_group() {
+    end_alternative(Kind::close);
+    const auto [open, close] = open_.back();
+    open_.pop_back();
+    std::vector<PatternToken>& tokens = pattern_.tokens;
+    for (std::size_t at = open; at != close; at = tokens[at].next) tokens[at].partner = close;
+    tokens[close].partner = open;
+    if (tokens[open].value == PatternToken::kNoGroup) return;
+    pattern_.last_inner_group[tokens[open].value] = pattern_.last_inner_group.size() - 1;
+  }
+
+  void quantify(const Quantifier& quantifier) {
+    if (!can_quantify_) throw bad_pattern("a quantifier follows nothing that it could repeat");
+    std::vector<PatternToken>& tokens = pattern_.tokens;
+    const PatternToken last = tokens.back();
+    if (last.kind != Kind::close && (last.kind != Kind::set || quantifier.is_lazy)) {
+      tokens.pop_back();
+      open_group(false);
+      add_token(last);
+      close_group();
+    }
+    (tokens.back().kind == Kind::close ? tokens[tokens.back().partner] : tokens.back()).quantifier =
+        quantifier;
+    can_quantify_ = false;
+  }
+
+  /// No text is as long as the largest count, so a larger one is read as that.
+  std::optional<std::uint32_t> read_count() {
+    if (rest_.empty() || !is_digit(rest_.front())) return std::nullopt;
+    std::uint64_t count = 0;
     while (!rest_.empty() && is_digit(rest_.front())) {
-      if (digits == "0") digits.clear();
-      digits += static_cast<char>(take());
+      count = std::min<std::uint64_t>(count * 10 + (take() - '0'), Quantifier::kUnbounded - 1);
     }
-    if (digits.size() > 4) throw bad_pattern("a count is too large", "The limit is 1000.");
-    return digits;
+    return static_cast<std::uint32_t>(count);
   }
 
-  std::string read_quantity() {
-    const std::string least = read_count();
-    const std::string most = accept(",") ? read_count() : least;
-    if (least.empty() || !accept("}")) throw bad_pattern("'{' must start {n}, {n,} or {n,m}");
-    return formatted("{{{},{}}}", least, most);
+  std::optional<Quantifier> read_quantifier() {
+    if (accept("*")) return Quantifier{0, Quantifier::kUnbounded, accept("?")};
+    if (accept("+")) return Quantifier{1, Quantifier::kUnbounded, accept("?")};
+    if (accept("?")) return Quantifier{0, 1, accept("?")};
+    if (!accept("{")) return std::nullopt;
+    const std::optional<std::uint32_t> least = read_count();
+    const std::uint32_t most =
+        accept(",") ? read_count().value_or(Quantifier::kUnbounded) : least.value_or(0);
+    if (!least || !accept("}")) throw bad_pattern("'{' must start {n}, {n,} or {n,m}");
+    if (*least > most)
+      throw bad_pattern("a count runs backwards", "In {n,m}, n must not exceed m.");
+    return Quantifier{*least, most, accept("?")};
+  }
+
+  void read_back_reference() {
+    if (!is_strict()) {
+      throw bad_pattern("XPath 1.0 has no back-references, since its matching takes linear time",
+                        "XQuery has them: pass --lang xquery.");
+    }
+    accept("\\");
+    const std::size_t groups = pattern_.last_inner_group.size();
+    std::size_t group = take() - '0';
+    // Digits belong to the group's number for as long as such a group has been opened.
+    while (!rest_.empty() && is_digit(rest_.front()) &&
+           group * 10 + static_cast<std::size_t>(rest_.front() - '0') < groups) {
+      group = group * 10 + (take() - '0');
+    }
+    if (group >= groups || pattern_.last_inner_group[group] == kStillOpen) {
+      throw bad_pattern(formatted("'\\{}' does not follow the end of group {}", group, group),
+                        "Groups are numbered by their '(', from 1.");
+    }
+    add_token({Kind::back_reference, group});
   }
 
   /// One character, plain or escaped.
@@ -117,15 +230,14 @@ class PatternReader {
     if (accept("t")) return '\t';
     const std::string_view start = rest_;
     const char32_t c = take();
-    if (c >= '1' && c <= '9') {
-      throw bad_pattern("back-references are not supported, since matching takes linear time",
-                        "Extract the parts with replace() and compare them.");
-    }
-    const bool alphanumeric = c == '0' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-    if (alphanumeric || c >= 0x80) {
+    const std::string_view written = start.substr(0, start.size() - rest_.size());
+    if ((c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c >= 0x80) {
       throw bad_pattern(
-          formatted("'\\{}' is not an escape", start.substr(0, start.size() - rest_.size())),
+          formatted("'\\{}' is not an escape", written),
           R"(XPath has \n \r \t \d \s \w \i \c \p{...}, and capitals to negate the classes.)");
+    }
+    if (is_strict() && written.find_first_of(R"(\|.?*+(){}-[]^$)") == std::string_view::npos) {
+      throw bad_pattern(formatted("'\\{}' is not an escape", written), "Leave out the backslash.");
     }
     return c;
   }
@@ -142,7 +254,7 @@ class PatternReader {
     rest_.remove_prefix(2);
     std::optional<CharacterClass> set;
     if (const std::size_t end = rest_.find('}'); end != std::string_view::npos && accept("{")) {
-      set = CharacterClass::property(rest_.substr(0, end - 1));
+      set = CharacterClass::property(rest_.substr(0, end - 1), is_strict());
       rest_.remove_prefix(end);
     }
     if (!set) {
@@ -153,40 +265,41 @@ class PatternReader {
   }
 
   /// What follows a '[', through its ']'.
-  Bracket read_bracket(int depth) {
+  CharacterClass read_bracket(int depth) {
     if (depth > kMaxSubtractions) throw bad_pattern("classes nest too deeply", "Simplify them.");
-    Bracket bracket{.negated = accept("^")};
+    const bool negated = accept("^");
+    CharacterClass set;
+    std::vector<CodeRange> ranges;
     do {
-      read_bracket_item(bracket.set);
+      if (rest_.starts_with('[') || rest_.starts_with(']')) {
+        throw bad_pattern("a character class is empty or holds a bare '['");
+      }
+      if (const std::optional<CharacterClass> escaped = read_class_escape()) {
+        set = set.united(*escaped);
+      } else {
+        ranges.push_back(read_range());
+      }
     } while (!rest_.starts_with(']') && !rest_.starts_with("-["));
-    if (accept("-[")) {
-      // RE2 has no subtraction, so A minus B is written as the complement of (not A, or B).
-      const Bracket removed = read_bracket(depth + 1);
-      CharacterClass outside = bracket.negated ? bracket.set : bracket.set.complement();
-      outside.add(removed.negated ? removed.set.complement() : removed.set);
-      bracket = {.set = outside.complement()};
-    }
+    set = set.united(written_out(std::move(ranges)));
+    if (negated) set = set.complement();
+    if (accept("-[")) set = set.complement().united(read_bracket(depth + 1)).complement();
     if (!accept("]")) throw bad_pattern("a subtraction must end its character class");
-    return bracket;
+    return set;
   }
 
-  void read_bracket_item(CharacterClass& set) {
-    if (rest_.starts_with('[') || rest_.starts_with(']')) {
-      throw bad_pattern("a character class is empty or holds a bare '['");
-    }
-    if (const auto escaped = read_class_escape()) {
-      set.add(*escaped);
-      return;
-    }
+  CodeRange read_range() {
     const char32_t first = read_character();
     const bool is_range = !rest_.starts_with("-[") && !rest_.starts_with("-]") && accept("-");
     const char32_t last = is_range ? read_character() : first;
     if (last < first) throw bad_pattern("a range runs backwards", "Swap its ends.");
-    set.add({first, last});
+    return {first, last};
   }
 
   std::string_view rest_;
-  RegexFlags flags_;
+  Pattern pattern_;
+  std::vector<OpenGroup> open_;
+  std::map<std::u32string, std::size_t> set_indexes_;  // by the ends of a set's ranges
+  bool can_quantify_ = false;
 };
 
 }  // namespace
@@ -208,13 +321,9 @@ RegexFlags parse_regex_flags(std::string_view flags) {
   return parsed;
 }
 
-std::string to_re2_syntax(std::string_view pattern, const RegexFlags& flags) {
-  if (!flags.ignore_space || flags.quoted) return PatternReader(pattern, flags).translate();
-  return PatternReader(without_spaces(pattern), flags).translate();
-}
-
-Error bad_pattern(std::string_view cause, std::string_view hint) {
-  return {ErrorCode::bad_query, formatted("bad regular expression: {}", cause), std::string(hint)};
+Pattern parse_pattern(std::string_view text, const RegexFlags& flags, RegexDialect dialect) {
+  if (!flags.ignore_space || flags.quoted) return PatternReader(text, flags, dialect).read();
+  return PatternReader(without_spaces(text), flags, dialect).read();
 }
 
 }  // namespace coppice::xpath

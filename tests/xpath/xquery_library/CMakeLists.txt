@@ -1,0 +1,1 @@
+coppice_test(xquery_containers_test coppice_xquery_containers)
