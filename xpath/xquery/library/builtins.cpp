@@ -1,13 +1,21 @@
 #include "xpath/xquery/library/builtins.hpp"
 
 #include <algorithm>
-#include <initializer_list>
+#include <array>
 #include <vector>
 
 #include "xpath/xquery/library/families.hpp"
 
 namespace coppice::xquery {
 namespace {
+
+constexpr std::array kFamilies{
+    aggregate_builtins,    array_builtins,      diagnostic_builtins, formatting_builtins,
+    higher_order_builtins, identifier_builtins, json_builtins,       map_builtins,
+    math_builtins,         name_builtins,       node_builtins,       numeric_builtins,
+    random_builtins,       regex_builtins,      sequence_builtins,   serialization_builtins,
+    string_builtins,       temporal_builtins,   uri_builtins,
+};
 
 std::string_view name_in_signature(const Builtin& entry) {
   return entry.signature.substr(0, entry.signature.find('('));
@@ -16,7 +24,7 @@ std::string_view name_in_signature(const Builtin& entry) {
 /// Sorted by name, so that a function is found without an index.
 std::vector<Builtin> joined_families() {
   std::vector<Builtin> all;
-  for (const auto family : std::initializer_list<std::span<const Builtin> (*)()>{FAMILIES}) {
+  for (const auto family : kFamilies) {
     const std::span<const Builtin> entries = family();
     all.insert(all.end(), entries.begin(), entries.end());
   }

@@ -35,7 +35,7 @@ bool boolean_in_json(std::string_view text) {
 
 /// Appends a string in quotes, and returns its characters. With `is_escaped`, a backslash in `text`
 /// starts an escape, which is kept as it is.
-std::u32string append_json_string(std::string_view text, bool is_escaped, std::string& out) {
+std::u32string append_marked_string(std::string_view text, bool is_escaped, std::string& out) {
   std::u32string characters;
   out += '"';
   for (std::size_t at = 0; at < text.size();) {
@@ -114,7 +114,9 @@ class JsonFromXml final : public NodeSink {
     switch (kind) {
       case JsonEvent::map: json_ += '}'; break;
       case JsonEvent::array: json_ += ']'; break;
-      case JsonEvent::string: append_json_string(content_, tag_.has_escaped_content, json_); break;
+      case JsonEvent::string:
+        append_marked_string(content_, tag_.has_escaped_content, json_);
+        break;
       case JsonEvent::number: write_number(); break;
       case JsonEvent::boolean: json_ += boolean_in_json(content_) ? "true" : "false"; break;
       default: json_ += "null";
@@ -158,7 +160,7 @@ class JsonFromXml final : public NodeSink {
 
   void write_key(Element& map) {
     if (!tag_.key) fail_representation("an element in a map has no attribute 'key'");
-    if (!map.keys.insert(append_json_string(*tag_.key, tag_.has_escaped_key, json_)).second) {
+    if (!map.keys.insert(append_marked_string(*tag_.key, tag_.has_escaped_key, json_)).second) {
       fail_representation(formatted("a map has the key {} twice", quoted_excerpt(*tag_.key)));
     }
     json_ += indents_ ? ": " : ":";
