@@ -65,7 +65,7 @@ Traversal Compiler::ranked_traversal(const PathStep& path_step, OpId from, std::
   used = path_step.positional;
 
   const std::optional<Ranks> ranks = ranks_of(positional[0]);
-  if (!ranks || (!goes_sideways(axis) && axis != Axis::descendant)) {
+  if (!ranks || (!goes_sideways(axis) && !goes_up(axis) && axis != Axis::descendant)) {
     return narrowed(builder_->hop(from, axis, targets), positional, axis);
   }
   const Traversal picked = builder_->nth(from, axis, targets, *ranks);

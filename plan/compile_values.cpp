@@ -40,7 +40,7 @@ OpId Compiler::scalar(const Expr& expr, Context context) {
   switch (expr.kind) {
     case Kind::binary: return binary(expr, context);
     case Kind::call: return call(expr, context);
-    case Kind::negate: return builder_->add(op::Negate{value(expr.operands[0], context)});
+    case Kind::negate: return builder_->compute(op::Negate{value(expr.operands[0], context)});
     default: return builder_->add(op::Constant{expr.type, expr.number, expr.literal});
   }
 }
@@ -87,7 +87,7 @@ OpId Compiler::binary(const Expr& expr, Context context) {
     return value(operand, context, is_comparison(expr) ? Take::distinct : Take::first);
   };
   const std::vector<Expr>& operands = expr.operands;
-  return builder_->add(
+  return builder_->compute(
       op::Binary{side(operands[0], operands[1]), side(operands[1], operands[0]), expr.op});
 }
 
@@ -124,18 +124,20 @@ OpId Compiler::call(const Expr& expr, Context context) {
   return apply(expr.function, std::move(inputs));
 }
 
-/// `lang` gets the xml:lang values of the context's ancestors, in document order, as its second
-/// argument. Roots have none.
+/// `lang` gets the nearest xml:lang as its second argument, in a list that is empty if there is
+/// none. Roots have none.
 OpId Compiler::language(const Expr& wanted, Context context) {
   if (context.scope != Scope::node) return apply(Function::false_, {});
-  const auto hop = [&](OpId from, const Step& step) {
-    return builder_->hop(from, step.axis, builder_->candidates(from, step));
-  };
-  const Traversal above = hop(context.nodes, {.axis = Axis::ancestor_or_self});
-  const Traversal declared = hop(above.to, {Axis::child,
-                                            storage::NodeKind::attribute,
-                                            {xpath::NodeTest::Kind::written_name, "xml", "lang"}});
-  const OpId languages = builder_->read({.take = Take::all}, builder_->chain(above, declared));
+  const OpId above = builder_->candidates(context.nodes, {.axis = Axis::ancestor_or_self});
+  const OpId declared =
+      builder_->candidates(above, {Axis::child,
+                                   storage::NodeKind::attribute,
+                                   {xpath::NodeTest::Kind::written_name, "xml", "lang"}});
+  const OpId declaring = builder_->preimage(builder_->hop(above, Axis::child, declared), declared);
+  const Traversal nearest = builder_->nth(context.nodes, Axis::ancestor_or_self, declaring, {1, 1});
+  const OpId languages =
+      builder_->read({.take = Take::all},
+                     builder_->chain(nearest, builder_->hop(declaring, Axis::child, declared)));
   return apply(Function::lang, {value(wanted, context), languages});
 }
 
@@ -146,13 +148,13 @@ OpId Compiler::read(const Expr& expr, const Reading& reading, Context context) {
     case Scope::document:
       return builder_->read(reading, builder_->document(roots, nodes(expr, context.scope)));
     default:
-      if (!is_fixed(expr)) return builder_->read(reading, traversal(expr, context.nodes));
+      if (!is_fixed(expr)) return builder_->read_for_each(reading, traversal(expr, context.nodes));
       return once(read(expr, reading, {Scope::document, roots}), Scope::document);
   }
 }
 
 OpId Compiler::apply(Function function, std::vector<OpId> arguments) {
-  return builder_->add(op::Call{std::move(arguments), function});
+  return builder_->compute(op::Call{std::move(arguments), function});
 }
 
 OpId Compiler::once(OpId value, Scope scope) { return builder_->add(op::Once{value, scope}); }

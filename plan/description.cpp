@@ -15,6 +15,7 @@ std::string_view word(const std::array<const char*, Size>& words, Enum value) {
 
 constexpr std::array kScopes = {"node", "parent", "document", "corpus"};
 constexpr std::array kProperties = {"name", "local name", "namespace URI", "value", "copy", "copy"};
+constexpr std::array kTotals = {"count", "first", "sum", "avg", "min", "max"};
 constexpr std::array kTakes = {"first", "every", "every distinct", "as numbers, every",
                                "the extremes of every"};
 
@@ -89,6 +90,17 @@ struct Describer {
   Text operator()(const op::ReadCorpus& it) { return what_is_read(it.reading) + " in the corpus"; }
   Text operator()(const op::Once& it) {
     return formatted("once for each {}", word(kScopes, it.scope));
+  }
+  Text operator()(const op::PerPivot&) { return "once for each pivot"; }
+  Text operator()(const op::PivotJoin& it) {
+    return formatted("join {} by pivot", xpath::to_string(it.comparison));
+  }
+  Text operator()(const op::AxisJoin& it) {
+    return formatted("join {} on {}", xpath::to_string(it.comparison),
+                     xpath::to_string(it.path.axis));
+  }
+  Text operator()(const op::AxisTotal& it) {
+    return formatted("{} by index on {}", word(kTotals, it.total), xpath::to_string(it.path.axis));
   }
 };
 

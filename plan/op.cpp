@@ -66,6 +66,11 @@ void Op::rename_inputs(const ByOp<OpId>& renamed) {
   std::visit([&](auto& kind) { for_each_input(kind, [&](OpId& id) { id = renamed[id]; }); }, kind_);
 }
 
+void Op::replace_input(OpId input, OpId replacement) {
+  const auto replace = [&](OpId& id) { id = id == input ? replacement : id; };
+  std::visit([&](auto& kind) { for_each_input(kind, replace); }, kind_);
+}
+
 OpId Op::shared_set() const {
   COPPICE_ASSERT(shares());
   if (const auto* join = get_if<op::SemiJoin>()) return join->other;

@@ -1,5 +1,5 @@
-// One operator of a plan, of any kind. Each kind is a struct of set_ops.hpp, traversal_ops.hpp or
-// value_ops.hpp, and code that treats the kinds differently visits this variant.
+// One operator of a plan, of any kind. Each kind is a struct of one of the headers *_ops.hpp,
+// and code that treats the kinds differently visits this variant.
 #pragma once
 
 // Such a struct lists all its members in `fields`, for sending, and those that name other operators
@@ -10,6 +10,7 @@
 #include <variant>
 #include <vector>
 
+#include "plan/reuse_ops.hpp"
 #include "plan/set_ops.hpp"
 #include "plan/traversal_ops.hpp"
 #include "plan/value_ops.hpp"
@@ -30,7 +31,8 @@ concept TraversalOp = OneOf<T, op::Identity, op::Hop, op::Nth, op::Select, op::C
 
 template <typename T>
 concept ValueOp = OneOf<T, op::Constant, op::Position, op::Last, op::Binary, op::Negate, op::Call,
-                        op::Member, op::Read, op::ReadCorpus, op::Once>;
+                        op::Member, op::Read, op::ReadCorpus, op::Once, op::PerPivot, op::PivotJoin,
+                        op::AxisJoin, op::AxisTotal>;
 
 class Op {
  public:
@@ -76,6 +78,7 @@ class Op {
   std::vector<OpId> inputs() const;
   /// Replaces each input `id` by `renamed[id]`.
   void rename_inputs(const ByOp<OpId>& renamed);
+  void replace_input(OpId input, OpId replacement);
   /// For an operator that shares: the set that a task must have nodes of, to have anything to tell.
   OpId shared_set() const;
 
@@ -87,7 +90,8 @@ class Op {
                op::Image, op::Preimage, op::Twig, op::Each, op::Boundary, op::Identity, op::Hop,
                op::Nth, op::Select, op::Chain, op::Either, op::IdLookup, op::SameDocument,
                op::Constant, op::Position, op::Last, op::Binary, op::Negate, op::Call, op::Member,
-               op::Read, op::ReadCorpus, op::Once>
+               op::Read, op::ReadCorpus, op::Once, op::PerPivot, op::PivotJoin, op::AxisJoin,
+               op::AxisTotal>
       kind_;
 };
 

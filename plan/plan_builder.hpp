@@ -2,6 +2,8 @@
 // are cut into slices. README.md lists what slices must share for each kind of operator.
 #pragma once
 
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "plan/outline.hpp"
@@ -70,6 +72,12 @@ class PlanBuilder {
   /// Likewise, for a set across the whole corpus.
   OpId read_corpus(const Reading& reading, OpId set);
 
+  // Values for a column of contexts, which share work where they can: reuse_builder.cpp.
+  /// Like `read`, for contexts that may reach the same nodes.
+  OpId read_for_each(const Reading& reading, const Traversal& traversal);
+  /// Adds a `Call`, a `Binary` or a `Negate`.
+  OpId compute(Op computed);
+
  private:
   /// What is known of an operator's result.
   struct Known {
@@ -78,6 +86,13 @@ class PlanBuilder {
     bool partial = false;
     OpId settled = kNoOp;
     Traversal traversal;
+    bool is_constant = false;  // of a computed value: no context of a document changes it
+  };
+  /// The operators of a traversal that follow one another.
+  struct Parts {
+    std::vector<OpId> start;  // each reaches at most one node
+    std::vector<OpId> rest;
+    bool converges = false;  // whether `start` may lead many contexts to one node
   };
 
   OpId add_set(Op added, Outline::Region region, bool partial = false);
@@ -87,6 +102,25 @@ class PlanBuilder {
   OpId pick_semi_join(const Traversal& nth, OpId reached);
   bool positions_cross_cuts(OpId set, Scope scope) const;
   bool stays_in_slice(OpId from, Axis axis, OpId targets) const;
+
+  Parts parts_of(OpId traversal) const;
+  OpId chain_of(std::span<const OpId> parts);
+  /// Traversals to the one or two nodes that settle what `traversal` reaches; or none.
+  std::vector<OpId> pivots_of(OpId traversal);
+  /// Whether the reading takes constant time for each context, as that of `../@id` does.
+  bool is_brief(const Reading& reading, const Traversal& traversal) const;
+  /// The traversal of a value that reads one, if an index of its targets could serve.
+  std::optional<SplitTraversal> split_of(OpId value);
+  OpId per_pivot(OpId value, std::span<const OpId> pivots);
+  /// The value inside a `PerPivot`, or any other value itself.
+  OpId without_pivots(OpId value) const;
+  /// Adds the operator, or a join or a total that stands for it.
+  OpId with_index(const Op& computed);
+  bool may_be_long(OpId value) const;
+  bool is_list_read(OpId value) const;
+  bool is_list(OpId value) const;
+  std::size_t pivot_distance(OpId value) const;
+
   bool has_cuts() const { return may_be_cut(roots_); }
   const Op& at(OpId id) const { return plan_->ops[id]; }
 

@@ -119,10 +119,7 @@ std::optional<Ranks> ranks_of(const Expr& predicate) {
   return std::nullopt;
 }
 
-bool is_comparison(const Expr& expr) {
-  return expr.kind == Kind::binary && expr.op >= Operator::equal &&
-         expr.op <= Operator::greater_or_equal;
-}
+bool is_comparison(const Expr& expr) { return expr.kind == Kind::binary && is_comparison(expr.op); }
 
 Operator mirrored(Operator op) {
   switch (op) {

@@ -39,6 +39,9 @@ bool is_positional(const Expr& predicate);
 /// The positions that a predicate keeps, if they are a constant range.
 std::optional<Ranks> ranks_of(const Expr& predicate);
 
+constexpr bool is_comparison(xpath::Operator op) {
+  return op >= xpath::Operator::equal && op <= xpath::Operator::greater_or_equal;
+}
 bool is_comparison(const Expr& expr);
 /// The operator that gives the same result with its operands swapped.
 xpath::Operator mirrored(xpath::Operator op);

@@ -75,7 +75,8 @@ OpId PlanBuilder::boundary(const Traversal& nth, OpId marked) {
 }
 
 OpId PlanBuilder::image(const Traversal& traversal) {
-  if (const auto* nth = at(traversal.op).get_if<op::Nth>()) {
+  const auto* nth = at(traversal.op).get_if<op::Nth>();
+  if (nth != nullptr && !goes_up(nth->axis)) {
     op::Pick pick{traversal.from, traversal.to, kNoOp, nth->axis, nth->ranks, !traversal.complete};
     if (pick.shares) pick.boundary = boundary(traversal, kNoOp);
     return add_set(pick, known_[traversal.to].region);
@@ -90,7 +91,8 @@ OpId PlanBuilder::preimage(const Traversal& traversal, OpId reached) {
   const auto part = [&](OpId id) { return known_[id].traversal; };
 
   if (followed.is<op::Identity>()) return reached;
-  if (followed.is<op::Nth>()) return pick_semi_join(traversal, reached);
+  const auto* nth = followed.get_if<op::Nth>();
+  if (nth != nullptr && !goes_up(nth->axis)) return pick_semi_join(traversal, reached);
   if (const auto* hop = followed.get_if<op::Hop>())
     return having(traversal.from, hop->axis, reached);
   if (const auto* chain = followed.get_if<op::Chain>()) {
@@ -110,6 +112,15 @@ OpId PlanBuilder::preimage(const Traversal& traversal, OpId reached) {
     return having(traversal.from, Axis::ancestor_or_self, documents);
   }
   require(traversal.complete);
+  if (followed.is<op::Select>()) {
+    // Contexts with the same pivot select the same nodes, as in `(../a)[last()]`.
+    if (const std::vector<OpId> pivots = pivots_of(traversal.op); !pivots.empty()) {
+      const OpId count =
+          read({.counts = true}, chain(traversal, hop(traversal.to, Axis::self, reached)));
+      const OpId holds = add(op::Call{{count}, xpath::Function::boolean});
+      return filter(traversal.from, Scope::node, per_pivot(holds, pivots));
+    }
+  }
   const op::Preimage preimage{traversal.from, traversal.op, settled(reached)};
   return add_set(preimage, known_[traversal.from].region);
 }

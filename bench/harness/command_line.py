@@ -21,6 +21,7 @@ from .filter_sections import FILTER_SECTIONS
 from .filter_workload import is_xmark
 from .flwr_sections import filter_flwr
 from .guarantee_sections import budget, cancellation
+from .idiom_sections import idioms
 from .limit_sections import refusals, shapes
 from .processes import Failure
 from .parser_sections import PARSER_SECTIONS
@@ -39,11 +40,11 @@ _ON_CITATIONS = (*CITATION_SECTIONS, export, export_formats)
 _RELEASE_SECTIONS = release_queries, release_output
 # These take minutes or need more peers, and read no source, so they run only if named.
 _NAMED_SECTIONS = many_documents, small_loads, build_time, crowd, soak, export_flat
-_SOURCELESS_SECTIONS = (refusals, shapes, cancellation, *_NAMED_SECTIONS)
+_SOURCELESS_SECTIONS = (refusals, shapes, idioms, cancellation, *_NAMED_SECTIONS)
 _SECTIONS = {section.__name__: section for section in (
     load, idle, queries, commands, warm_command, cold_command, output,
     parallel, memory, scaling, speedup, spread,
-    refusals, shapes, cancellation, budget, *_XMARK_SECTIONS,
+    refusals, shapes, idioms, cancellation, budget, *_XMARK_SECTIONS,
     *_ON_CITATIONS, *_RELEASE_SECTIONS, *_NAMED_SECTIONS)}
 
 

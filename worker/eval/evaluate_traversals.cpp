@@ -2,6 +2,7 @@
 #include "base/overloaded.hpp"
 #include "base/supervision.hpp"
 #include "worker/eval/evaluator.hpp"
+#include "worker/steps/ancestor_index.hpp"
 #include "xpath/strings.hpp"
 
 namespace coppice::worker {
@@ -26,7 +27,9 @@ NodeLists Evaluator::advance(plan::OpId id, const NodeLists& from, const Frame* 
         return plan::goes_sideways(it.axis) ? sideways(id, from)
                                             : hop(from, it.axis, set(it.targets));
       },
-      [&](const op::Nth&) { return sideways(id, from); },
+      [&](const op::Nth& it) {
+        return plan::goes_up(it.axis) ? upwards(id, from) : sideways(id, from);
+      },
       [&](const op::SameDocument& it) { return in_document(it, from); },
       [&](const op::Select& it) { return select(it, *origin); },
       [&](const op::IdLookup& it) { return lookup(it, *origin); },
@@ -108,6 +111,18 @@ NodeLists Evaluator::sideways(plan::OpId id, const NodeLists& from) {
     for (const NodeId context : contexts) {
       targets.visit(context, [&](const Picker::Entry& target) { to.nodes.push_back(target.node); });
     }
+    to.end_unsorted_row();
+  }
+  return to;
+}
+
+NodeLists Evaluator::upwards(plan::OpId id, const NodeLists& from) {
+  const auto& op = at(id).as<plan::op::Nth>();
+  NodeLists to{.domain = &set(op.targets)};
+  std::shared_ptr<AncestorIndex>& index = memos_[id].ancestors;
+  if (!index) index = std::make_shared<AncestorIndex>(*to.domain, plan::includes_self(op.axis));
+  for (std::size_t row = 0; row < from.rows(); ++row) {
+    for (const NodeId context : from.row(row)) index->append(context, op.ranks, to.nodes);
     to.end_unsorted_row();
   }
   return to;

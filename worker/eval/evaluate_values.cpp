@@ -84,6 +84,10 @@ ValuesPtr Evaluator::value(plan::OpId id, const Frame& frame) {
         return values;
       },
       [&](const op::Once&) { return once(id, frame); },
+      [&](const op::PerPivot&) { return per_pivot(id, frame); },
+      [&](const op::PivotJoin& it) { return pivot_join(it, frame); },
+      [&](const op::AxisJoin&) { return axis_join(id, frame); },
+      [&](const op::AxisTotal&) { return axis_total(id, frame); },
       [](const auto&) -> ValuesPtr {
         throw Error(ErrorCode::internal, "an operator that gives no value was used as one");
       }});
@@ -104,7 +108,6 @@ ValuesPtr Evaluator::member(const plan::op::Member& op, const Frame& frame) {
 }
 
 ValuesPtr Evaluator::read(const plan::op::Read& op, const Fact* fact, const Frame& frame) {
-  if (ValuesPtr values = read_sideways(op, frame)) return values;
   const auto values = make_column(shape_of(op.reading));
   const NodeLists lists = follow(op.traversal, frame);
   AtomReader reader(op.reading, *slice_, lists.domain);
@@ -113,26 +116,6 @@ ValuesPtr Evaluator::read(const plan::op::Read& op, const Fact* fact, const Fram
       read_fact(op.reading, fact->about(slice_->place(frame.nodes[row])), *values);
     } else {
       reader.read(lists.row(row), *values);
-    }
-  }
-  return values;
-}
-
-/// The count or the first of one sideways step needs no list. Null for any other reading.
-ValuesPtr Evaluator::read_sideways(const plan::op::Read& op, const Frame& frame) {
-  const auto* step = at(op.traversal).get_if<plan::op::Hop>();
-  if (step == nullptr || !plan::goes_sideways(step->axis) || op.reading.take != plan::Take::first) {
-    return nullptr;
-  }
-  const auto values = make_column(shape_of(op.reading));
-  Picker& targets = picker(op.traversal);
-  AtomReader reader(op.reading, *slice_, &set(step->targets));
-  for (const NodeId context : frame.nodes) {
-    if (op.reading.counts) {
-      values->numbers.push_back(static_cast<double>(targets.count(context)));
-    } else {
-      const NodeId first = targets.first(context);
-      reader.read({&first, first == kNone ? 0U : 1U}, *values);
     }
   }
   return values;

@@ -3,13 +3,14 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <vector>
 
-#include <map>
 #include "worker/eval/facts.hpp"
 #include "worker/eval/picker.hpp"
+#include "worker/eval/pivot_cache.hpp"
 #include "worker/eval/query_state.hpp"
 #include "worker/eval/set_bounds.hpp"
 #include "worker/shipping/twig_joiner.hpp"
@@ -17,6 +18,9 @@
 #include "worker/steps/id_index.hpp"
 
 namespace coppice::worker {
+
+class AncestorIndex;
+class AxisSearch;
 
 /// What an operator really did, for `explain --analyze`.
 struct Measure {
@@ -42,8 +46,8 @@ struct Frame {
 };
 
 /// Runs a plan's operators on one tree, each at most once and only when asked. Its parts are split
-/// by what they give: evaluate_sets.cpp, evaluate_traversals.cpp, evaluate_values.cpp and
-/// evaluate_shares.cpp. It serves one thread.
+/// by what they give: evaluate_sets.cpp, evaluate_traversals.cpp, evaluate_values.cpp,
+/// evaluate_reuse.cpp and evaluate_shares.cpp. It serves one thread.
 class Evaluator {
  public:
   /// `ordinals` names the tree's documents to take, or is empty for all. With `measures`, which has
@@ -79,6 +83,9 @@ class Evaluator {
   struct Memo {
     std::optional<NodeSet> set;
     std::unique_ptr<Picker> picker;
+    std::shared_ptr<AncestorIndex> ancestors;
+    std::shared_ptr<PivotCache> by_pivot;
+    std::shared_ptr<AxisSearch> search;
     ValuesPtr constant;
     NodeId constant_root = kNone;
   };
@@ -121,6 +128,7 @@ class Evaluator {
   NodeLists either(const plan::op::Either& op, const NodeLists& from, const Frame* origin);
   NodeLists node_by_node(plan::OpId id, const NodeLists& from);
   NodeLists sideways(plan::OpId id, const NodeLists& from);
+  NodeLists upwards(plan::OpId id, const NodeLists& from);
   NodeLists select(const plan::op::Select& op, const Frame& frame);
   NodeLists lookup(const plan::op::IdLookup& op, const Frame& frame);
   NodeLists in_document(const plan::op::SameDocument& op, const NodeLists& from);
@@ -131,8 +139,20 @@ class Evaluator {
   ValuesPtr call(const plan::op::Call& op, const Frame& frame);
   ValuesPtr member(const plan::op::Member& op, const Frame& frame);
   ValuesPtr read(const plan::op::Read& op, const Fact* fact, const Frame& frame);
-  ValuesPtr read_sideways(const plan::op::Read& op, const Frame& frame);
   ValuesPtr once(plan::OpId id, const Frame& frame);
+
+  // Values that share work between contexts: evaluate_reuse.cpp.
+  PivotCache::Rows rows_by_pivot(plan::OpId id, const Frame& frame);
+  ValuesPtr per_pivot(plan::OpId id, const Frame& frame);
+  ValuesPtr pivot_join(const plan::op::PivotJoin& op, const Frame& frame);
+  ValuesPtr axis_join(plan::OpId id, const Frame& frame);
+  ValuesPtr axis_total(plan::OpId id, const Frame& frame);
+  AxisSearch& search_of(plan::OpId id, const plan::SplitTraversal& path);
+  NodeLists starts_of(const plan::SplitTraversal& path, const Frame& frame);
+  /// The nodes that each target leads to, in the search's order; nothing if they are too many.
+  std::optional<NodeLists> beyond_targets(const plan::SplitTraversal& path,
+                                          const AxisSearch& search);
+  ValuesPtr by_listing(plan::OpId direct, AxisSearch& search, const Frame& frame);
 
   // What is told to the other tasks: evaluate_shares.cpp.
   FactRows share_members(const NodeSet& members);

@@ -45,15 +45,6 @@ std::vector<Picker::Entry> Picker::entries(const Slice& slice, Axis axis, NodeSp
   return all;
 }
 
-NodeId Picker::first(NodeId context) {
-  NodeId found = kNone;
-  if (answers_for(context)) {
-    index_.visit(entry(*slice_, axis_, context), {1, 1, plan::is_reverse(axis_)},
-                 [&](const Entry& target) { found = target.node; });
-  }
-  return found;
-}
-
 bool Picker::answers_for(NodeId context) const {
   const storage::NodeTable& table = slice_->tree().nodes();
   if (plan::among_siblings(axis_) &&

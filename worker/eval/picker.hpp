@@ -28,12 +28,6 @@ class Picker {
   void visit(NodeId context, Visit visit_target) {
     if (answers_for(context)) index_.visit(entry(*slice_, axis_, context), ranks_, visit_target);
   }
-  /// All the targets on the axis, whatever the ranks. Not for use with a boundary.
-  std::size_t count(NodeId context) {
-    return answers_for(context) ? index_.count(entry(*slice_, axis_, context)) : 0;
-  }
-  /// Likewise, the first in document order, or `kNone`.
-  NodeId first(NodeId context);
 
   static FactRows share_boundary(const Slice& slice, Axis axis, const plan::Ranks& ranks,
                                  const NodeSet& targets, const NodeSet* marked);

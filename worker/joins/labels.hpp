@@ -5,7 +5,7 @@
 #include <tuple>
 #include <vector>
 
-#include "storage/segment/columns.hpp"
+#include "storage/segment/stream.hpp"
 
 namespace coppice::worker {
 

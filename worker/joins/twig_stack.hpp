@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "plan/twig_node.hpp"
-#include "storage/segment/columns.hpp"
+#include "storage/segment/stream.hpp"
 #include "worker/vocabulary.hpp"
 
 namespace coppice::worker {

@@ -12,7 +12,7 @@
 
 namespace coppice::worker {
 
-/// Counts and ranks the targets on a sideways or descendant axis of any context, by arithmetic on
+/// Ranks the targets on a sideways or descendant axis of any context, by arithmetic on
 /// their labels. Listing them for each context would be quadratic.
 class AxisIndex {
  public:
@@ -25,8 +25,6 @@ class AxisIndex {
   };
 
   AxisIndex(Axis axis, std::vector<Entry> targets);
-
-  std::size_t count(const Entry& context) { return locate(context); }
 
   /// Visits the targets at `ranks` along the axis, in document order.
   template <typename Visit>

@@ -24,13 +24,18 @@ class Descent {
         targets_(&targets),
         reader_(targets.tree(), &targets),
         column_(targets.nodes()),
-        may_scan_(targets.tree().path_columns() != nullptr ? targets.tree().size() : 0) {}
+        may_scan_(targets.tree().path_columns() != nullptr ? targets.tree().size() : 0),
+        only_attributes_(axis == Axis::child &&
+                         std::ranges::all_of(targets.classes(), [&](storage::ClassId id) {
+                           return is_attached(targets.tree().summary().classes[id].kind);
+                         })) {}
 
   void from(NodeId context, NodeId right, Nodes& out) {
     if (context < previous_) at_ = 0;
     previous_ = context;
     at_ = storage::seek(column_, at_, context + 1);
     const NodeSpan inside = column_.subspan(at_, storage::seek(column_, at_, right + 1) - at_);
+    if (only_attributes_) return attributes(context, inside, out);
     checkpoint_after(inside.size() + 1);
     if (axis_ != Axis::child) {
       for (const NodeId node : inside) {
@@ -50,6 +55,15 @@ class Descent {
   }
 
  private:
+  /// A node's own attributes come before those of its descendants.
+  void attributes(NodeId context, NodeSpan inside, Nodes& out) {
+    checkpoint_after(1);
+    if (parents_.empty() && !inside.empty()) parents_ = targets_->parents();
+    for (std::size_t i = 0; i < inside.size() && parents_[at_ + i] == context; ++i) {
+      out.push_back(inside[i]);
+    }
+  }
+
   /// Scanning all the targets beneath each of many nested contexts would be quadratic. Walking is
   /// linear but needs the table of all nodes, so it begins once the scans have cost as much.
   bool scans(std::size_t targets) {
@@ -64,6 +78,7 @@ class Descent {
   NodeSpan column_;
   NodeSpan parents_;
   std::size_t may_scan_;
+  bool only_attributes_;
   std::size_t at_ = 0;
   NodeId previous_ = 0;
 };
