@@ -15,6 +15,8 @@ constexpr std::size_t kLongestStretchChunks = 8;
 }  // namespace
 
 void DocumentParser::parse(Splitter& splitter, Handler& handler) {
+  splitter_ = &splitter;
+  is_in_xerces_ = false;
   events_.start_document(handler, splitter.dtd(), splitter.budget(), splitter.is_xml_1_1());
   if (options_.parser == Parser::xerces || splitter.is_xml_1_1()) {
     parse_with_xerces(splitter, 0);
@@ -39,7 +41,15 @@ void DocumentParser::parse(Splitter& splitter, Handler& handler) {
 
 bool DocumentParser::parse_with_xerces(Splitter& splitter, std::size_t known_tags) {
   ++tally_.xerces_stretches;
-  return xerces_.parse(splitter, known_tags);
+  is_in_xerces_ = true;
+  const bool has_ended = xerces_.parse(splitter, known_tags);
+  is_in_xerces_ = false;
+  return has_ended;
+}
+
+std::uint64_t DocumentParser::line() {
+  return is_in_xerces_ ? splitter_->source_of(xerces_.place()).line
+                       : splitter_->window().place().line + scanner_.lines_before_tag();
 }
 
 bool DocumentParser::resume_with_xerces(Splitter& splitter, std::size_t units) {

@@ -21,6 +21,10 @@ class DocumentParser {
   /// Gives the handler everything between the start and the end of the splitter's current document.
   void parse(Splitter& splitter, Handler& handler);
 
+  // As those of `Reader`.
+  std::uint64_t line();
+  const std::string& file() const { return splitter_->window().name(); }
+
  private:
   bool parse_with_xerces(Splitter& splitter, std::size_t known_tags);
   bool resume_with_xerces(Splitter& splitter, std::size_t units);
@@ -30,6 +34,8 @@ class DocumentParser {
   EventWriter events_;
   Scanner scanner_;
   ReferenceParser xerces_;
+  Splitter* splitter_ = nullptr;
+  bool is_in_xerces_ = false;
 };
 
 }  // namespace coppice::xml

@@ -131,6 +131,7 @@ class Reader::Implementation {
   }
 
   const ReadTally& tally() const { return tally_; }
+  DocumentParser& parser() { return parser_; }
 
  private:
   template <typename Work>
@@ -230,6 +231,10 @@ void Reader::read_text(std::string_view name, std::string_view bytes, Handler& h
   MemorySource source(bytes);
   implementation_->read_source(std::string(name), source, handler);
 }
+
+std::uint64_t Reader::line() { return implementation_->parser().line(); }
+
+const std::string& Reader::file() const { return implementation_->parser().file(); }
 
 const ReadTally& Reader::tally() const { return implementation_->tally(); }
 

@@ -44,6 +44,11 @@ class Reader {
   /// Reads from memory, and opens no file that the bytes name.
   void read_text(std::string_view name, std::string_view bytes, Handler& handler);
 
+  /// For a handler's own errors: the line of the tag whose `start_element` is being called.
+  std::uint64_t line();
+  /// The name of the file that is being read, from a root's start tag to the end of its document.
+  const std::string& file() const;
+
   /// The sum over all reading so far.
   const ReadTally& tally() const;
 

@@ -67,6 +67,7 @@ class Splitter {
   bool take_continuation(std::u16string_view last_attribute);
   /// `fed` is a place in the pieces of the current document.
   InputError locate(const UnplacedError& error, Place fed) const;
+  Place source_of(Place fed) const { return places_.source_of(fed); }
 
  private:
   enum class Phase : std::uint8_t { prolog, content, paused, epilog, ended };

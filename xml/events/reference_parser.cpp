@@ -35,6 +35,8 @@ class ReferenceParser::Xerces final : public XercesParser {
         tally_(tally),
         events_(events) {}
 
+  using XercesParser::place;
+
   bool scan(Splitter& splitter, std::size_t known_tags) {
     splitter_ = &splitter;
     divided_tag_.clear();
@@ -219,6 +221,8 @@ ReferenceParser::ReferenceParser(const ReadOptions& options, ReadTally& tally, E
     : options_(options), tally_(tally), events_(events) {}
 
 ReferenceParser::~ReferenceParser() = default;
+
+Place ReferenceParser::place() const { return xerces_->place(); }
 
 bool ReferenceParser::parse(Splitter& splitter, std::size_t known_tags) {
   // Once Xerces has read XML 1.1, it keeps those rules for any document with no declaration.

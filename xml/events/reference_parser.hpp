@@ -22,6 +22,8 @@ class ReferenceParser {
   /// Reads until the document ends, and returns true, or until the splitter pauses. The first
   /// `known_tags` start tags only bring Xerces to where the scanner stopped, and give no events.
   bool parse(Splitter& splitter, std::size_t known_tags);
+  /// During an event: how far it has read in the splitter's pieces.
+  Place place() const;
 
  private:
   class Xerces;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/kernels/kernels.hpp"
 #include "xml/scanner/name_cache.hpp"
 #include "xml/scanner/syntax.hpp"
 #include "xml/utf.hpp"
@@ -100,6 +101,7 @@ bool Dispatcher::start_tag(const ChunkToken& tag) {
     return true;
   }
   if (token.kind > TokenKind::end_tag) return other_token(token);
+  tag_begin_ = token.begin;
   const bool is_bare =
       token.attributes == 0 && events_.start_bare_element(spelling(token.value, token.begin + 1));
   if (!is_bare && !start_tag(token)) return false;
@@ -109,6 +111,8 @@ bool Dispatcher::start_tag(const ChunkToken& tag) {
 
 Dispatcher::Progress Dispatcher::dispatch(const Chunk& chunk) {
   chunk_ = &chunk;
+  counted_bytes_ = 0;
+  counted_lines_ = 0;
   if (chunk.tokenizer >= spellings_.size()) spellings_.resize(chunk.tokenizer + 1);
   chunk_spellings_ = &spellings_[chunk.tokenizer];
   Handler& handler = events_.handler();
@@ -141,6 +145,12 @@ Dispatcher::Progress Dispatcher::dispatch(const Chunk& chunk) {
     return {done, Halt::needs_xerces};
   }
   return {chunk.scanned, chunk.halt};
+}
+
+std::uint64_t Dispatcher::lines_before_tag() {
+  const std::size_t from = std::exchange(counted_bytes_, tag_begin_);
+  return counted_lines_ +=
+         kernels().text.measure(chunk_->text.substr(from, tag_begin_ - from)).line_ends;
 }
 
 void Dispatcher::dispatch_outside_root(const Chunk& chunk, std::span<const ChunkToken> tokens) {

@@ -32,6 +32,9 @@ class Dispatcher {
   Progress dispatch(const Chunk& chunk);
   /// Gives the events of some comments and processing instructions of `chunk`.
   void dispatch_outside_root(const Chunk& chunk, std::span<const ChunkToken> tokens);
+  /// During a start tag's event: the line ends in its chunk before it. They are counted only if
+  /// asked for, and each once.
+  std::uint64_t lines_before_tag();
 
  private:
   // Those that return a bool return false, having given no event, for what is left to Xerces.
@@ -53,6 +56,9 @@ class Dispatcher {
   std::vector<std::vector<Spelling*>> spellings_;  // by tokenizer, and then by its number
 
   const Chunk* chunk_ = nullptr;
+  std::size_t tag_begin_ = 0;
+  std::size_t counted_bytes_ = 0;
+  std::uint64_t counted_lines_ = 0;  // that end in those bytes
   std::vector<Spelling*>* chunk_spellings_ = nullptr;
   std::deque<std::string> values_;  // of the attributes that are not as written
   std::string replacement_;

@@ -27,6 +27,8 @@ class Scanner {
   /// Reads blanks, comments and processing instructions. Gives all of their events or none.
   bool read_miscellany(std::u16string_view text);
 
+  /// During a start tag's event: the line ends between the window's start and that tag.
+  std::uint64_t lines_before_tag() { return dispatcher_.lines_before_tag(); }
   /// How far the last `read_root` got.
   std::uint64_t bytes_in_run() const { return bytes_in_run_; }
 
