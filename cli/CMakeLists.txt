@@ -13,7 +13,7 @@ target_link_libraries(coppice PRIVATE coppice_backup coppice_command_line)
 target_link_options(coppice PRIVATE -static-libstdc++ -static-libgcc)
 target_compile_definitions(coppice PRIVATE COPPICE_VERSION="${PROJECT_VERSION}")
 
-add_executable(coppice-load load/main.cpp)
+add_executable(coppice-load load/main.cpp load/record_options.cpp)
 target_link_libraries(coppice-load PRIVATE coppice_command_line coppice_loader)
 
 coppice_companions(coppice-load coppice-node)

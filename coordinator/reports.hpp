@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "plan/algorithm.hpp"
+#include "storage/catalog/record_options.hpp"
 #include "storage/ids.hpp"
 
 namespace coppice::coordinator {
@@ -119,6 +120,7 @@ struct CollectionStatus {
   std::string name;
   std::uint64_t documents = 0;
   std::uint64_t source_bytes = 0;
+  storage::RecordOptions record_options;
 };
 
 /// One rooted path of elements, perhaps ending in an attribute.
@@ -129,6 +131,15 @@ struct PathCount {
   std::string sample;  // the start of the first value that is not blank, or empty
 };
 
+/// What the changes of a keyed load did, each taken in its turn.
+struct RecordCounts {
+  std::uint64_t added = 0;
+  std::uint64_t replaced = 0;
+  std::uint64_t deleted = 0;
+  std::uint64_t ignored = 0;            // for their older versions, or as unknown deletions
+  std::uint64_t unknown_deletions = 0;  // of keys that no record had
+};
+
 struct LoadSummary {
   std::uint64_t documents = 0;
   std::uint64_t replaced = 0;
@@ -136,6 +147,9 @@ struct LoadSummary {
   std::uint64_t source_bytes = 0;
   std::uint64_t stored_bytes = 0;
   std::uint64_t degraded_segments = 0;  // stored with fewer copies than are asked for
+  RecordCounts records;
+  std::uint64_t skipped_files = 0;    // that had been applied before
+  std::uint64_t skipped_records = 0;  // by lenient reading
 };
 
 struct UpgradeReport {

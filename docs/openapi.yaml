@@ -108,6 +108,30 @@ paths:
           in: query
           description: Source bytes per segment, with K, M or G if you like. 0 cuts no document.
           schema: {type: string}
+        - name: record
+          in: query
+          description: An XPath. Each element that it selects becomes a document. The collection remembers this and the next four.
+          schema: {type: string}
+        - name: key
+          in: query
+          description: An XPath from the record, whose value names it. It replaces the record of that name.
+          schema: {type: string}
+        - name: version
+          in: query
+          description: An XPath from the record. Of two with one key, the one with the greater value stays.
+          schema: {type: string}
+        - name: delete
+          in: query
+          description: An XPath. Each node that it selects deletes the record with its key.
+          schema: {type: string}
+        - name: delete_key
+          in: query
+          description: An XPath from the deletion. By default it is key.
+          schema: {type: string}
+        - name: again
+          in: query
+          description: Apply the body even if a keyed collection has applied the same bytes before.
+          schema: {type: boolean, default: false}
       requestBody:
         required: true
         description: One document or many; plain, gzip, bzip2, xz, zstd, zip or tar.
@@ -129,6 +153,42 @@ paths:
                   degraded_segments: {type: integer, description: Those with too few replicas.}
                   source_bytes: {type: integer}
                   stored_bytes: {type: integer}
+                  added: {type: integer, description: This and the next three count keyed records.}
+                  deleted: {type: integer}
+                  ignored: {type: integer, description: Older versions and unknown deletions.}
+                  unknown_deletions: {type: integer}
+                  skipped_files: {type: integer, description: Those that had been applied before.}
+                  skipped_records: {type: integer, description: Those that lenient passed over.}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/applied:
+    post:
+      operationId: findApplied
+      summary: Tell which files a keyed collection has applied
+      security: [reading: [], writing: [], named: [load]]
+      parameters:
+        - {name: collection, in: query, schema: {type: string, default: default}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [digests]
+              properties:
+                digests:
+                  type: array
+                  items: {type: string, description: "The XXH3-128 of a file, in 32 small hexadecimal digits."}
+            example: {digests: [99aa06d3014798d86001c324468d497f]}
+      responses:
+        "200":
+          description: Those of the digests whose files a load would skip.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  digests: {type: array, items: {type: string}}
         default: {$ref: "#/components/responses/Error"}
   /v1/documents:
     get:
@@ -206,6 +266,11 @@ paths:
                         name: {type: string}
                         documents: {type: integer}
                         source_bytes: {type: integer}
+                        record: {type: string, description: "These five are the options that it remembers, or empty."}
+                        key: {type: string}
+                        version: {type: string}
+                        delete: {type: string}
+                        delete_key: {type: string}
         default: {$ref: "#/components/responses/Error"}
   /v1/collection:
     delete:

@@ -77,6 +77,13 @@ coordinator::LoadSummary RemoteDatabase::load(const std::string& collection,
                                                         .stream = std::move(stream)}));
 }
 
+std::vector<std::string> RemoteDatabase::find_applied(const std::string& collection,
+                                                      std::vector<std::string> digests) {
+  const Request request{"POST", within("/v1/applied", collection),
+                        encode(DigestList{std::move(digests)})};
+  return decode<DigestList>(client_.call(request)).digests;
+}
+
 std::uint64_t RemoteDatabase::remove(const Collection& collection,
                                      const std::vector<std::string>& names) {
   const Request request{.method = "POST",

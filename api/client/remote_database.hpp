@@ -32,6 +32,8 @@ class RemoteDatabase {
   /// `stream` is called at most once. If it throws, nothing is loaded.
   coordinator::LoadSummary load(const std::string& collection,
                                 std::function<void(const BodySink&)> stream);
+  std::vector<std::string> find_applied(const std::string& collection,
+                                        std::vector<std::string> digests);
   std::uint64_t remove(const Collection& collection, const std::vector<std::string>& names);
   std::uint64_t remove_collection(const std::string& collection);
   /// `time` is as `time_of` reads it.

@@ -40,6 +40,12 @@ struct RemoveRequest {
   std::optional<std::string> before;  // in place of names: a time of arrival, for `time_of`
 };
 
+/// The digests of some files, to ask which of them a keyed collection has applied, or as the
+/// answer.
+struct DigestList {
+  std::vector<std::string> digests;
+};
+
 struct RetentionRules {
   std::vector<coordinator::RetentionRule> rules;
 };

@@ -109,6 +109,8 @@ void check(const Json& object, coordinator::RetainRequest& request) {
          "true, or else 'seconds' or 'bytes' given, and not both");
 }
 
+void check(const Json& object, DigestList& /*list*/) { require(object, "digests"); }
+
 void check(const Json& object, WorkloadRequest& request) {
   require(object, "queries");
   expect(request.places.empty() || request.places.size() == request.queries.size(), "places",
@@ -235,6 +237,7 @@ template std::string encode(const coordinator::Query&);
 template std::string encode(const coordinator::TableRequest&);
 template std::string encode(const RemoveRequest&);
 template std::string encode(const Removed&);
+template std::string encode(const DigestList&);
 template std::string encode(const CollectionList&);
 template std::string encode(const coordinator::CollectionStatus&);
 template std::string encode(const PathList&);
@@ -270,6 +273,7 @@ template coordinator::Query decode(std::string_view);
 template coordinator::TableRequest decode(std::string_view);
 template RemoveRequest decode(std::string_view);
 template Removed decode(std::string_view);
+template DigestList decode(std::string_view);
 template DocumentList decode(std::string_view);
 template CollectionList decode(std::string_view);
 template PathList decode(std::string_view);

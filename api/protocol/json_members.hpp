@@ -153,7 +153,11 @@ void members(Is<coordinator::CollectionStatus> auto& collection, auto& member) {
   member("name", collection.name);
   member("documents", collection.documents);
   member("source_bytes", collection.source_bytes);
+  for (const storage::RecordOption& each : storage::kRecordOptions) {
+    member(each.parameter, collection.record_options.*each.member);
+  }
 }
+void members(Is<DigestList> auto& list, auto& member) { member("digests", list.digests); }
 void members(Is<coordinator::PathCount> auto& path, auto& member) {
   member("depth", path.depth);
   member("name", path.name);
@@ -167,6 +171,12 @@ void members(Is<coordinator::LoadSummary> auto& summary, auto& member) {
   member("source_bytes", summary.source_bytes);
   member("stored_bytes", summary.stored_bytes);
   member("degraded_segments", summary.degraded_segments);
+  member("added", summary.records.added);
+  member("deleted", summary.records.deleted);
+  member("ignored", summary.records.ignored);
+  member("unknown_deletions", summary.records.unknown_deletions);
+  member("skipped_files", summary.skipped_files);
+  member("skipped_records", summary.skipped_records);
 }
 void members(Is<coordinator::DamagedDocument> auto& document, auto& member) {
   member("collection", document.collection);
@@ -279,8 +289,8 @@ void members(Is<TokenList> auto& list, auto& member) { member("tokens", list.tok
 template <typename T>
 constexpr bool kIsRequest =
     Is<T, TokenRequest> || Is<T, coordinator::RetainRequest> || Is<T, coordinator::Query> ||
-    Is<T, coordinator::TableRequest> || Is<T, coordinator::Column> || Is<T, RemoveRequest> ||
-    Is<T, WorkloadRequest> || Is<T, coordinator::RebalanceOptions> ||
+    Is<T, coordinator::TableRequest> || Is<T, coordinator::Column> || Is<T, DigestList> ||
+    Is<T, RemoveRequest> || Is<T, WorkloadRequest> || Is<T, coordinator::RebalanceOptions> ||
     Is<T, coordinator::broker::SubscribeRequest> ||
     Is<T, coordinator::broker::UnsubscribeRequest> || Is<T, coordinator::broker::RetentionChange>;
 

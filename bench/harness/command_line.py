@@ -26,6 +26,7 @@ from .limit_sections import refusals, shapes
 from .processes import Failure
 from .parser_sections import PARSER_SECTIONS
 from .query_sections import commands, parallel, queries, scaling
+from .record_sections import RECORD_SECTIONS
 from .release_sections import disk, release_output, release_queries
 from .service_sections import crowd, soak
 from .setting import REPOSITORY, Setting
@@ -36,7 +37,7 @@ from .workload import read_queries
 _QUERY_SECTIONS = (queries, commands, warm_command, cold_command, scaling, parallel, speedup,
                    budget, release_queries)
 _XMARK_SECTIONS = (disk, *FILTER_SECTIONS, filter_flwr, broker, *PARSER_SECTIONS)
-_ON_CITATIONS = (*CITATION_SECTIONS, export, export_formats)
+_ON_CITATIONS = (*CITATION_SECTIONS, *RECORD_SECTIONS, export, export_formats)
 _RELEASE_SECTIONS = release_queries, release_output
 # These take minutes or need more peers, and read no source, so they run only if named.
 _NAMED_SECTIONS = many_documents, small_loads, build_time, crowd, soak, export_flat

@@ -9,11 +9,8 @@
 namespace coppice::cli {
 namespace {
 
-/// A document may be named by the path that loaded it, leading "./" and all.
 std::string document_name(const std::string& operand) {
-  std::string_view name = require_utf8(operand, "the document's name");
-  while (name.starts_with("./")) name.remove_prefix(2);
-  return std::string(name);
+  return require_utf8(operand, "the document's name");
 }
 
 ExitStatus list(const Arguments& arguments, Console& console) {

@@ -5,11 +5,13 @@
 #include <random>
 
 #include "api/protocol/database_messages.hpp"
+#include "api/protocol/json_codec.hpp"
 #include "base/allocator.hpp"
 #include "base/format.hpp"
 #include "cli/command_line/command.hpp"
 #include "cli/command_line/database_access.hpp"
 #include "cli/command_line/input_options.hpp"
+#include "cli/load/record_options.hpp"
 #include "cli/output/progress_bar.hpp"
 #include "cli/output/units.hpp"
 #include "coordinator/load/loader.hpp"
@@ -21,6 +23,8 @@ coordinator::LoaderOptions read_loader_options(const Arguments& arguments) {
   coordinator::LoaderOptions options;
   options.segment_bytes = arguments.size("segment-size", 0).value_or(options.segment_bytes);
   options.reading = read_input_options(arguments);
+  options.records = read_record_options(arguments);
+  options.applies_again = arguments.has("again");
   const xml::ReadOptions& reading = options.reading;
   // A reader refuses a wrong encoding or a missing DTD, here before a database is created.
   if (!reading.dtd.empty() || !reading.encoding.empty()) const xml::Reader check(reading);
@@ -39,7 +43,12 @@ Error nothing_to_load() {
 }
 
 std::string describe(const coordinator::LoadSummary& summary, std::string_view collection,
-                     double seconds) {
+                     double seconds, bool is_keyed) {
+  if (is_keyed) {
+    return formatted("Loaded into '{}' in {:.2f} s: {}; {}, {} stored.", collection, seconds,
+                     describe_changes(summary), format_count(summary.segments, "segment"),
+                     format_size(summary.stored_bytes));
+  }
   std::string line = formatted(
       "Loaded {} ({}) into '{}' in {:.2f} s: {}, {} stored",
       format_count(summary.documents, "document"), format_size(summary.source_bytes), collection,
@@ -53,29 +62,42 @@ ExitStatus load(const Arguments& arguments, Console& console) {
   const auto collection =
       arguments.text("collection").value_or(std::string(api::kDefaultCollection));
   api::check_collection_name(collection);
-  const coordinator::LoaderOptions options = read_loader_options(arguments);
+  coordinator::LoaderOptions options = read_loader_options(arguments);
 
+  const bool json = wants_json(arguments);
   std::vector<xml::Input> inputs = xml::find_inputs(arguments.operands());
   if (inputs.empty()) throw nothing_to_load();
+  const auto folder = cluster_config::DatabaseFolder::open_or_create(database_path(arguments));
+  api::RemoteDatabase database = connect(folder);
+  const std::size_t applied = prepare_records(database, collection, options, inputs);
   std::uint64_t total_bytes = 0;
   for (xml::Input& input : inputs) {
     if (input.path == xml::kStandardInput) input.name = fresh_name();
     total_bytes += input.bytes;
   }
 
-  const auto folder = cluster_config::DatabaseFolder::open_or_create(database_path(arguments));
   xml::ReadTally tally;
-  const coordinator::LoadSummary summary =
-      connect(folder).load(collection, [&](const api::BodySink& send) {
-        ProgressBar bar(total_bytes);
-        tally = coordinator::write_load_stream(inputs, options, send,
-                                               [&](auto bytes) { bar.advance(bytes); });
-      });
+  coordinator::RecordTally records;
+  coordinator::LoadSummary summary = database.load(collection, [&](const api::BodySink& send) {
+    ProgressBar bar(total_bytes);
+    tally = coordinator::write_load_stream(
+        inputs, options, send, [&](auto bytes) { bar.advance(bytes); }, &records);
+  });
   for (const std::string& line : xml::describe(tally)) console.note(line);
-  if (summary.documents == 0) throw nothing_to_load();
-
+  for (const std::string& line : records.describe()) console.note(line);
+  // In a new collection, a file can only have been skipped as the twin of one that was read.
+  if (tally.documents == 0 && (applied == 0 || !options.may_change_nothing))
+    throw nothing_to_load();
+  summary.skipped_files += applied;
+  summary.skipped_records = records.skipped;
+  if (summary.skipped_files > 0) {
+    console.note(
+        formatted("skipped {} whose content has been applied before; --again overrules that",
+                  format_count(summary.skipped_files, "file")));
+  }
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
-  console.note(describe(summary, collection, elapsed.count()));
+  console.note(describe(summary, collection, elapsed.count(), options.records.is_keyed()));
+  if (json) console.write(api::encode(summary));
   if (summary.degraded_segments > 0) {
     console.note(formatted("A store has failed, and {} got too few replicas. See 'coppice status'.",
                            format_count(summary.degraded_segments, "segment")));
@@ -92,13 +114,19 @@ Command load_command() {
       .description =
           "Loads XML from files, folders, archives and standard input (-), compressed or not: all\n"
           "of it or nothing. Creates the database if it is new. Loading a file again replaces the\n"
-          "documents that it gave.",
-      .options = with_input_options(
+          "documents that it gave.\n"
+          "\n"
+          "With --key, records replace and delete each other by key instead, and a file that has\n"
+          "been applied is skipped. A collection remembers --record and the options that go with "
+          "it.",
+      .options = with_input_options(with_record_options(
           {{"collection", "NAME", "where the documents go (default: default)", 'c'},
-           {"segment-size", "SIZE", "source bytes per segment; 0 never cuts a document"}}),
+           {"segment-size", "SIZE", "source bytes per segment; 0 never cuts a document"},
+           kTextOrJsonOption})),
       .examples =
           "  coppice load dblp.xml.gz papers/\n"
           "  coppice load -c feeds --lenient feeds.zip\n"
+          "  coppice load -c pubmed baseline/ --record //PubmedArticle --key MedlineCitation/PMID\n"
           "  some-export | coppice load --db ./corpus -\n",
       .run = load};
 }

@@ -26,12 +26,19 @@ enum class Kind : std::uint8_t {
   segment = 1,
   /// Any number, in load order. A list of runs of documents. A run has strings for collection, stem
   /// and origin, varints for first number, count and time of arrival, a string with a varint of
-  /// source bytes for each document, and a list of the first document's parts. A part has varints
+  /// source bytes for each document, a string with the key and the version of each if they are
+  /// keyed records, and a list of the first document's parts. A part has varints
   /// for its segment, ordinal and first label, and a list of varints, the open right labels.
   ///
   /// In version 1 it is a list of single documents, each with strings for collection, name and
   /// origin, varint source bytes, and a list of parts.
   documents = 2,
+  /// Any number, from version 2. The strings of a collection that remembers options: its name, and
+  /// the paths of its records, their keys, their versions, its deletions and their keys.
+  record_options = 9,
+  /// Any number, from version 2. A list of the deletions that keyed collections know, each with
+  /// strings for collection, key and version. The files that they have applied are among these.
+  deletions = 10,
   /// One. A list of: string query, varint occurrences, string collection. Then a list of rules
   /// of retention: string collection, varint seconds, varint bytes. Version 1 has no collections,
   /// and no rules.

@@ -102,7 +102,8 @@ void Reader::parse_run(ByteReader& in, std::vector<storage::PortableRun>& runs) 
                            .count = in.varint32(),
                            .origin = std::move(origin),
                            .arrived = in.varint(),
-                           .sizes = text(in)};
+                           .sizes = text(in),
+                           .records = text(in)};
   for (ByteReader sizes(run.sizes); !sizes.rest().empty();) run.source_bytes += sizes.varint();
   ByteReader::require(run.is_well_formed());
   runs.push_back({std::move(collection), std::move(run), parse_parts(in)});
@@ -117,6 +118,26 @@ std::vector<storage::DocumentPart> Reader::parse_parts(ByteReader& in) const {
   });
   ByteReader::require(!parts.empty());
   return parts;
+}
+
+std::optional<std::pair<std::string, storage::RecordOptions>> Reader::next_record_options() {
+  if (kind_ != Kind::record_options) return std::nullopt;
+  return take(Kind::record_options, [](ByteReader& in) {
+    std::string collection = text(in);
+    return std::pair(std::move(collection),
+                     storage::RecordOptions{text(in), text(in), text(in), text(in), text(in)});
+  });
+}
+
+std::vector<storage::PortableDeletion> Reader::next_deletions() {
+  if (kind_ != Kind::deletions) return {};
+  return take(Kind::deletions, [](ByteReader& in) {
+    auto deletions = list_of(in, [&] {
+      return storage::PortableDeletion{text(in), text(in), text(in)};
+    });
+    ByteReader::require(!deletions.empty());
+    return deletions;
+  });
 }
 
 std::vector<storage::WorkloadRecord> Reader::workload() {
@@ -245,6 +266,8 @@ void verify(Source source) {
   Reader reader(std::move(source));
   while (reader.next_segment()) continue;
   while (!reader.next_documents().empty()) continue;
+  while (reader.next_record_options()) continue;
+  while (!reader.next_deletions().empty()) continue;
   reader.workload();
   reader.state();
   while (!reader.next_subscriptions().empty()) continue;

@@ -37,6 +37,9 @@ class Reader final : public storage::BrokerImage {
   std::optional<Segment> next_segment();
   /// In load order. Their parts name segments that have come.
   std::vector<storage::PortableRun> next_documents();
+  /// With the name of their collection.
+  std::optional<std::pair<std::string, storage::RecordOptions>> next_record_options();
+  std::vector<storage::PortableDeletion> next_deletions();
   std::vector<storage::WorkloadRecord> workload();
   /// The rules of retention, which are read with the workload.
   const std::vector<storage::RetentionRecord>& retention() const { return retention_; }

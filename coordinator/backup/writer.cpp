@@ -39,7 +39,7 @@ void Writer::add_run(const storage::PortableRun& portable) {
   const storage::DocumentRun& run = portable.run;
   put_strings(documents_, {portable.collection, run.stem, run.origin});
   put_varints(documents_, {run.first_number, run.count, run.arrived});
-  put_string(documents_, run.sizes);
+  put_strings(documents_, {run.sizes, run.records});
   put_varint(documents_, portable.parts.size());
   for (const storage::DocumentPart& part : portable.parts) {
     put_varints(documents_, {static_cast<std::uint64_t>(part.segment), part.ordinal,
@@ -48,6 +48,26 @@ void Writer::add_run(const storage::PortableRun& portable) {
   }
   ++document_count_;
   if (documents_.size() >= kDocumentFrameBytes) flush_documents();
+}
+
+void Writer::add_record_options(std::string_view collection,
+                                const storage::RecordOptions& options) {
+  flush_documents();
+  put_strings(begin(Kind::record_options),
+              {collection, options.record, options.key, options.version, options.deletion,
+               options.deletion_key});
+  end();
+}
+
+void Writer::add_deletions(std::span<const storage::PortableDeletion> deletions) {
+  if (deletions.empty()) return;
+  flush_documents();
+  std::string& out = begin(Kind::deletions);
+  put_varint(out, deletions.size());
+  for (const storage::PortableDeletion& deletion : deletions) {
+    put_strings(out, {deletion.collection, deletion.key, deletion.version});
+  }
+  end();
 }
 
 void Writer::finish(std::span<const storage::WorkloadRecord> workload,

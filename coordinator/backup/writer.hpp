@@ -23,6 +23,8 @@ class Writer {
   void add_segment(const storage::StoredSegment& segment, std::uint64_t source_bytes,
                    std::uint64_t target_bytes);
   void add_run(const storage::PortableRun& portable);
+  void add_record_options(std::string_view collection, const storage::RecordOptions& options);
+  void add_deletions(std::span<const storage::PortableDeletion> deletions);
   void finish(std::span<const storage::WorkloadRecord> workload,
               std::span<const storage::RetentionRecord> retention, storage::BrokerImage& broker);
 

@@ -23,7 +23,10 @@ struct Corpus {
   /// `version` must outlive this.
   Corpus(const SnapshotState& version, storage::CollectionId id, const PathRegistry& registry);
 
-  bool empty() const { return !state->collections.contains(collection); }
+  bool empty() const {
+    const CollectionState* sums = state->collections.find(collection);
+    return sums == nullptr || sums->held_documents == 0;
+  }
   /// The position of a worker's first entry, or `kEndPosition` if it has none.
   worker::Position first_position(std::size_t worker) const;
   /// The entries of all the workers that `wanted` is true of, in order. It visits every entry.

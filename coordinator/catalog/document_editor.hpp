@@ -15,9 +15,25 @@ class DocumentEditor {
   /// Puts a run after all others. It replaces the documents of its collection that have one of its
   /// names, and those that came from its origin in an earlier commit. Its parts must name segments
   /// that this commit stores, and runs of one origin must come together.
-  void add(const storage::PortableRun& run);
+  /// Returns its row. A keyed run replaces nothing, since its caller settles that by the index.
+  const storage::DocumentRun& add(const storage::PortableRun& run);
   void remove(std::span<const RowSelection> selections);
+  /// Removes a keyed record, whose row stays as it is. Those in load order cost least.
+  void remove_record(storage::CollectionId collection, storage::DocumentId document,
+                     std::uint64_t source_bytes);
+  /// Removes its documents, and makes it forget its options and its index.
   void remove_collection(storage::CollectionId collection);
+
+  const Snapshot& before() const { return *before_; }
+  /// The collection is made if it is new.
+  const storage::CollectionRecord& collection_named(const std::string& name);
+  void remember(const std::string& collection, const storage::RecordOptions& options);
+  /// Stores the next block of a layer, which `put_layer` then makes part of an index.
+  void add_index_block(std::string block);
+  /// Puts the layer of the last blocks in the place of `count` of the collection's layers, from
+  /// `first` on. If it has no block, those only go.
+  void put_layer(storage::CollectionId collection, storage::IndexLayer layer, std::size_t first,
+                 std::size_t count);
 
   struct Outcome {
     storage::DocumentId next{};
@@ -25,6 +41,7 @@ class DocumentEditor {
     std::map<storage::SegmentId, storage::SegmentContents> added;
     /// What is left of the older segments that have lost documents.
     std::map<storage::SegmentId, storage::RemovalRecord> removals;
+    bool retires_rows = false;  // or blocks
   };
   /// Writes the runs that are still waiting. The counts below are complete only after this.
   void flush();
@@ -38,6 +55,7 @@ class DocumentEditor {
 
  private:
   void retire_origins();
+  void flush_index_blocks();
   /// Records that the documents of a retired row, or of a part of one, are gone.
   void mark_removed(const storage::DocumentRun& run);
 
@@ -55,7 +73,8 @@ class DocumentEditor {
   SegmentPtr decoded_;
   std::vector<storage::KeyRun> runs_;  // of that segment
   std::map<storage::SegmentId, storage::RemovalRecord> removals_;
-  std::vector<storage::DocumentRun> superseded_;  // added by this commit, and replaced again
+  std::vector<std::string> index_blocks_;  // that wait to be written together
+  bool retires_layers_ = false;
 
   std::uint64_t removed_ = 0;
   std::uint64_t added_ = 0;

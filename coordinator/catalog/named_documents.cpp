@@ -4,6 +4,7 @@
 
 #include "base/format.hpp"
 #include "base/nearest.hpp"
+#include "coordinator/catalog/record_index.hpp"
 #include "coordinator/catalog/snapshot_editor.hpp"
 
 namespace coppice::coordinator {
@@ -20,6 +21,10 @@ Error no_such_document(const Snapshot& snapshot, storage::CollectionId collectio
   const std::uint64_t number = NameRange::of(name).first;
   std::vector<std::string> known;
   snapshot.for_each_run({.collection = collection}, [&](const DocumentRun& run) {
+    if (run.is_keyed()) {
+      run.for_each_name([&](const std::string& key) { known.push_back(key); });
+      return known.size() < kRowsForASuggestion;
+    }
     const std::uint64_t closest = std::clamp(number, run.first_number, run.names().last);
     known.push_back(run.name(static_cast<std::uint32_t>(closest - run.first_number)));
     return known.size() < kRowsForASuggestion;
@@ -27,6 +32,45 @@ Error no_such_document(const Snapshot& snapshot, storage::CollectionId collectio
   const std::string meant = suggestion(name, known);
   return {ErrorCode::not_found, formatted("there is no document named '{}'", name),
           meant + (meant.empty() ? "" : " ") + "`coppice list` shows them all."};
+}
+
+/// Adds a row of its own for each record of the collection that has one of these keys.
+void select_records(const Snapshot& snapshot, storage::CollectionId collection,
+                    std::span<const std::string_view> keys, std::vector<RowSelection>& selections) {
+  for (const auto& entry : RecordIndex(snapshot, collection).find(keys)) {
+    if (!entry || entry->is_deletion()) continue;
+    DocumentRun row{.first = entry->document,
+                    .collection = collection,
+                    .count = 1,
+                    .source_bytes = entry->source_bytes};
+    put_varint(row.sizes, entry->source_bytes);
+    put_string(row.records, entry->key);
+    put_string(row.records, entry->version);
+    selections.push_back({std::move(row), {0, 1}});
+  }
+}
+
+/// The documents that have any of these names, in load order.
+std::vector<RowSelection> select_documents(const Snapshot& snapshot, storage::CollectionId id,
+                                           std::span<const std::string> names) {
+  std::vector<std::string_view> keys(names.begin(), names.end());
+  std::ranges::sort(keys);
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+  const std::vector<storage::CollectionId>& keyed = snapshot.state().keyed_collections;
+  std::vector<RowSelection> selections;
+  if (std::ranges::count(keyed, id) == 0) {
+    std::vector<NameRange> wanted(keys.size());
+    std::ranges::transform(keys, wanted.begin(), NameRange::of);
+    std::ranges::sort(wanted);
+    selections = select_names(snapshot.find(wanted), wanted, id);
+  }
+  for (const storage::CollectionId collection : keyed) {
+    if (id == storage::kAllCollections || id == collection)
+      select_records(snapshot, collection, keys, selections);
+  }
+  std::ranges::sort(selections, {},
+                    [](const RowSelection& selection) { return selection.row.first; });
+  return selections;
 }
 
 }  // namespace
@@ -56,11 +100,7 @@ std::vector<RowSelection> find_named(const Snapshot& snapshot,
                                      std::span<const std::string> names) {
   const storage::CollectionId id = snapshot.collection_id(collection);
   if (names.empty()) return {};
-  std::vector<NameRange> wanted(names.size());
-  std::ranges::transform(names, wanted.begin(), NameRange::of);
-  std::ranges::sort(wanted);
-  wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
-  std::vector<RowSelection> selections = select_names(snapshot.find(wanted), wanted, id);
+  std::vector<RowSelection> selections = select_documents(snapshot, id, names);
 
   std::map<std::string, storage::CollectionId> found;
   for (const auto& [row, bounds] : selections) {
@@ -74,10 +114,15 @@ std::vector<RowSelection> find_named(const Snapshot& snapshot,
                   "Choose one with -c.");
     }
   }
-  for (const std::string& name : names) {
-    if (!found.contains(name)) throw no_such_document(snapshot, id, name);
+  const auto is_found = [&](const std::string& name) { return found.contains(name); };
+  if (std::ranges::all_of(names, is_found)) return selections;
+  std::vector<std::string> plain(names.begin(), names.end());
+  for (std::string& name : plain) {
+    if (is_found(name)) continue;
+    if (!name.starts_with("./")) throw no_such_document(snapshot, id, name);
+    while (name.starts_with("./")) name.erase(0, 2);
   }
-  return selections;
+  return find_named(snapshot, collection, plain);
 }
 
 SnapshotState isolate_document(const Snapshot& snapshot, const Snapshot::Collection& collection,

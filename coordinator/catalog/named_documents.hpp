@@ -1,5 +1,5 @@
 // Finds documents by name, for `get` and `remove`. A look-up goes through the catalog's index of
-// names, so it costs the same in a corpus of any size.
+// names and the record indexes, so it costs the same in a corpus of any size.
 #pragma once
 
 #include "coordinator/catalog/snapshot.hpp"
@@ -21,7 +21,8 @@ std::vector<RowSelection> select_names(std::vector<storage::DocumentRun> rows,
                                        storage::CollectionId collection);
 
 /// The documents with these names, in load order. Throws `not_found` if a name has none, and
-/// `usage` if one is in several collections.
+/// `usage` if one is in several collections. A record's name is its key. A name that is unknown as
+/// it stands may be the path that loaded a document, leading "./" and all.
 std::vector<RowSelection> find_named(const Snapshot& snapshot,
                                      const Snapshot::Collection& collection,
                                      std::span<const std::string> names);

@@ -1,6 +1,7 @@
 #include "coordinator/catalog/revision.hpp"
 
 #include <algorithm>
+#include "coordinator/catalog/keyed_rows.hpp"
 
 namespace coppice::coordinator {
 namespace {
@@ -15,17 +16,19 @@ bool has_live_document(std::string_view key_runs, const storage::OrdinalSet& rem
 
 class TransitionBuilder {
  public:
-  TransitionBuilder(const Revision& revision, const Snapshot& before, const Cluster& cluster)
+  TransitionBuilder(const Revision& revision, const Snapshot& before, storage::DocumentTable& table,
+                    const Cluster& cluster)
       : revision_(&revision),
         before_(&before),
+        table_(&table),
         editor_(before.state(), before.registry(), cluster) {
     for (const SegmentPtr& segment : revision.stored) stored_.emplace(segment->id, *segment);
   }
 
-  Transition build(storage::DocumentTable& table) && {
+  Transition build() && {
     // Those that were removed meanwhile would otherwise come back with the segments that move.
     COPPICE_ASSERT(!revision_->edit || (revision_->moved.empty() && revision_->merged.empty()));
-    if (revision_->edit) edit_documents(table);
+    if (revision_->edit) edit_documents();
     for (const auto& [from, to] : revision_->moved) {
       const Segment& old = *before_->segments().at(from);
       Segment& successor = stored_.at(to);
@@ -34,7 +37,14 @@ class TransitionBuilder {
       if (successor.directory != old.directory) successor.contents.live_counts.clear();
       drop(from);
     }
-    for (const SegmentId id : revision_->merged) drop(id);
+    for (const SegmentId id : revision_->merged) {
+      const Segment& source = *before_->segments().at(id);
+      if (source.live_documents < source.documents && has_keyed_rows(source)) {
+        trim_keyed_rows(source, *before_, *table_);
+        result_.retires_rows = true;
+      }
+      drop(id);
+    }
     for (auto& [id, segment] : stored_) add(std::move(segment));
     recount();
     follow_with_layout();
@@ -50,13 +60,13 @@ class TransitionBuilder {
   }
 
  private:
-  void edit_documents(storage::DocumentTable& table) {
-    DocumentEditor documents(*before_, editor_, table);
+  void edit_documents() {
+    DocumentEditor documents(*before_, editor_, *table_);
     revision_->edit(documents);
     DocumentEditor::Outcome outcome = documents.finish();
-    result_.retires_rows = documents.removed() > 0;
+    result_.retires_rows = outcome.retires_rows;
     editor_.state().next.document = outcome.next;
-    if (!outcome.added.empty()) result_.change.next = editor_.state().next;
+    if (editor_.state().next != before_->state().next) result_.change.next = editor_.state().next;
 
     for (auto& [id, contents] : outcome.added) {
       storage::SegmentContents& held = stored_.at(id).contents;
@@ -65,13 +75,22 @@ class TransitionBuilder {
       held = std::move(contents);
     }
     for (auto& [id, removal] : outcome.removals) {
-      if (!has_live_document(before_->segments().at(id)->contents.key_runs, removal.removed)) {
+      const Segment& segment = *before_->segments().at(id);
+      if (!has_live_document(segment.contents.key_runs, removal.removed)) {
+        if (has_keyed_rows(segment)) drop_keyed_rows(segment, *table_);
         drop(id);
         continue;
       }
       touch(*editor_.apply(removal));
       result_.change.removals.push_back(std::move(removal));
     }
+  }
+
+  bool has_keyed_rows(const Segment& segment) {
+    return std::ranges::any_of(storage::decode_key_runs(segment.contents.key_runs),
+                               [&](const storage::KeyRun& run) {
+                                 return editor_.look_at(run.collection).record_options.is_keyed();
+                               });
   }
 
   void recount() {
@@ -86,6 +105,7 @@ class TransitionBuilder {
 
   void add(Segment segment) {
     if (!has_live_document(segment.contents.key_runs, segment.contents.removed)) {
+      if (has_keyed_rows(segment)) drop_keyed_rows(segment, *table_);
       result_.garbage.push_back(std::make_shared<const Segment>(std::move(segment)));
       return;
     }
@@ -125,6 +145,7 @@ class TransitionBuilder {
 
   const Revision* revision_;
   const Snapshot* before_;
+  storage::DocumentTable* table_;
   SnapshotEditor editor_;
   std::map<SegmentId, Segment> stored_;
   Transition result_;
@@ -143,7 +164,7 @@ std::vector<SegmentPtr> Revision::brought_to(const Snapshot& before) const {
 
 Transition work_out(const Revision& revision, const Snapshot& before, storage::DocumentTable& table,
                     const Cluster& cluster) {
-  return TransitionBuilder(revision, before, cluster).build(table);
+  return TransitionBuilder(revision, before, table, cluster).build();
 }
 
 SnapshotState state_of(storage::CatalogContents contents, PathRegistry& registry,

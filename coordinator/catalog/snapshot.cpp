@@ -54,9 +54,16 @@ std::vector<SegmentPtr> Snapshot::segments_at(storage::DocumentId key) const {
 void Snapshot::for_each_run(storage::RowQuery query,
                             const std::function<bool(const DocumentRun&)>& take) const {
   query.version = version();
+  const std::vector<CollectionId>& keyed = state_.keyed_collections;
+  query.with_sizes = query.with_sizes || (query.collection == kAllCollections
+                                              ? !keyed.empty()
+                                              : std::ranges::count(keyed, query.collection) > 0);
+  Locator locator(*this);
   for (std::vector<DocumentRun> runs; !(runs = catalog_->rows(query)).empty();) {
     for (const DocumentRun& run : runs) {
-      if (!take(run)) return;
+      if (!(run.is_keyed() ? std::ranges::all_of(locator.live_parts(run), std::cref(take))
+                           : take(run)))
+        return;
     }
     query.from = runs.back().first + 1;
   }
@@ -91,11 +98,7 @@ std::vector<DocumentPart> Locator::parts_of(const DocumentRun& run) {
   std::vector<DocumentPart> parts;
   for (const SegmentPtr& segment : segments) {
     const storage::SegmentContents& contents = segment->contents;
-    if (decoded_ != segment) {
-      runs_ = storage::decode_key_runs(contents.key_runs);
-      decoded_ = segment;
-    }
-    const storage::KeyRun* keys = find_key_run(runs_, run.first);
+    const storage::KeyRun* keys = key_run_in(segment, run.first);
     if (keys == nullptr || keys->collection != run.collection ||
         run.first - keys->first + run.count > keys->count || contents.slices != segments.size()) {
       return {};
@@ -112,6 +115,32 @@ std::vector<DocumentPart> Locator::whole_parts_of(const DocumentRun& run) {
   if (!parts.empty()) return parts;
   throw Error(ErrorCode::damaged, formatted("the catalog lacks a part of '{}'", run.name(0)),
               "Load that document again, remove it, or restore a backup.");
+}
+
+bool Locator::is_live(storage::DocumentId key) {
+  const auto* range = snapshot_->state().order.before({key + 1});
+  const storage::KeyRun* keys = range == nullptr ? nullptr : key_run_in(range->second, key);
+  return keys != nullptr && !decoded_->contents.removed.contains(
+                                static_cast<std::uint32_t>(keys->ordinal + (key - keys->first)));
+}
+
+std::vector<DocumentRun> Locator::live_parts(const DocumentRun& run) {
+  std::vector<std::uint32_t> bounds;
+  for (std::uint32_t index = 0; index < run.count; ++index) {
+    if (is_live(run.first + index) != (bounds.size() % 2 == 1)) bounds.push_back(index);
+  }
+  std::vector<DocumentRun> parts = run.split(bounds);
+  std::vector<DocumentRun> live;
+  for (std::size_t at = 1; at < parts.size(); at += 2) live.push_back(std::move(parts[at]));
+  return live;
+}
+
+const storage::KeyRun* Locator::key_run_in(const SegmentPtr& segment, storage::DocumentId key) {
+  if (decoded_ != segment) {
+    runs_ = storage::decode_key_runs(segment->contents.key_runs);
+    decoded_ = segment;
+  }
+  return find_key_run(runs_, key);
 }
 
 void require_directory(const Segment& segment) {

@@ -38,12 +38,18 @@ class Snapshot {
   std::vector<SegmentPtr> segments_at(storage::DocumentId key) const;
 
   /// Passes `take` the rows that the query asks for, until it returns false. The query's version is
-  /// ignored. No connection is held while `take` runs.
+  /// ignored. No connection is held while `take` runs. A keyed row comes as its stretches of live
+  /// records.
   void for_each_run(storage::RowQuery query,
                     const std::function<bool(const storage::DocumentRun&)>& take) const;
   /// As `Catalog::find`.
   std::vector<storage::DocumentRun> find(std::span<const storage::NameRange> names) const {
     return catalog_->find(version(), names);
+  }
+
+  /// As `Catalog::index_blocks`.
+  std::vector<std::string> index_blocks(std::span<const std::uint64_t> ids) const {
+    return catalog_->index_blocks(ids);
   }
 
   /// Built on first use, and kept as long as the snapshot. Throws `not_found` for an unknown name,
@@ -74,7 +80,14 @@ class Locator {
   /// Likewise, but throws `damaged` in place of giving nothing.
   std::vector<storage::DocumentPart> whole_parts_of(const storage::DocumentRun& run);
 
+  /// Whether the version has the document with this order key.
+  bool is_live(storage::DocumentId key);
+  /// The run's stretches of live documents. It must have its sizes.
+  std::vector<storage::DocumentRun> live_parts(const storage::DocumentRun& run);
+
  private:
+  const storage::KeyRun* key_run_in(const SegmentPtr& segment, storage::DocumentId key);
+
   const Snapshot* snapshot_;
   SegmentPtr decoded_;
   std::vector<storage::KeyRun> runs_;  // of that segment

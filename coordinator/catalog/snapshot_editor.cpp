@@ -250,7 +250,10 @@ CollectionId SnapshotEditor::collection_named(const std::string& name) {
 
 void SnapshotEditor::add_collection(const storage::CollectionRecord& record) {
   state_.collection_ids.set(record.name, record.id);
-  collection(record.id).name = record.name;
+  CollectionState& own = collection(record.id);
+  own.name = record.name;
+  own.record_options = record.record_options;
+  own.layers = record.layers;
   for (const CollectionId id : {kAllCollections, record.id}) {
     collection(id).documents += record.documents;
     collection(id).source_bytes += record.source_bytes;
@@ -265,6 +268,11 @@ void SnapshotEditor::count(const storage::DocumentRun& run, int times) {
   }
 }
 
+storage::CollectionRecord& SnapshotEditor::alter(CollectionId id) {
+  counted_.insert(id);
+  return collection(id);
+}
+
 std::vector<storage::CollectionRecord> SnapshotEditor::counted_collections() const {
   std::vector<storage::CollectionRecord> records;
   records.reserve(counted_.size());
@@ -276,7 +284,9 @@ SnapshotState SnapshotEditor::finish() && {
   apply_changes(path_changes_, state_.paths);
   apply_changes(outline_changes_, state_.outlines);
   for (const auto& [id, changed] : collections_) {
-    if (changed.documents > 0 || changed.held_documents > 0) {
+    std::erase(state_.keyed_collections, id);
+    if (changed.record_options.is_keyed()) state_.keyed_collections.push_back(id);
+    if (changed.exists() || changed.held_documents > 0) {
       state_.collections.set(id, changed);
       continue;
     }

@@ -31,7 +31,11 @@ class SnapshotEditor {
   void add_collection(const storage::CollectionRecord& record);
   /// Counts a run as added to its collection, or with `times` -1 as removed.
   void count(const storage::DocumentRun& run, int times);
-  /// The collections whose counts have changed.
+  /// A collection as it now is. The reference lasts as long as the editor.
+  const storage::CollectionRecord& look_at(storage::CollectionId id) { return collection(id); }
+  /// Likewise, for a change of its options or its layers.
+  storage::CollectionRecord& alter(storage::CollectionId id);
+  /// The collections that have been counted or altered.
   std::vector<storage::CollectionRecord> counted_collections() const;
 
   SnapshotState finish() &&;

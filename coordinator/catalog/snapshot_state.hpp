@@ -49,6 +49,7 @@ struct SnapshotState {
   /// It has `kAllCollections` too, unless it is empty.
   PersistentMap<storage::CollectionId, CollectionState> collections;
   PersistentMap<std::string, storage::CollectionId> collection_ids;
+  std::vector<storage::CollectionId> keyed_collections;
   PathTotals paths;
   PathTotals outlines;
 

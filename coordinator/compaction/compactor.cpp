@@ -2,6 +2,7 @@
 
 #include "base/format.hpp"
 #include "base/log.hpp"
+#include "coordinator/compaction/layer_merge.hpp"
 #include "coordinator/compaction/merge.hpp"
 #include "coordinator/compaction/merge_policy.hpp"
 
@@ -15,8 +16,11 @@ constexpr std::chrono::seconds kPauseAfterFailure{10};
 
 }  // namespace
 
-Compactor::Compactor(Cluster& cluster, Versions& versions)
-    : cluster_(&cluster), versions_(&versions), recounter_(cluster, versions) {
+Compactor::Compactor(Cluster& cluster, Versions& versions, std::filesystem::path folder)
+    : cluster_(&cluster),
+      versions_(&versions),
+      folder_(std::move(folder)),
+      recounter_(cluster, versions) {
   const SnapshotPtr snapshot = versions.current();
   const MergePolicy policy(*snapshot, cluster.replicas());
   for (const auto& [id, segment] : snapshot->segments()) {
@@ -84,13 +88,28 @@ bool Compactor::work(bool is_patient) {
     const bool is_done = due_.empty();
     const storage::DocumentId key = is_done ? storage::DocumentId{} : *due_.begin();
     lock.unlock();
-    // Purging comes before each merge, since there may always be one to do, or one that must wait.
+    // These come before each merge, since there may always be one to do, or one that must wait.
+    merge_layers();
     const bool has_rows_left = versions_->purge_rows();
     if (is_done) {
       recounter_.work(is_patient, stopping_);
       return has_rows_left || recounter_.has_work();
     }
     compact_at(key);
+  }
+}
+
+void Compactor::merge_layers() {
+  const std::vector<storage::CollectionId> keyed = versions_->current()->state().keyed_collections;
+  for (const storage::CollectionId collection : keyed) {
+    if (damaged_indexes_.contains(collection)) continue;
+    try {
+      merge_layers_if_due(collection, *versions_, folder_, stopping_);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::damaged) throw;
+      log_event(std::string("an index of keys was not merged: ") + error.what());
+      damaged_indexes_.insert(collection);
+    }
   }
 }
 

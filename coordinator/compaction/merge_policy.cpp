@@ -112,24 +112,33 @@ bool MergePolicy::is_small(const Segment& segment) const {
          !needs_repacking(segment) && can_rewrite(segment);
 }
 
-/// The segment at `position`, which needs repacking, and as many of the next ones that need it too
-/// as fit one segment. Repacking each alone would leave a row of small ones.
+/// The segment at `position`, which needs repacking, and as many of its neighbours as fit one
+/// segment with it. Repacked alone each time, segments would dwindle and their number would grow.
 std::vector<SegmentPtr> MergePolicy::repacked_together(worker::Position position) const {
   const auto& order = snapshot_->state().order;
   std::vector<SegmentPtr> chosen = {order.at(position)};
   const Segment& first = *chosen[0];
   if (!can_join_others(first)) return chosen;
+  const std::uint64_t target = first.contents.target_bytes;
   std::uint64_t bytes = first.contents.live_bytes;
-  for (auto range = order.lower_bound(position.next());
-       range != order.end() && chosen.size() < kMostMerged; ++range) {
-    const Segment& next = *range->second;
-    bytes += next.contents.live_bytes;
-    if (!needs_repacking(next) || !can_join_others(next) || next.collections != first.collections ||
-        next.contents.target_bytes != first.contents.target_bytes ||
-        bytes > first.contents.target_bytes) {
-      break;
+  const auto joins = [&](const Segment& other) {
+    const bool may_be_rewritten =
+        other.format == storage::kSegmentFormat ? can_rewrite(other) : needs_repacking(other);
+    if (!may_be_rewritten || !can_join_others(other) || other.collections != first.collections ||
+        other.contents.target_bytes != target || chosen.size() == kMostMerged ||
+        bytes + other.contents.live_bytes > target + target / 4) {
+      return false;
     }
+    bytes += other.contents.live_bytes;
+    return true;
+  };
+  for (auto range = order.lower_bound(position.next());
+       range != order.end() && joins(*range->second); ++range) {
     chosen.push_back(range->second);
+  }
+  for (const auto* range = order.before(position); range != nullptr && joins(*range->second);
+       range = order.before(range->first)) {
+    chosen.insert(chosen.begin(), range->second);
   }
   return chosen;
 }

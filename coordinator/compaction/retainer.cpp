@@ -14,7 +14,7 @@ using storage::RetentionRecord;
 
 constexpr std::chrono::seconds kRetentionInterval{1};
 /// A long backlog goes in several commits, so that loads get their turns in between.
-constexpr std::size_t kRowsPerRemoval = 4096;
+constexpr std::size_t kRowsPerRemoval = 1024;
 /// Far beyond any disk or lifetime, and safe in the catalog's signed numbers.
 constexpr std::uint64_t kLargestBound = std::uint64_t{1} << 53;
 
@@ -57,17 +57,17 @@ std::vector<RowSelection> past_rule(const Snapshot& snapshot, const RetentionRec
 
 }  // namespace
 
-std::vector<RowSelection> arrived_before(const Snapshot& snapshot, storage::CollectionId collection,
-                                         std::int64_t time) {
+void remove_arrived_before(storage::CollectionId collection, std::int64_t time,
+                           DocumentEditor& documents) {
   std::vector<RowSelection> found;
+  const auto take = [&](const DocumentRun& run) {
+    if (std::cmp_less(run.arrived, time)) found.push_back({run, {0, run.count}});
+    if (found.size() == kRowsPerRemoval) documents.remove(std::exchange(found, {}));
+    return true;
+  };
   // Every row is read, since the clock may have been set back between two loads.
-  snapshot.for_each_run({.collection = collection, .with_sizes = true},
-                        [&](const DocumentRun& run) {
-                          if (std::cmp_less(run.arrived, time))
-                            found.push_back({run, {0, run.count}});
-                          return true;
-                        });
-  return found;
+  documents.before().for_each_run({.collection = collection, .with_sizes = true}, take);
+  documents.remove(found);
 }
 
 Retainer::Retainer(Versions& versions) : versions_(&versions), thread_([this] { run(); }) {}
@@ -146,7 +146,7 @@ bool Retainer::enforce(const RetentionRecord& rule) {
   {
     const SnapshotPtr snapshot = versions_->current();
     const storage::CollectionId* id = snapshot->state().collection_ids.find(rule.collection);
-    if (id == nullptr) return false;
+    if (id == nullptr || snapshot->state().collections.at(*id).documents == 0) return false;
     if (excess_bytes(rule, snapshot->state().collections.at(*id)) == 0 &&
         !is_past_age(rule, oldest_arrivals_[*id])) {
       return false;

@@ -16,9 +16,9 @@
 
 namespace coppice::coordinator {
 
-/// All the documents of a collection that arrived before a time, in seconds since 1970.
-std::vector<RowSelection> arrived_before(const Snapshot& snapshot, storage::CollectionId collection,
-                                         std::int64_t time);
+/// Removes all the documents of a collection that arrived before a time, in seconds since 1970.
+void remove_arrived_before(storage::CollectionId collection, std::int64_t time,
+                           DocumentEditor& documents);
 
 /// The rules themselves are part of the catalog's version. Safe for any thread.
 class Retainer {

@@ -1,5 +1,6 @@
 #include "coordinator/database/database.hpp"
 
+#include "coordinator/catalog/record_index.hpp"
 #include "coordinator/catalog/redundancy.hpp"
 #include "coordinator/cluster/roll_call.hpp"
 #include "coordinator/compaction/compactor.hpp"
@@ -22,7 +23,7 @@ struct Database::Parts {
         cluster(transport),
         versions(std::move(catalog), cluster, cache_bytes, replicas),
         workload(versions),
-        compactor(cluster, versions),
+        compactor(cluster, versions, folder),
         retainer(versions) {}
 
   /// Runs `work` on the current version. If a segment is lost, the error names its documents.
@@ -103,6 +104,26 @@ LoadSummary Database::load(const std::string& collection, const ByteSource& stre
   return receive_load(collection, stream, parts_->cluster, parts_->versions, parts_->folder);
 }
 
+std::optional<storage::RecordOptions> Database::record_options(const std::string& collection) {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  const storage::CollectionId* id = snapshot->state().collection_ids.find(collection);
+  if (id == nullptr) return std::nullopt;
+  return snapshot->state().collections.at(*id).record_options;
+}
+
+std::vector<std::string> Database::find_applied(const std::string& collection,
+                                                std::span<const std::string> digests) {
+  const SnapshotPtr snapshot = parts_->versions.current();
+  const storage::CollectionId* id = snapshot->state().collection_ids.find(collection);
+  if (id == nullptr) return {};
+  const std::vector<bool> is_applied = RecordIndex(*snapshot, *id).find_applied(digests);
+  std::vector<std::string> applied;
+  for (std::size_t at = 0; at < digests.size(); ++at) {
+    if (is_applied[at]) applied.push_back(digests[at]);
+  }
+  return applied;
+}
+
 std::uint64_t Database::remove(const Collection& collection,
                                const std::vector<std::string>& names) {
   return parts_->remove([&](const Snapshot& snapshot) -> std::function<void(DocumentEditor&)> {
@@ -121,11 +142,8 @@ std::uint64_t Database::remove_collection(const std::string& collection) {
 }
 
 std::uint64_t Database::remove_before(const std::string& collection, std::int64_t time) {
-  return parts_->remove([&](const Snapshot& snapshot) -> std::function<void(DocumentEditor&)> {
-    std::vector<RowSelection> found =
-        arrived_before(snapshot, snapshot.collection_id(collection), time);
-    if (found.empty()) return {};
-    return [found = std::move(found)](DocumentEditor& documents) { documents.remove(found); };
+  return parts_->remove([&](const Snapshot& snapshot) {
+    return std::bind_front(remove_arrived_before, snapshot.collection_id(collection), time);
   });
 }
 
@@ -155,7 +173,7 @@ void Database::list(const Collection& collection,
   const SnapshotPtr snapshot = parts_->versions.current();
   snapshot->for_each_run({.collection = snapshot->collection_id(collection)},
                          [&](const storage::DocumentRun& run) {
-                           for (std::uint32_t i = 0; i < run.count; ++i) take(run.name(i));
+                           run.for_each_name(take);
                            return true;
                          });
 }
@@ -165,7 +183,7 @@ std::vector<CollectionStatus> Database::collections() {
   std::vector<CollectionStatus> all;
   for (const auto& [name, id] : snapshot->state().collection_ids) {
     const CollectionState& collection = snapshot->state().collections.at(id);
-    all.push_back({name, collection.documents, collection.source_bytes});
+    all.push_back({name, collection.documents, collection.source_bytes, collection.record_options});
   }
   return all;
 }

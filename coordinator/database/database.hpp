@@ -43,6 +43,11 @@ class Database {
 
   /// Stores the stream that a `Loader` wrote, and commits it if it ends as it should.
   LoadSummary load(const std::string& collection, const ByteSource& stream);
+  /// Those that a collection remembers, or nothing if there is no such collection.
+  std::optional<storage::RecordOptions> record_options(const std::string& collection);
+  /// Those of the digests whose files a keyed collection has applied.
+  std::vector<std::string> find_applied(const std::string& collection,
+                                        std::span<const std::string> digests);
   /// Removes all the named documents or, if one is unknown, none. Returns how many went.
   std::uint64_t remove(const Collection& collection, const std::vector<std::string>& names);
   std::uint64_t remove_collection(const std::string& collection);

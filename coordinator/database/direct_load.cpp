@@ -19,7 +19,8 @@ DirectLoad load_directly(Database& database, const std::string& collection,
     if (!records.push(std::string(record))) throw Error(ErrorCode::cancelled, "the load failed");
   };
   std::jthread parser([&] {
-    failure.attempt([&] { done.tally = write_load_stream(inputs, options, send, {}); });
+    failure.attempt(
+        [&] { done.tally = write_load_stream(inputs, options, send, {}, &done.records); });
     records.close();
   });
 
@@ -35,6 +36,7 @@ DirectLoad load_directly(Database& database, const std::string& collection,
   records.close();
   parser.join();
   failure.rethrow();
+  done.summary.skipped_records = done.records.skipped;
   return done;
 }
 

@@ -13,6 +13,7 @@ namespace coppice::coordinator {
 struct DirectLoad {
   LoadSummary summary;
   xml::ReadTally tally;
+  RecordTally records;
 };
 
 /// Both halves of a load in one process: parses `inputs` on other threads, while this one stores

@@ -10,7 +10,7 @@ namespace coppice::coordinator {
 
 /// The coordinator's half of a load: checks and places each segment of the stream, and at its
 /// closing record commits them all. If anything fails first, they become garbage. `folder` is as
-/// for `RunSpool`.
+/// for `Spool`.
 LoadSummary receive_load(const std::string& collection, const ByteSource& stream, Cluster& cluster,
                          Versions& versions, const std::filesystem::path& folder = {});
 

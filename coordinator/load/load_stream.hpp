@@ -12,12 +12,27 @@
 namespace coppice::coordinator {
 
 /// The number changes with the stream, since a cluster may outlive an upgrade of its clients.
-constexpr std::string_view kLoadStreamHeader = "coppice-load-2\n";
+constexpr std::string_view kLoadStreamHeader = "coppice-load-3\n";
 
 enum class LoadRecord : std::uint8_t {
   segment,    // (StoredSegment, source bytes)
-  documents,  // (share, PortableRuns)
+  documents,  // (share, InputParts)
   commit,     // (the segment size that the load asked for)
+  options,    // (RecordOptions, whether to apply files again), if the load has any
+  digest,     // (input, digest), for an input whose parts have gone before that was known
+  revoke,     // (share, count): its last `documents` records are void
+};
+
+/// Some of the documents and deletions of one input. Only a keyed load fills in more than the runs.
+struct InputPart {
+  std::vector<storage::PortableRun> runs;
+  std::vector<storage::PortableDeletion> deletions;
+  std::uint64_t input = 0;  // its number in the load
+  std::string digest;       // of its content
+
+  static auto fields(auto& self) {
+    return std::tie(self.runs, self.deletions, self.input, self.digest);
+  }
 };
 
 template <typename... Field>
@@ -32,9 +47,10 @@ std::string load_record(LoadRecord kind, const Field&... fields) {
 
 /// Some runs, which may come before or after their segments. Each parser works on a *share* of the
 /// inputs, so the load order is by share, and within one share the order of the records.
-inline std::string documents_record(std::uint64_t share,
-                                    const std::vector<storage::PortableRun>& runs) {
-  return load_record(LoadRecord::documents, share, runs);
+inline std::string documents_record(std::uint64_t share, std::vector<storage::PortableRun> runs) {
+  std::vector<InputPart> parts(1);
+  parts[0].runs = std::move(runs);
+  return load_record(LoadRecord::documents, share, parts);
 }
 
 inline std::string commit_record(std::uint64_t segment_bytes) {

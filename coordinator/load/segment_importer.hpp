@@ -6,28 +6,38 @@
 
 #include "coordinator/catalog/consistency.hpp"
 #include "coordinator/catalog/segment_writer.hpp"
-#include "coordinator/load/run_spool.hpp"
+#include "coordinator/load/load_stream.hpp"
+#include "coordinator/load/spool.hpp"
+#include "coordinator/reports.hpp"
 
 namespace coppice::coordinator {
 
 /// What fails a check is `damaged`.
 class SegmentImporter {
  public:
-  /// `folder` is as for `RunSpool`.
+  /// `folder` is as for `Spool`.
   SegmentImporter(Cluster& cluster, Versions& versions, std::filesystem::path folder)
-      : writer_(cluster, versions, SegmentWriter::Needs::any_home), runs_(std::move(folder)) {}
+      : writer_(cluster, versions, SegmentWriter::Needs::any_home),
+        folder_(std::move(folder)),
+        parts_(folder_) {}
 
   /// The segment has the sender's id. Of `contents`, only the source and target bytes count.
   void add_segment(storage::StoredSegment segment, storage::SegmentContents contents);
-  /// As `RunSpool::add`. Their parts have the sender's ids too.
-  void add_runs(std::uint64_t share, std::string_view runs) { runs_.add(share, runs); }
-  bool has_runs() const { return !runs_.empty(); }
+  /// `parts` is an encoded list of `InputPart`s, whose runs have the sender's ids too. The load
+  /// order is by share, and then that of the calls.
+  void add_parts(std::uint64_t share, std::string_view parts) { parts_.add(share, parts); }
+  /// Takes back the share's last few lists.
+  void revoke_parts(std::uint64_t share, std::uint64_t lists) { parts_.revoke(share, lists); }
+  bool has_parts() const { return !parts_.empty(); }
 
   /// As `SegmentWriter::finish`.
   std::vector<SegmentPtr> finish_segments() { return writer_.finish(); }
-  /// Adds the runs to a commit, all in `collection` if one is given. One that has no time of
+  /// Sees each list of parts before it is applied, and may change it.
+  using Screen = std::function<void(std::vector<InputPart>&)>;
+  /// Adds the parts to a commit, all in `collection` if one is given. A run that has no time of
   /// arrival gets the present.
-  void add_to(DocumentEditor& documents, const std::optional<std::string>& collection);
+  RecordCounts add_to(DocumentEditor& documents, const std::optional<std::string>& collection,
+                      const Screen& screen = {});
 
  private:
   struct Placed {
@@ -35,9 +45,13 @@ class SegmentImporter {
     SegmentShape shape;
   };
 
+  /// Checks a run, and gives its parts the ids under which their segments are stored.
+  void place(storage::PortableRun& portable) const;
+
   SegmentWriter writer_;
   std::map<storage::SegmentId, Placed> placed_;  // by the sender's id
-  RunSpool runs_;
+  std::filesystem::path folder_;
+  Spool parts_;
 };
 
 }  // namespace coppice::coordinator

@@ -2,6 +2,7 @@
 #include "base/log.hpp"
 #include "coordinator/backup/reader.hpp"
 #include "coordinator/backup/writer.hpp"
+#include "coordinator/catalog/record_index.hpp"
 #include "coordinator/catalog/redundancy.hpp"
 #include "coordinator/catalog/replica_reader.hpp"
 #include "coordinator/compaction/retainer.hpp"
@@ -18,6 +19,26 @@ Error occupied() {
           "overwrite them",
           "Name a new folder with --db."};
 }
+
+/// The records' own entries are left out, since a restore makes them again from the runs.
+void add_keyed_state(const Snapshot& snapshot, backup::Writer& writer) {
+  for (const auto& [id, collection] : snapshot.state().collections) {
+    if (!collection.record_options.empty())
+      writer.add_record_options(collection.name, collection.record_options);
+  }
+  for (const storage::CollectionId id : snapshot.state().keyed_collections) {
+    const std::string name = snapshot.collection_name(id);
+    RecordIndex(snapshot, id).scan([&](const RecordIndex::Entries& entries) {
+      std::vector<storage::PortableDeletion> deletions;
+      for (const storage::IndexEntry& entry : entries) {
+        if (entry.is_deletion()) deletions.push_back({name, entry.key, entry.version});
+      }
+      writer.add_deletions(deletions);
+    });
+  }
+}
+
+bool has_collections(const Snapshot& snapshot) { return !snapshot.state().collection_ids.empty(); }
 
 }  // namespace
 
@@ -42,12 +63,13 @@ void back_up(Database& database, broker::Broker& broker, Output& output) {
     writer.add_run({snapshot->collection_name(run.collection), run, locator.whole_parts_of(run)});
     return true;
   });
+  add_keyed_state(*snapshot, writer);
   writer.finish(database.observed_workload().records(), snapshot->state().retention, *image);
 }
 
 RestoreSummary restore(Database& database, broker::Broker& broker, const ByteSource& backup) {
   Versions& versions = database.versions();
-  if (versions.current()->totals().documents > 0 || !broker.is_unused()) throw occupied();
+  if (has_collections(*versions.current()) || !broker.is_unused()) throw occupied();
 
   backup::Reader reader(backup);
   SegmentImporter importer(database.cluster(), versions, database.folder());
@@ -57,10 +79,15 @@ RestoreSummary restore(Database& database, broker::Broker& broker, const ByteSou
   }
   RestoreSummary summary;
   Revision revision{.broker = &reader};
-  for (std::vector<storage::PortableRun> runs; !(runs = reader.next_documents()).empty();) {
-    importer.add_runs(0, wire::encode(runs));
-  }
+  std::vector<InputPart> parts(1);
+  while (!(parts[0].runs = reader.next_documents()).empty())
+    importer.add_parts(0, wire::encode(parts));
+  std::map<std::string, storage::RecordOptions> remembered;
+  while (auto options = reader.next_record_options()) remembered.insert(std::move(*options));
+  while (!(parts[0].deletions = reader.next_deletions()).empty())
+    importer.add_parts(0, wire::encode(parts));
   revision.edit = [&](DocumentEditor& documents) {
+    for (const auto& [collection, options] : remembered) documents.remember(collection, options);
     importer.add_to(documents, std::nullopt);
     summary.documents = documents.added();
     summary.source_bytes = documents.added_bytes();
@@ -72,7 +99,7 @@ RestoreSummary restore(Database& database, broker::Broker& broker, const ByteSou
 
   const bool replaced = broker.replace_if_unused([&] {
     versions.commit([&](const Snapshot& snapshot) {
-      if (snapshot.totals().documents > 0) throw occupied();
+      if (has_collections(snapshot)) throw occupied();
       revision.stored = importer.finish_segments();
       return std::move(revision);
     });

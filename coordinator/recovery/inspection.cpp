@@ -4,6 +4,7 @@
 
 #include "base/checksum.hpp"
 #include "base/format.hpp"
+#include "coordinator/catalog/record_index.hpp"
 #include "coordinator/catalog/redundancy.hpp"
 #include "coordinator/catalog/replica_reader.hpp"
 #include "storage/segment/block.hpp"
@@ -42,6 +43,39 @@ std::optional<Error> failure_of(Work work) {
   }
 }
 
+/// A sum of the hashes of some records, which is the same in any order.
+struct RecordSum {
+  void add(const storage::IndexEntryView& record) {
+    std::string bytes;
+    put_index_entry(bytes, record);
+    sum += checksum(bytes);
+  }
+
+  std::uint64_t sum = 0;
+};
+
+/// Whether a keyed collection's index leads to exactly the records that its rows list.
+bool index_matches_rows(const Snapshot& snapshot, storage::CollectionId collection,
+                        const Checkpoint& checkpoint) {
+  RecordSum indexed;
+  RecordIndex(snapshot, collection).scan([&](const RecordIndex::Entries& entries) {
+    checkpoint();
+    for (const storage::IndexEntry& entry : entries) {
+      if (!entry.is_deletion()) indexed.add(entry.view());
+    }
+  });
+  RecordSum listed;
+  snapshot.for_each_run({.collection = collection}, [&](const storage::DocumentRun& run) {
+    ByteReader keys(run.records);
+    ByteReader sizes(run.sizes);
+    for (std::uint32_t index = 0; index < run.count; ++index) {
+      listed.add({keys.string(), keys.string(), run.first + index, sizes.varint()});
+    }
+    return true;
+  });
+  return indexed.sum == listed.sum;
+}
+
 }  // namespace
 
 Inspection::Inspection(Database& database, broker::Broker& broker, const Checkpoint& checkpoint)
@@ -62,6 +96,7 @@ Inspection::Inspection(Database& database, broker::Broker& broker, const Checkpo
   if (const auto failure = failure_of([&] { report_documents(damaged, checkpoint); })) {
     report_.problems.push_back(formatted("the documents cannot be read: {}", failure->what()));
   }
+  report_indexes(checkpoint);
 }
 
 /// Compares the stored catalog with the one in memory. The next start will read the stored one.
@@ -229,10 +264,11 @@ void Inspection::report_documents(const std::map<SegmentId, bool>& damaged,
     }
     documents += run.count;
     misdescribed += fits ? 0 : run.count;
-    for (std::uint32_t index = 0; index < run.count && (affected || !fits); ++index) {
+    if (!affected && fits) return true;
+    run.for_each_name([&](const std::string& name) {
       report_.damaged_documents.push_back(
-          {snapshot_->collection_name(run.collection), run.name(index), lost || !fits});
-    }
+          {snapshot_->collection_name(run.collection), name, lost || !fits});
+    });
     return true;
   });
   if (misdescribed > 0) {
@@ -242,6 +278,18 @@ void Inspection::report_documents(const std::map<SegmentId, bool>& damaged,
   if (const std::uint64_t counted = snapshot_->totals().documents; documents != counted) {
     report_.problems.push_back(
         formatted("the catalog lists {} documents, and counts {}", documents, counted));
+  }
+}
+
+void Inspection::report_indexes(const Checkpoint& checkpoint) {
+  for (const storage::CollectionId id : snapshot_->state().keyed_collections) {
+    bool matches = false;
+    const auto failure =
+        failure_of([&] { matches = index_matches_rows(*snapshot_, id, checkpoint); });
+    if (matches) continue;
+    report_.problems.push_back(
+        formatted("the keys of '{}' cannot be trusted: {}", snapshot_->collection_name(id),
+                  failure ? failure->what() : "its index and its rows differ"));
   }
 }
 

@@ -36,6 +36,7 @@ class Inspection {
   std::map<storage::SegmentId, bool> report_segments();
   void report_documents(const std::map<storage::SegmentId, bool>& damaged,
                         const Checkpoint& checkpoint);
+  void report_indexes(const Checkpoint& checkpoint);
 
   Cluster* cluster_;
   Versions* versions_;

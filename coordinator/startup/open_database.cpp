@@ -40,6 +40,9 @@ class OrderedCatalog final : public storage::Catalog {
   std::vector<storage::DocumentRun> rows(const storage::RowQuery& query) override {
     return inner_->rows(query);
   }
+  std::vector<std::string> index_blocks(std::span<const std::uint64_t> ids) override {
+    return inner_->index_blocks(ids);
+  }
   void purge(std::uint64_t version) override { inner_->purge(version); }
 
  private:

@@ -10,6 +10,8 @@
 #include <vector>
 
 #include <map>
+#include "storage/catalog/index_layer.hpp"
+#include "storage/catalog/record_options.hpp"
 #include "storage/catalog/segment_contents.hpp"
 
 namespace coppice::storage {
@@ -31,6 +33,11 @@ struct CollectionRecord {
   std::uint64_t documents = 0;
   std::uint64_t source_bytes = 0;
 
+  RecordOptions record_options;
+  std::vector<IndexLayer> layers;  // of its record index, oldest first
+
+  /// A keyed collection outlasts its documents, since it knows what was deleted and applied.
+  bool exists() const { return documents > 0 || record_options.is_keyed(); }
   bool operator==(const CollectionRecord&) const = default;
 };
 
@@ -69,10 +76,13 @@ struct RetentionRecord {
   std::uint64_t bytes = 0;
 };
 
-/// The ids that the next document and the next collection will get.
+/// The ids that the next document, collection and block of a record index will get.
 struct NextIds {
   DocumentId document{1};
   CollectionId collection{1};
+  std::uint64_t index_block = 1;
+
+  bool operator==(const NextIds&) const = default;
 };
 
 /// All of the catalog but its documents, which are never in memory together.
@@ -102,7 +112,7 @@ struct CatalogChange {
   std::vector<SegmentRecord> added_segments;
   std::vector<RemovalRecord> removals;
   std::map<SegmentId, std::string> live_counts;  // as `SegmentContents` has them
-  std::vector<CollectionRecord> collections;  // added or altered; one with no document is dropped
+  std::vector<CollectionRecord> collections;     // added or altered; dropped unless it `exists`
   std::vector<StoreId> added_stores;
   std::vector<StoreId> dropped_stores;
   // Each of these, if present, replaces the old one whole.
@@ -117,7 +127,7 @@ struct CatalogChange {
 /// the new version on, and stays visible to the versions before.
 class DocumentTable {
  public:
-  /// Gets a retired row without its stem, origin and sizes. It must not use the table.
+  /// Gets a retired row without its stem, origin, sizes and records. It must not use the table.
   using OnRetired = std::function<void(const DocumentRun&)>;
 
   virtual ~DocumentTable() = default;
@@ -131,14 +141,21 @@ class DocumentTable {
   virtual void retire_origins(CollectionId collection, std::span<const std::string_view> origins,
                               DocumentId end, const OnRetired& on_retired) = 0;
   virtual void retire_collection(CollectionId collection, const OnRetired& on_retired) = 0;
+  /// Retires the keyed rows that start from `first` up to `end`, and returns them whole.
+  virtual std::vector<DocumentRun> retire_keyed(DocumentId first, DocumentId end) = 0;
+
+  /// Stores blocks of a record index, whose ids count up from `first`.
+  virtual void add_index_blocks(std::uint64_t first, std::span<const std::string> blocks) = 0;
+  /// Its blocks are purged with the rows that this commit retires.
+  virtual void retire_layer(const IndexLayer& layer) = 0;
 };
 
 /// Asks for the rows that one version has, in load order.
 struct RowQuery {
   std::uint64_t version = 0;
   CollectionId collection = kAllCollections;
-  DocumentId from{};  // the least key at which a row may start
-  bool with_sizes = false;
+  DocumentId from{};        // the least key at which a row may start
+  bool with_sizes = false;  // and with the records of keyed rows
 };
 
 /// The durable record of what the database holds. The coordinator is its only user. Any thread may
@@ -167,7 +184,9 @@ class Catalog {
                                         std::span<const NameRange> names) = 0;
   /// The first few rows that the query asks for, or none if there are no more.
   virtual std::vector<DocumentRun> rows(const RowQuery& query) = 0;
-  /// Deletes the rows that neither `version` nor any later one has.
+  /// The blocks of record indexes with these ids, which ascend. One that is missing is empty.
+  virtual std::vector<std::string> index_blocks(std::span<const std::uint64_t> ids) = 0;
+  /// Deletes the rows and the blocks that neither `version` nor any later one has.
   virtual void purge(std::uint64_t version) = 0;
 };
 

@@ -8,6 +8,7 @@
 #include <tuple>
 #include <vector>
 
+#include <functional>
 #include "storage/document_record.hpp"
 
 namespace coppice::storage {
@@ -28,6 +29,7 @@ struct NameRange {
 };
 
 /// Documents of one collection and one origin, whose names and order keys are both consecutive.
+/// A *keyed* run is of records instead: it lists their names, and has no stem and no origin.
 struct DocumentRun {
   DocumentId first{};
   CollectionId collection{};
@@ -40,9 +42,16 @@ struct DocumentRun {
   std::uint64_t source_bytes = 0;  // of them all
   std::string sizes;               // each one's source bytes, as a varint
 
+  /// For a keyed run: each one's key and version, as two strings. Both are empty in the place of
+  /// one that has been replaced or removed and then trimmed away.
+  std::string records;
+
+  bool is_keyed() const { return !records.empty(); }
   NameRange names() const { return {stem, first_number, first_number + count - 1}; }
   /// The name of the document at `index`, which counts from 0.
   std::string name(std::uint32_t index) const;
+  /// Passes on every name. For a keyed run that is far quicker than `name` for each.
+  void for_each_name(const std::function<void(const std::string&)>& take) const;
   /// Cuts the run before each of the ascending `indexes`. It returns one part more than there are
   /// indexes, and a part may be empty.
   std::vector<DocumentRun> split(const std::vector<std::uint32_t>& indexes) const;
@@ -53,7 +62,7 @@ struct DocumentRun {
   /// The fields that do not depend on a catalog's ids.
   static auto fields(auto& self) {
     return std::tie(self.stem, self.first_number, self.count, self.origin, self.arrived,
-                    self.source_bytes, self.sizes);
+                    self.source_bytes, self.sizes, self.records);
   }
 };
 
@@ -68,9 +77,25 @@ struct PortableRun {
   static auto fields(auto& self) { return std::tie(self.collection, self.run, self.parts); }
 };
 
+/// The deletion of a keyed record, on its way into a catalog or out of one.
+struct PortableDeletion {
+  std::string collection;
+  std::string key;
+  std::string version;
+  std::uint64_t after = 0;  // how many documents precede it in the runs that it comes with
+
+  static auto fields(auto& self) {
+    return std::tie(self.collection, self.key, self.version, self.after);
+  }
+};
+
 /// Adds a document to the last of `runs` if it continues that, and otherwise starts another run.
 void append_document(std::vector<PortableRun>& runs, const DocumentRecord& document,
                      std::string_view origin, std::string_view collection = {});
+
+/// Does the same for a record, whose name is its key. It must lie in one segment.
+void append_record(std::vector<PortableRun>& runs, const DocumentRecord& document,
+                   std::string_view version);
 
 /// Does the same for a document that format 1 recorded. There a published message was its own
 /// origin, which would make a run of each.

@@ -122,6 +122,15 @@ LiveCounts decode_live_counts(std::string_view bytes, std::size_t classes) {
   return counts;
 }
 
+void mark_as_removed(std::span<const KeyRun> keys, const DocumentRun& run,
+                     std::uint64_t& live_bytes, OrdinalSet& removed) {
+  const KeyRun* holding = find_key_run(keys, run.first);
+  if (holding == nullptr) return;
+  removed.add(static_cast<std::uint32_t>(holding->ordinal + (run.first - holding->first)),
+              run.count);
+  live_bytes -= std::min(live_bytes, run.source_bytes);
+}
+
 DocumentRun KeyAssigner::add(const PortableRun& portable, CollectionId collection) {
   DocumentRun row = portable.run;
   row.first = next_;
@@ -134,6 +143,7 @@ DocumentRun KeyAssigner::add(const PortableRun& portable, CollectionId collectio
     const bool goes_on = part.segment == last_segment_ && !runs.empty() &&
                          part.ordinal >= runs.back().ordinal + runs.back().count;
     append_key_run(runs, {row.first, part.ordinal, row.count, collection, !goes_on});
+    if (!goes_on) ranges_[row.first].push_back(part.segment);
     contents.live_bytes += row.source_bytes;
     contents.slice = slice++;
     contents.slices = static_cast<std::uint32_t>(portable.parts.size());
@@ -142,6 +152,13 @@ DocumentRun KeyAssigner::add(const PortableRun& portable, CollectionId collectio
     last_segment_ = part.segment;
   }
   return row;
+}
+
+void KeyAssigner::remove(const DocumentRun& run) {
+  for (const SegmentId id : std::prev(ranges_.upper_bound(run.first))->second) {
+    auto& [contents, runs] = segments_.at(id);
+    mark_as_removed(runs, run, contents.live_bytes, contents.removed);
+  }
 }
 
 std::map<SegmentId, SegmentContents> KeyAssigner::contents() const {

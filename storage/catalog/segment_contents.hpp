@@ -84,6 +84,10 @@ struct SegmentContents {
   bool operator==(const SegmentContents&) const = default;
 };
 
+/// Marks a run's documents as removed from a segment, if its `keys` have them.
+void mark_as_removed(std::span<const KeyRun> keys, const DocumentRun& run,
+                     std::uint64_t& live_bytes, OrdinalSet& removed);
+
 /// Gives order keys to runs that arrive in load order, and gathers what each of their segments
 /// then holds. A load, a restore and the migration from format 1 all go through it.
 class KeyAssigner {
@@ -93,6 +97,8 @@ class KeyAssigner {
   DocumentId next() const { return next_; }
   /// Returns the run's row.
   DocumentRun add(const PortableRun& portable, CollectionId collection);
+  /// Marks a row that it has returned, or a part of one, as removed.
+  void remove(const DocumentRun& run);
   /// By segment. Their `source_bytes` and `target_bytes` are left at 0.
   std::map<SegmentId, SegmentContents> contents() const;
 
@@ -105,6 +111,8 @@ class KeyAssigner {
   DocumentId next_;
   SegmentId last_segment_{};
   std::map<SegmentId, Gathered> segments_;
+  /// From the first key of each range to its segment, or to all the slices of its document.
+  std::map<DocumentId, std::vector<SegmentId>> ranges_;
 };
 
 }  // namespace coppice::storage

@@ -5,6 +5,7 @@
 #include "base/format.hpp"
 #include "storage/postgres/broker_store.hpp"
 #include "storage/postgres/catalog_conversion.hpp"
+#include "storage/postgres/collection_table.hpp"
 #include "storage/postgres/connection_pool.hpp"
 #include "storage/postgres/document_table.hpp"
 
@@ -45,17 +46,6 @@ std::vector<SegmentRecord> read_segments(Connection& connection) {
       });
   std::ranges::sort(segments, {}, &SegmentRecord::id);
   return segments;
-}
-
-std::vector<CollectionRecord> read_collections(Connection& connection) {
-  const Rows rows = connection.query("SELECT id, name, documents, source_bytes FROM collections");
-  std::vector<CollectionRecord> collections(rows.size());
-  for (int row = 0; row < rows.size(); ++row) {
-    collections[row] = {rows.number<CollectionId>(row, 0), std::string(rows.bytes(row, 1)),
-                        rows.number<std::uint64_t>(row, 2), rows.number<std::uint64_t>(row, 3)};
-  }
-  std::ranges::sort(collections, {}, &CollectionRecord::id);
-  return collections;
 }
 
 Layout read_layout(Connection& connection) {
@@ -189,6 +179,12 @@ void replace_retention(Connection& connection, const std::vector<RetentionRecord
   copy.finish();
 }
 
+void write_next_ids(Connection& connection, const NextIds& next) {
+  connection.query(
+      "UPDATE catalog_version SET next_document = $1, next_collection = $2, next_index_block = $3",
+      {encode(next.document), encode(next.collection), encode(next.index_block)});
+}
+
 /// Begins a transaction that sees every commit so far. A commit may outlive its client, so the lock
 /// waits for it: otherwise its segments would pass for garbage.
 void begin_after_commits(Connection& connection) {
@@ -219,10 +215,11 @@ class PostgresCatalog final : public Catalog {
     CatalogContents contents;
     pool_.use([&](Connection& connection) {
       begin_after_commits(connection);
-      const Rows head =
-          connection.query("SELECT version, next_document, next_collection FROM catalog_version");
+      const Rows head = connection.query(
+          "SELECT version, next_document, next_collection, next_index_block FROM catalog_version");
       contents.version = head.number<std::uint64_t>(0, 0);
-      contents.next = {head.number<DocumentId>(0, 1), head.number<CollectionId>(0, 2)};
+      contents.next = {head.number<DocumentId>(0, 1), head.number<CollectionId>(0, 2),
+                       head.number<std::uint64_t>(0, 3)};
       contents.stores = read_stores(connection);
       contents.segments = read_segments(connection);
       contents.collections = read_collections(connection);
@@ -276,6 +273,10 @@ class PostgresCatalog final : public Catalog {
     });
   }
 
+  std::vector<std::string> index_blocks(std::span<const std::uint64_t> ids) override {
+    return transact([&](Connection& connection) { return read_index_blocks(connection, ids); });
+  }
+
   void purge(std::uint64_t version) override {
     std::uint64_t purged = 0;
     while (const std::uint64_t some = transact([&](Connection& connection) {
@@ -284,7 +285,7 @@ class PostgresCatalog final : public Catalog {
       purged += some;
     }
     if (purged < kRowsWorthAVacuum) return;
-    pool_.use([](Connection& connection) { connection.execute("VACUUM documents"); });
+    pool_.use([](Connection& connection) { connection.execute("VACUUM documents, index_blocks"); });
   }
 
  private:
@@ -299,23 +300,6 @@ std::vector<StoreId> read_stores(Connection& connection) {
   for (int row = 0; row < rows.size(); ++row) stores[row] = rows.number<StoreId>(row, 0);
   std::ranges::sort(stores);
   return stores;
-}
-
-void write_collection(Connection& connection, const CollectionRecord& collection) {
-  if (collection.documents == 0) {
-    connection.query("DELETE FROM collections WHERE id = $1", {encode(collection.id)});
-    return;
-  }
-  connection.query(
-      "INSERT INTO collections VALUES ($1, $2, $3, $4)"
-      " ON CONFLICT (id) DO UPDATE SET documents = $3, source_bytes = $4",
-      {encode(collection.id), collection.name, encode(collection.documents),
-       encode(collection.source_bytes)});
-}
-
-void write_next_ids(Connection& connection, const NextIds& next) {
-  connection.query("UPDATE catalog_version SET next_document = $1, next_collection = $2",
-                   {encode(next.document), encode(next.collection)});
 }
 
 std::unique_ptr<Catalog> open_catalog(const Endpoint& server) {

@@ -20,8 +20,4 @@ class Connection;
 /// The stores that the catalog at `connection` names, ascending.
 std::vector<StoreId> read_stores(Connection& connection);
 
-// Parts of a commit that the conversion from format 1 needs too.
-void write_collection(Connection& connection, const CollectionRecord& collection);
-void write_next_ids(Connection& connection, const NextIds& next);
-
 }  // namespace coppice::storage::postgres

@@ -3,7 +3,6 @@
 #include <ctime>
 #include <map>
 
-#include "storage/postgres/catalog.hpp"
 #include "storage/postgres/document_table.hpp"
 
 namespace coppice::storage::postgres {
@@ -92,8 +91,13 @@ class Converter {
            encode(contents.slices), encode(contents.first_label),
            encode_array<DocumentLabel>(contents.open_rights)});
     }
-    for (const auto& [name, collection] : collections_) write_collection(*connection_, collection);
-    write_next_ids(*connection_, {keys_.next(), next_collection()});
+    for (const auto& [name, collection] : collections_) {
+      connection_->query("INSERT INTO collections VALUES ($1, $2, $3, $4)",
+                         {encode(collection.id), name, encode(collection.documents),
+                          encode(collection.source_bytes)});
+    }
+    connection_->query("UPDATE catalog_version SET next_document = $1, next_collection = $2",
+                       {encode(keys_.next()), encode(next_collection())});
   }
 
   CollectionId next_collection() const {

@@ -25,7 +25,7 @@ DocumentRun run_numbers(const Rows& rows, int row) {
       .source_bytes = rows.number<std::uint64_t>(row, 5)};
 }
 
-/// Reads those columns, and then the stem, the origin and the sizes.
+/// Reads those columns, and then the stem, the origin, the sizes and the records.
 std::vector<DocumentRun> whole_runs(const Rows& rows) {
   std::vector<DocumentRun> runs(rows.size());
   for (int row = 0; row < rows.size(); ++row) {
@@ -33,6 +33,7 @@ std::vector<DocumentRun> whole_runs(const Rows& rows) {
     run.stem = rows.bytes(row, 6);
     run.origin = rows.bytes(row, 7);
     run.sizes = rows.bytes(row, 8);
+    run.records = rows.bytes(row, 9);
   }
   return runs;
 }
@@ -51,7 +52,7 @@ std::vector<DocumentRun> PostgresDocuments::find(std::span<const NameRange> name
   }
   // The outer query gives each row once, however many of the names it has.
   std::vector<DocumentRun> runs = whole_runs(connection_->query(
-      formatted("SELECT {}, stem, origin, sizes FROM documents WHERE ctid = ANY(ARRAY("
+      formatted("SELECT {}, stem, origin, sizes, records FROM documents WHERE ctid = ANY(ARRAY("
                 " SELECT found.ctid"
                 " FROM unnest($2::bigint[], $3::bigint[], $4::bigint[]) wanted (hash, low, high),"
                 " LATERAL (SELECT ctid FROM documents WHERE stem_hash = hash"
@@ -70,7 +71,7 @@ std::vector<DocumentRun> PostgresDocuments::rows(CollectionId collection, Docume
   // Only the index on both columns gives the second order, so no other collection's row is read.
   return whole_runs(connection_->query(
       formatted("SELECT {}, stem, origin, {} FROM documents WHERE {} AND {} ORDER BY {} LIMIT {}",
-                kNumbers, with_sizes ? "sizes" : "''::bytea", kVisible,
+                kNumbers, with_sizes ? "sizes, records" : "''::bytea, ''::bytea", kVisible,
                 all ? "first_key >= $3 AND $2::integer = 0"
                     : "(collection, first_key) >= ($2, $3) AND collection <= $2",
                 all ? "first_key" : "collection, first_key", with_sizes ? 128 : 4096),
@@ -79,14 +80,24 @@ std::vector<DocumentRun> PostgresDocuments::rows(CollectionId collection, Docume
 
 void PostgresDocuments::add(std::span<const DocumentRun> runs) {
   if (runs.empty()) return;
-  Copy copy(
-      *connection_,
-      formatted("documents ({}, stem, origin, sizes, stem_hash, origin_hash, came)", kNumbers));
+  // The conversion from format 1 comes here too, before the table has a column for records.
+  const bool has_records = std::ranges::any_of(runs, &DocumentRun::is_keyed);
+  Copy copy(*connection_,
+            formatted("documents ({}, stem, origin, sizes, stem_hash, origin_hash, came{})",
+                      kNumbers, has_records ? ", records" : ""));
   for (const DocumentRun& run : runs) {
-    copy.add_row({encode(run.first), encode(run.collection), encode(run.first_number),
-                  encode(run.names().last), encode(run.arrived), encode(run.source_bytes), run.stem,
-                  run.origin, run.sizes, encode(checksum(run.stem)), encode(checksum(run.origin)),
-                  version_});
+    const auto add_row = [&](const auto&... records) {
+      copy.add_row({encode(run.first), encode(run.collection), encode(run.first_number),
+                    encode(run.names().last), encode(run.arrived), encode(run.source_bytes),
+                    run.stem, run.origin, run.sizes,
+                    encode(run.is_keyed() ? 0 : checksum(run.stem)), encode(checksum(run.origin)),
+                    version_, records...});
+    };
+    if (has_records) {
+      add_row(run.records);
+    } else {
+      add_row();
+    }
   }
   copy.finish();
 }
@@ -122,13 +133,55 @@ void PostgresDocuments::retire_collection(CollectionId collection, const OnRetir
       {version_, encode(collection)}, [&](const Rows& row) { on_retired(run_numbers(row, 0)); });
 }
 
+std::vector<DocumentRun> PostgresDocuments::retire_keyed(DocumentId first, DocumentId end) {
+  return whole_runs(connection_->query(
+      formatted(
+          "UPDATE documents SET went = $1 WHERE first_key >= $2 AND first_key < $3"
+          " AND went IS NULL AND length(records) > 0 RETURNING {}, stem, origin, sizes, records",
+          kNumbers),
+      {version_, encode(first), encode(end)}));
+}
+
+void PostgresDocuments::add_index_blocks(std::uint64_t first, std::span<const std::string> blocks) {
+  if (blocks.empty()) return;
+  Copy copy(*connection_, "index_blocks (id, block)");
+  for (const std::string& block : blocks) copy.add_row({encode(first++), block});
+  copy.finish();
+}
+
+void PostgresDocuments::retire_layer(const IndexLayer& layer) {
+  connection_->query("INSERT INTO retired_layers VALUES ($2, $3, $1)",
+                     {version_, encode(layer.first_block), encode(layer.blocks)});
+}
+
 std::uint64_t PostgresDocuments::purge_some() {
-  return connection_
-      ->query(
-          "DELETE FROM documents WHERE ctid = ANY(ARRAY("
-          " SELECT ctid FROM documents WHERE went <= $1 LIMIT 16384)) RETURNING 0",
-          {version_})
-      .size();
+  std::uint64_t purged =
+      connection_
+          ->query(
+              "DELETE FROM documents WHERE ctid = ANY(ARRAY("
+              " SELECT ctid FROM documents WHERE went <= $1 LIMIT 16384)) RETURNING 0",
+              {version_})
+          .size();
+  const Rows layers = connection_->query(
+      "DELETE FROM retired_layers WHERE went <= $1 RETURNING first_block, blocks", {version_});
+  for (int row = 0; row < layers.size(); ++row) {
+    connection_->query("DELETE FROM index_blocks WHERE id >= $1 AND id < $1 + $2",
+                       {layers.bytes(row, 0), layers.bytes(row, 1)});
+    purged += layers.number<std::uint64_t>(row, 1);
+  }
+  return purged;
+}
+
+std::vector<std::string> read_index_blocks(Connection& connection,
+                                           std::span<const std::uint64_t> ids) {
+  const Rows rows = connection.query("SELECT id, block FROM index_blocks WHERE id = ANY($1)",
+                                     {encode_array(ids)});
+  std::vector<std::string> blocks(ids.size());
+  for (int row = 0; row < rows.size(); ++row) {
+    const auto found = std::ranges::lower_bound(ids, rows.number<std::uint64_t>(row, 0));
+    blocks.at(found - ids.begin()) = rows.bytes(row, 1);
+  }
+  return blocks;
 }
 
 }  // namespace coppice::storage::postgres

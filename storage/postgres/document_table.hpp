@@ -1,5 +1,5 @@
-// The statements on the catalog's table of documents. Each goes through one index, so its cost
-// follows the rows that it names and not the size of the table.
+// The statements on the catalog's tables of documents and of index blocks. Each goes through one
+// index, so its cost follows the rows that it names and not the size of the table.
 #pragma once
 
 #include "storage/catalog/catalog.hpp"
@@ -30,12 +30,19 @@ class PostgresDocuments final : public DocumentTable {
                       DocumentId end, const OnRetired& on_retired) override;
   void retire_collection(CollectionId collection, const OnRetired& on_retired) override;
 
-  /// Deletes some of the rows that went in this version or before, and returns how many.
+  std::vector<DocumentRun> retire_keyed(DocumentId first, DocumentId end) override;
+  void add_index_blocks(std::uint64_t first, std::span<const std::string> blocks) override;
+  void retire_layer(const IndexLayer& layer) override;
+  /// Deletes some of the rows and blocks that went in this version or before, and returns how many.
   std::uint64_t purge_some();
 
  private:
   Connection* connection_;
   std::string version_;  // encoded
 };
+
+/// As `Catalog::index_blocks`.
+std::vector<std::string> read_index_blocks(Connection& connection,
+                                           std::span<const std::uint64_t> ids);
 
 }  // namespace coppice::storage::postgres

@@ -36,6 +36,7 @@ void Builder::start_document(std::string_view name) {
   document_.name = name;
   parts().assign(1, {draft_.id, draft_.document_names.size()});
   open_.assign(1, {.start = draft_.mark()});
+  sliced_bytes_ = 0;
   next_label_ = 0;
   chooser_ = CutChooser(options_.segment_bytes);
   add_node(0, 0);
@@ -173,7 +174,7 @@ void Builder::check_room(std::size_t heap_bytes) const {
 }
 
 void Builder::at_boundary() {
-  if (options_.segment_bytes == 0) return;
+  if (options_.segment_bytes == 0 || !options_.cuts_documents) return;
   const std::uint64_t bytes = draft_.source_bytes - open_[0].start.source_bytes;
   if (!chooser_.should_cut(bytes, open_.size())) return;
   const std::uint64_t spine_bytes = open_.back().spine_bytes;
@@ -188,6 +189,7 @@ void Builder::cut() {
   parts().back().open_rights.resize(open_.size());
   Draft slice = replace_draft({});
   for (const Open& node : open_) slice.spine.open.push_back(static_cast<NodeId>(node.start.nodes));
+  sliced_bytes_ += slice.source_bytes;
   slice.document_names.add(document_.name);
   inherit_spine(slice);
   parts().push_back({draft_.id, 0, next_label_});

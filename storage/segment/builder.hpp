@@ -18,6 +18,8 @@ struct BuilderOptions {
   std::uint64_t segment_bytes = 0;
   /// Needed for `discard_record`. It costs a copy of each slice that ends inside a record.
   bool revocable_records = false;
+  /// Otherwise a document stays whole, however large it is.
+  bool cuts_documents = true;
 };
 
 /// Turns the events of one reader into drafts: small documents share one, and a large document is
@@ -34,6 +36,13 @@ class Builder : public xml::Handler {
   /// Between documents: seals the draft in hand, and gives up the documents since the last call.
   /// Their `name`, `source_bytes` and `parts` are filled in.
   std::vector<DocumentRecord> finish();
+
+  /// Gives the open document another name. It must not have been cut.
+  void rename_document(std::string_view name) { document_.name = name; }
+  /// About the size that the open document so far would have as XML.
+  std::uint64_t document_bytes() const {
+    return sliced_bytes_ + draft_.source_bytes - open_[0].start.source_bytes;
+  }
 
   void start_document(std::string_view name) override;
   void end_document(std::uint64_t source_bytes) override;
@@ -88,6 +97,7 @@ class Builder : public xml::Handler {
   Draft draft_;
   DocumentRecord document_;  // the open one, whose name the draft gets last
   std::vector<DocumentRecord> documents_;
+  std::uint64_t sliced_bytes_ = 0;  // of the open document's sealed slices
   std::vector<Open> open_;
   DocumentLabel next_label_ = 0;
   CutChooser chooser_;

@@ -56,6 +56,12 @@ std::string rewritten(std::string_view file) {
   for (std::vector<storage::PortableRun> some; !(some = reader.next_documents()).empty();) {
     for (const storage::PortableRun& run : some) writer.add_run(run);
   }
+  while (const auto options = reader.next_record_options()) {
+    writer.add_record_options(options->first, options->second);
+  }
+  for (std::vector<storage::PortableDeletion> some; !(some = reader.next_deletions()).empty();) {
+    writer.add_deletions(some);
+  }
   const std::vector<storage::WorkloadRecord> workload = reader.workload();
   writer.finish(workload, reader.retention(), reader);
   return again;
@@ -95,7 +101,10 @@ std::vector<std::string> backup_seeds() {
                   "c");
   append_document(runs, {"b.zip/b.xml", 30, {{SegmentId{4}, 1}}}, "b.zip", "d");
   append_document(runs, {"b.zip/b.xml#2", 300, {{SegmentId{4}, 2}}}, "b.zip", "d");
+  append_record(runs, {"key", 20, {{SegmentId{1}, 5}}}, "2");
   for (const storage::PortableRun& run : runs) writer.add_run(run);
+  writer.add_record_options("e", {"//r", "@k", "@v"});
+  writer.add_deletions({{{"e", "gone", "3"}}});
   SmallBroker broker;
   writer.finish({{{"//a", 3}}}, {{{"c", 60, 0}}}, broker);
   return {unframed(file), file};

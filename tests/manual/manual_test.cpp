@@ -34,8 +34,8 @@ TEST(Manual, ExamplesPrintWhatTheyShow) {
   const std::filesystem::path source = COPPICE_SOURCE;
   const ScratchDatabase database;
   std::filesystem::create_directory_symlink(source / "examples", database.folder() / "examples");
-  for (const char* page :
-       {"README.md", "docs/queries.md", "docs/tables.md", "docs/walkthrough.md"}) {
+  for (const char* page : {"README.md", "docs/queries.md", "docs/tables.md", "docs/walkthrough.md",
+                           "docs/records.md"}) {
     const std::vector<Example> examples = examples_in(source / page);
     ASSERT_FALSE(examples.empty()) << page;
     for (const Example& example : examples) {

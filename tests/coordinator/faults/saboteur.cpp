@@ -73,6 +73,9 @@ struct FaultyCatalog final : Wrapper<storage::Catalog> {
   std::vector<storage::DocumentRun> rows(const storage::RowQuery& query) override {
     return call("a read of rows", &Catalog::rows, query);
   }
+  std::vector<std::string> index_blocks(std::span<const std::uint64_t> ids) override {
+    return call("a read of the index", &Catalog::index_blocks, ids);
+  }
   void purge(std::uint64_t at) override { call("a purge", &Catalog::purge, at); }
 };
 

@@ -116,7 +116,11 @@ class Scratch(unittest.TestCase):
     def connect(self) -> closing[http.client.HTTPConnection]:
         client = http.client.HTTPConnection("localhost")
         client.sock = socket.socket(socket.AF_UNIX)
-        client.sock.connect(str(self.database / "api.sock"))
+        try:
+            client.sock.connect(str(self.database / "api.sock"))
+        except OSError:
+            client.close()
+            raise
         client.sock.settimeout(PATIENCE)
         return closing(client)
 

@@ -1,0 +1,1 @@
+coppice_test(records_test coppice_records coppice_storage)
