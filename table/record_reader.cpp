@@ -22,6 +22,7 @@ RecordReader::RecordReader(storage::Tree& tree, WriteXml write_xml)
     if (!is_xsi || summary.classes[id].kind != NodeKind::attribute) continue;
     nil_classes_.resize(summary.classes.size());
     nil_classes_[id] = true;
+    has_nil_ = true;
   }
 }
 

@@ -48,7 +48,7 @@ class RecordReader {
   }
 
   /// Whether an element has `xsi:nil="true"`, and no content that a null would lose.
-  bool is_nil(NodeId element) const { return !nil_classes_.empty() && says_nil(element); }
+  bool is_nil(NodeId element) const { return has_nil_ && says_nil(element); }
 
   bool has_child_elements(NodeId element) const;
 
@@ -63,14 +63,15 @@ class RecordReader {
 
  private:
   bool is_nil_attribute(NodeId node) const {
-    return !nil_classes_.empty() && nil_classes_[table_->node_class[node]];
+    return has_nil_ && nil_classes_[table_->node_class[node]];
   }
   bool says_nil(NodeId element) const;
 
   storage::Tree* tree_;
   const storage::NodeTable* table_;
   WriteXml write_xml_;
-  std::vector<bool> nil_classes_;  // empty if the tree has no `xsi:nil`
+  bool has_nil_ = false;           // the tree has an attribute `xsi:nil`
+  std::vector<bool> nil_classes_;  // if so, which classes are of such
 };
 
 }  // namespace coppice::table

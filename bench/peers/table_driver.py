@@ -43,7 +43,7 @@ def reader_of(kind: Any) -> Reader:
     read_text = children["text"][0] if "text" in children else None
 
     def read(element: Any) -> dict[str, Any]:
-        row = {name: attributes[name](value) for name, value in element.items()}
+        row: dict[str, Any] = {name: attributes[name](text) for name, text in element.items()}
         if read_text is not None:
             row["text"] = read_text(element)
             return row

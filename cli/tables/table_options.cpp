@@ -74,15 +74,17 @@ std::unique_ptr<coordinator::FileRecords> read_files(const Arguments& arguments,
                                                      const coordinator::TableRequest& request,
                                                      const std::filesystem::path& folder,
                                                      Console& console) {
-  coordinator::Query query = coordinator::records_of(request);
-  if (query.xpath.empty()) query.xpath = "/*";
-  coordinator::plan_records(query, {});
+  const coordinator::Query query = coordinator::records_of(request);
+  coordinator::Query checked = query;
+  if (checked.xpath.empty()) checked.xpath = "/*";
+  coordinator::plan_records(checked, {});
 
   coordinator::FileRecords::Options options{
-      .reading = read_input_options(arguments),
+      .spooling = {read_input_options(arguments)},
       .spool_folder = folder.empty() ? std::filesystem::temp_directory_path() : folder,
       .begin_stage = show_stage};
-  options.segment_bytes = arguments.size("segment-size", 0).value_or(options.segment_bytes);
+  if (const auto size = arguments.size("segment-size", 0)) options.spooling.segment_bytes = *size;
+  if (!request.schema && !query.limit) options.spooling.profiled = query;
   auto files =
       std::make_unique<coordinator::FileRecords>(xml::find_inputs(arguments.operands()), options);
   for (const std::string& line : xml::describe(files->tally())) console.note(line);

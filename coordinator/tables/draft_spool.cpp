@@ -1,5 +1,8 @@
 #include "coordinator/tables/draft_spool.hpp"
 
+#include <zstd.h>
+
+#include "base/assert.hpp"
 #include "base/format.hpp"
 #include "base/kernels/kernels.hpp"
 #include "base/small_file.hpp"
@@ -8,6 +11,27 @@
 
 namespace coppice::coordinator {
 namespace {
+
+/// The spool is soon deleted, so speed counts for more than size.
+constexpr int kSpoolCompressionLevel = -2;
+
+void put_compressed(std::string& out, std::string_view bytes) {
+  const std::size_t room = ZSTD_compressBound(bytes.size());
+  const auto packed = std::make_unique_for_overwrite<char[]>(room);
+  const std::size_t size =
+      ZSTD_compress(packed.get(), room, bytes.data(), bytes.size(), kSpoolCompressionLevel);
+  COPPICE_ASSERT(ZSTD_isError(size) == 0);
+  put_varint(out, bytes.size());
+  put_string(out, {packed.get(), size});
+}
+
+std::string take_compressed(ByteReader& in) {
+  std::string bytes(in.varint(), '\0');
+  const std::string_view packed = in.string();
+  ByteReader::require(ZSTD_decompress(bytes.data(), bytes.size(), packed.data(), packed.size()) ==
+                      bytes.size());
+  return bytes;
+}
 
 void put_varints(std::string& out, std::span<const std::uint32_t> numbers) {
   constexpr std::size_t kLongest = 5;
@@ -68,41 +92,58 @@ DraftSpool::DraftSpool(std::filesystem::path folder)
   if (!file_) throw failure("create");
 }
 
-void DraftSpool::add(const storage::Draft& draft, storage::BlockPacker& packer) {
-  const std::string bytes = wire::encode(packer.pack(encode_nodes(draft)), packer.pack(draft.text),
-                                         packer.pack(draft.values));
-  const Lock lock(mutex_);
-  if (!write_all(file_.get(), bytes)) throw failure("write");
-  extents_[draft.id] = {end_, bytes.size()};
-  end_ += bytes.size();
+void DraftSpool::add(const storage::Draft& draft) {
+  std::string bytes;
+  put_compressed(bytes, encode_nodes(draft));
+  put_compressed(bytes, draft.text);
+  put_compressed(bytes, draft.values);
+  write_part(draft.id, &Entry::draft, bytes);
+}
+
+void DraftSpool::add_profile(storage::SegmentId id, const EarlyProfile& profile) {
+  write_part(id, &Entry::profile, wire::encode(profile));
 }
 
 storage::Draft DraftSpool::read(storage::SegmentId id) const {
-  Lock lock(mutex_);
-  const Extent extent = extents_.at(id);
-  lock.unlock();
-  std::string bytes(extent.size, '\0');
-  if (!read_all_at(file_.get(), extent.offset, bytes)) throw failure("read");
-
+  const std::string bytes = read_part(id, &Entry::draft);
   ByteReader in(bytes);
   storage::Draft draft{.id = id};
-  std::string nodes;
-  for (std::string* part : {&nodes, &draft.text, &draft.values}) {
-    storage::unpack_block(in.string(), *part);
-  }
-  decode_nodes(nodes, draft);
+  decode_nodes(take_compressed(in), draft);
+  draft.text = take_compressed(in);
+  draft.values = take_compressed(in);
   return draft;
+}
+
+EarlyProfile DraftSpool::read_profile(storage::SegmentId id) const {
+  const std::string bytes = read_part(id, &Entry::profile);
+  return bytes.empty() ? EarlyProfile() : wire::decode<EarlyProfile>(bytes);
 }
 
 std::size_t DraftSpool::size() const {
   const Lock lock(mutex_);
-  return extents_.size();
+  return entries_.size();
+}
+
+void DraftSpool::write_part(storage::SegmentId id, Extent Entry::*part, std::string_view bytes) {
+  const Lock lock(mutex_);
+  if (!write_all(file_.get(), bytes)) throw failure("write");
+  entries_[id].*part = {end_, bytes.size()};
+  end_ += bytes.size();
+}
+
+std::string DraftSpool::read_part(storage::SegmentId id, Extent Entry::*part) const {
+  Lock lock(mutex_);
+  const Extent extent = entries_.at(id).*part;
+  lock.unlock();
+  std::string bytes(extent.size, '\0');
+  if (!read_all_at(file_.get(), extent.offset, bytes)) throw failure("read");
+  return bytes;
 }
 
 Error DraftSpool::failure(std::string_view action) const {
-  return errno_error(formatted("cannot {} a temporary file in {}", action, folder_.string()),
-                     "It lies beside the output, or else in $TMPDIR, and takes about as much as "
-                     "the XML does compressed.");
+  return errno_error(
+      formatted("cannot {} a temporary file in {}", action, folder_.string()),
+      "It lies beside the output, or else in $TMPDIR, and takes up to half as much as the XML.");
 }
 
 }  // namespace coppice::coordinator

@@ -10,8 +10,6 @@
 namespace coppice::coordinator {
 namespace {
 
-/// What an evaluator derives from one tree, such as its numbers.
-constexpr std::uint64_t kFileCacheBytes = std::uint64_t{32} << 20;
 constexpr std::uint64_t kFilePageBytes = std::uint64_t{16} << 20;
 
 /// One segment, or all the slices of a document for a plan that needs it whole.
@@ -23,6 +21,7 @@ class FileScan {
   FileScan(const SpooledFiles& files, const DraftSpool& spool, const Query& query)
       : segments_(files.segments),
         spool_(&spool),
+        record_(query.xpath),
         plan_(plan_records(query, files.outline)),
         limit_(query.limit.value_or(worker::PageBounds::kNoLimit)) {
     for (FileTask rest = segments_; !rest.empty(); rest = rest.subspan(tasks_.back().size())) {
@@ -62,7 +61,11 @@ class FileScan {
   /// `task_done` gets the number of the task's segments.
   void write_records(FrameReader& reader, const std::function<void(std::size_t)>& task_done) {
     worker::QueryState state(plan_, facts_);
+    const bool takes_early = reader.job().pass == worker::TablePass::profile && is_local(plan_);
     const auto page_of = [&](FileTask task, std::uint64_t skip) {
+      EarlyProfile early =
+          takes_early ? spool_->read_profile(task[0].part.segment) : EarlyProfile();
+      if (early.record == record_) return std::move(early.page);
       return evaluate(task, state, [&](worker::Evaluator& evaluator) {
         // Each page evaluates its task again, which would be dear for a whole document.
         const std::uint64_t bytes = kFilePageBytes * task.size();
@@ -145,6 +148,7 @@ class FileScan {
 
   FileTask segments_;
   const DraftSpool* spool_;
+  std::string record_;
   plan::Plan plan_;
   std::uint64_t limit_;
   std::vector<FileTask> tasks_;
@@ -158,17 +162,17 @@ FileRecords::FileRecords(std::span<const xml::Input> inputs, Options options)
     : options_(std::move(options)), spool_(options_.spool_folder) {
   std::uint64_t bytes = 0;
   for (const xml::Input& input : inputs) bytes += input.bytes;
-  files_ = spool_files(inputs, options_.reading, options_.segment_bytes, spool_,
-                       options_.begin_stage("reading", bytes));
+  files_ = spool_files(inputs, options_.spooling, spool_, options_.begin_stage("reading", bytes));
 }
 
 void FileRecords::scan(const Query& query, FrameReader& reader) {
   FileScan scan(files_, spool_, query);
   const bool profiles = reader.job().pass == worker::TablePass::profile;
-  const Progress progress = options_.begin_stage(profiles ? "typing" : "writing",
-                                                 files_.segments.size() * options_.segment_bytes);
+  const std::uint64_t segment_bytes = options_.spooling.segment_bytes;
+  const Progress progress =
+      options_.begin_stage(profiles ? "typing" : "writing", files_.segments.size() * segment_bytes);
   scan.gather_facts();
-  scan.write_records(reader, [&](std::size_t done) { progress(done * options_.segment_bytes); });
+  scan.write_records(reader, [&](std::size_t done) { progress(done * segment_bytes); });
 }
 
 }  // namespace coppice::coordinator

@@ -14,8 +14,7 @@ class FileRecords final : public RecordSource {
   using Progress = std::function<void(std::uint64_t)>;
 
   struct Options {
-    xml::ReadOptions reading;
-    std::uint64_t segment_bytes = storage::kDefaultSegmentBytes;
+    SpoolOptions spooling;
     std::filesystem::path spool_folder;
     /// Is called with the name of each stage and its work in bytes, which is 0 if unknown.
     std::function<Progress(std::string_view, std::uint64_t)> begin_stage;

@@ -12,32 +12,15 @@
 namespace coppice::coordinator {
 namespace {
 
-/// A path that matches these names as they are written, whatever the query binds.
-std::string path_as_written(std::span<const std::string> steps, const Query& query) {
-  const bool binds = query.strict_namespaces || !query.namespaces.empty();
-  std::string path;
-  for (const std::string& name : steps) {
-    path += binds && name != "*" ? formatted("/*[name() = '{}']", name) : '/' + name;
-  }
-  return path;
-}
-
 /// The request's query, with its records chosen if need be.
 Query settled_query(RecordSource& source, const TableRequest& request, Output& output) {
   Query query = records_of(request);
   if (query.xpath.empty()) {
     const table::RecordChoice choice = table::choose_record(source.census());
     output.note(choice.remark);
-    query.xpath = path_as_written(choice.steps, query);
+    query.xpath = path_of(choice, query);
   }
   return query;
-}
-
-worker::TableJob job_for(worker::TablePass pass, const Query& query) {
-  worker::TableJob job{.pass = pass, .separator = query.separator, .raw_cells = query.raw_cells};
-  job.columns.reserve(query.columns.size());
-  for (const Column& column : query.columns) job.columns.push_back(column.name);
-  return job;
 }
 
 void run_pass(RecordSource& source, const Query& query, const worker::TableJob& job,
@@ -93,6 +76,22 @@ Query records_of(const TableRequest& request) {
                 "Give each its own, as in --column NAME=XPATH.");
   }
   return query;
+}
+
+std::string path_of(const table::RecordChoice& choice, const Query& query) {
+  const bool binds = query.strict_namespaces || !query.namespaces.empty();
+  std::string path;
+  for (const std::string& name : choice.steps) {
+    path += binds && name != "*" ? formatted("/*[name() = '{}']", name) : '/' + name;
+  }
+  return path;
+}
+
+worker::TableJob job_for(worker::TablePass pass, const Query& query) {
+  worker::TableJob job{.pass = pass, .separator = query.separator, .raw_cells = query.raw_cells};
+  job.columns.reserve(query.columns.size());
+  for (const Column& column : query.columns) job.columns.push_back(column.name);
+  return job;
 }
 
 table::Schema describe_table(RecordSource& source, const TableRequest& request, Output& output) {

@@ -11,6 +11,12 @@ namespace coppice::coordinator {
 /// Throws `usage` for a schema or for columns that cannot be used, before any record is read.
 Query records_of(const TableRequest& request);
 
+/// A path that matches the chosen names as they are written, whatever the query binds.
+std::string path_of(const table::RecordChoice& choice, const Query& query);
+
+/// The job of a pass over the query's answer. That of `rows` still lacks its schema and its format.
+worker::TableJob job_for(worker::TablePass pass, const Query& query);
+
 /// Writes nothing to `output` but notes, such as which element was taken as the record.
 table::Schema describe_table(RecordSource& source, const TableRequest& request, Output& output);
 

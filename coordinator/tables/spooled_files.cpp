@@ -7,18 +7,18 @@
 #include "base/first_failure.hpp"
 #include "coordinator/load/shares.hpp"
 #include "storage/segment/builder.hpp"
+#include "storage/segment/draft_tree.hpp"
 #include "storage/segment/encoder.hpp"
 #include "xml/reader.hpp"
 
 namespace coppice::coordinator {
 namespace {
 
-/// How many nodes a draft owns on each of its paths.
-std::vector<std::uint64_t> owned_counts(const storage::Draft& draft) {
+/// How many nodes a draft has on each of its paths, with or without those that it inherits.
+std::vector<std::uint64_t> path_counts(const storage::Draft& draft, bool with_inherited) {
   std::vector<std::uint64_t> counts(draft.paths.size());
-  for (const auto path : std::span(draft.node_paths).subspan(draft.spine.first_owned())) {
-    ++counts[path];
-  }
+  const std::size_t first = with_inherited ? 0 : draft.spine.first_owned();
+  for (const storage::PathId path : std::span(draft.node_paths).subspan(first)) ++counts[path];
   return counts;
 }
 
@@ -46,16 +46,17 @@ struct ShareContents {
   }
 };
 
-/// Parsers fill drafts while other threads compress and write them.
+/// Parsers fill drafts while other threads compress, write and profile them.
 class SpoolPipeline {
  public:
-  SpoolPipeline(std::span<const xml::Input> inputs, std::uint64_t segment_bytes, DraftSpool& spool)
-      : shares_(share_out(inputs, segment_bytes)),
+  SpoolPipeline(std::span<const xml::Input> inputs, const SpoolOptions& options, DraftSpool& spool)
+      : shares_(share_out(inputs, options.segment_bytes)),
         contents_(shares_.size()),
-        segment_bytes_(segment_bytes),
+        options_(&options),
         spool_(&spool) {}
 
-  SpooledFiles run(xml::ReadOptions reading, const xml::Reader::Progress& progress) {
+  SpooledFiles run(const xml::Reader::Progress& progress) {
+    xml::ReadOptions reading = options_->reading;
     const unsigned cores = file_threads();
     const auto parsers = static_cast<unsigned>(std::clamp<std::size_t>(shares_.size(), 1, cores));
     reading.threads = (cores + parsers - 1) / parsers;
@@ -94,7 +95,8 @@ class SpoolPipeline {
     xml::Reader reader(reading, progress);
     std::size_t share = 0;
     storage::Builder builder(
-        {segment_bytes_, reading.lenient}, [&] { return storage::SegmentId{++last_segment_}; },
+        {options_->segment_bytes, reading.lenient},
+        [&] { return storage::SegmentId{++last_segment_}; },
         [&](storage::Draft draft) {
           if (!drafts_.push(std::move(draft))) throw Error(ErrorCode::cancelled, "reading failed");
         },
@@ -108,22 +110,38 @@ class SpoolPipeline {
   }
 
   void write_drafts() {
-    storage::BlockPacker packer;
-    while (const std::optional<storage::Draft> draft = drafts_.pop()) {
-      spool_->add(*draft, packer);
-      const std::vector<std::uint64_t> counts = owned_counts(*draft);
-      const storage::Directory directory = draft->spine.is_slice()
-                                               ? tabulate_draft(*draft, storage::kMostPaths).first
-                                               : storage::Directory();
-      const Lock lock(mutex_);
-      add_to_census(*draft, counts, files_.census);
-      files_.outline.add(directory);
+    while (std::optional<storage::Draft> draft = drafts_.pop()) {
+      spool_->add(*draft);
+      const std::vector<std::uint64_t> owned = path_counts(*draft, false);
+      Lock lock(mutex_);
+      add_to_census(*draft, owned, files_.census);
+      lock.unlock();
+      if (options_->profiled || draft->spine.is_slice()) examine(*std::move(draft));
     }
+  }
+
+  /// Takes what needs the draft as a tree: its outline, and its early profile.
+  void examine(storage::Draft draft) {
+    const storage::SegmentId id = draft.id;
+    table::Census census;
+    add_to_census(draft, path_counts(draft, true), census);
+    storage::Cache cache(kFileCacheBytes);
+    const std::unique_ptr<storage::Tree> tree = storage::tree_of(std::move(draft), cache);
+    const storage::Directory directory{
+        .summary = tree->summary(),
+        .outline = outline_of(tree->nodes(), tree->spine().cut_nodes(tree->summary()))};
+    if (options_->profiled) {
+      plan::Outline outline;
+      outline.add(directory);
+      spool_->add_profile(id, profile_early(*options_->profiled, *tree, census, outline));
+    }
+    const Lock lock(mutex_);
+    files_.outline.add(directory);
   }
 
   std::vector<Share> shares_;
   std::vector<ShareContents> contents_;  // each is written by the one parser that took its share
-  std::uint64_t segment_bytes_;
+  const SpoolOptions* options_;
   DraftSpool* spool_;
   std::atomic<std::size_t> next_share_ = 0;
   std::atomic<std::uint64_t> last_segment_ = 0;
@@ -140,16 +158,15 @@ unsigned file_threads() {
   return std::clamp(std::thread::hardware_concurrency(), 1U, kMostFileThreads);
 }
 
-SpooledFiles spool_files(std::span<const xml::Input> inputs, const xml::ReadOptions& reading,
-                         std::uint64_t segment_bytes, DraftSpool& spool,
-                         const std::function<void(std::uint64_t)>& progress) {
-  SpooledFiles files = SpoolPipeline(inputs, segment_bytes, spool).run(reading, progress);
+SpooledFiles spool_files(std::span<const xml::Input> inputs, const SpoolOptions& options,
+                         DraftSpool& spool, const std::function<void(std::uint64_t)>& progress) {
+  SpooledFiles files = SpoolPipeline(inputs, options, spool).run(progress);
   if (files.segments.size() == spool.size()) return files;
   // Lenient reading has discarded some drafts that were counted.
   files.census = {};
   for (const SpooledSegment& segment : files.segments) {
     const storage::Draft draft = spool.read(segment.part.segment);
-    add_to_census(draft, owned_counts(draft), files.census);
+    add_to_census(draft, path_counts(draft, false), files.census);
   }
   return files;
 }

@@ -29,12 +29,21 @@ struct SpooledFiles {
   xml::ReadTally tally;
 };
 
+/// For what an evaluator derives from one tree, such as its numbers.
+constexpr std::uint64_t kFileCacheBytes = std::uint64_t{32} << 20;
+
 /// How many threads parse the files, and run each pass. Each holds a few segments.
 unsigned file_threads();
 
+struct SpoolOptions {
+  xml::ReadOptions reading;
+  std::uint64_t segment_bytes = storage::kDefaultSegmentBytes;
+  /// The query of the first pass, if one will follow. Each draft then gets an early profile.
+  std::optional<Query> profiled;
+};
+
 /// `progress` is told, from any thread, of each further share of the inputs' bytes on disk.
-SpooledFiles spool_files(std::span<const xml::Input> inputs, const xml::ReadOptions& reading,
-                         std::uint64_t segment_bytes, DraftSpool& spool,
-                         const std::function<void(std::uint64_t)>& progress);
+SpooledFiles spool_files(std::span<const xml::Input> inputs, const SpoolOptions& options,
+                         DraftSpool& spool, const std::function<void(std::uint64_t)>& progress);
 
 }  // namespace coppice::coordinator

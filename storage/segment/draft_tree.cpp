@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include <algorithm>
 #include "storage/segment/assembled_tree.hpp"
 #include "storage/segment/columns.hpp"
 
@@ -26,6 +27,11 @@ class DraftTree final : public Tree {
   const NodeTable& nodes() override { return table_; }
 
   Stream stream(ClassId id) override {
+    for (const StreamGroup& lone : lone_streams_) {
+      if (lone.first_class == id) return lone.stream(id);
+    }
+    if (lone_streams_.size() < kLoneStreams)
+      return lone_streams_.emplace_back(pick_stream(id)).stream(id);
     if (!streams_) streams_ = sort_into_streams(table_, summary_);
     return streams_->stream(id);
   }
@@ -41,12 +47,30 @@ class DraftTree final : public Tree {
   }
 
  private:
+  /// Picking one class out costs about a tenth of sorting them all, and a plain path needs no more.
+  static constexpr std::size_t kLoneStreams = 3;
+
+  StreamGroup pick_stream(ClassId id) const {
+    const auto count = static_cast<std::uint32_t>(summary_.classes[id].count);
+    StreamGroup group{id, {0, count}, Nodes(std::size_t{3} * count)};
+    auto next = table_.node_class.begin();
+    for (std::size_t row = 0; row < count; ++row, ++next) {
+      next = std::find(next, table_.node_class.end(), id);
+      const auto node = static_cast<NodeId>(next - table_.node_class.begin());
+      group.labels[row] = node;
+      group.labels[count + row] = table_.right[node];
+      group.labels[std::size_t{2} * count + row] = table_.parent[node];
+    }
+    return group;
+  }
+
   DocumentNames names_;
   std::string name_;
   Summary summary_;
   NodeTable table_;
   Heap text_;
   Heap values_;
+  std::vector<StreamGroup> lone_streams_;  // their labels stay in place when this grows
   std::optional<StreamGroup> streams_;
   Spine spine_;
 };

@@ -18,30 +18,6 @@ constexpr std::size_t kSynopsisBlockBytes = 1536;
 /// A block with less than this takes columns of another kind too, so that a small segment has few.
 constexpr std::size_t kSmallestBlockBytes = 512;
 
-std::vector<OutlineEntry> outline_of(const NodeTable& table, const Nodes& cut) {
-  const auto entry_of = [&](NodeId node) {
-    const auto found = std::lower_bound(cut.begin(), cut.end(), node);
-    return found != cut.end() && *found == node ? static_cast<std::uint32_t>(found - cut.begin())
-                                                : kNone;
-  };
-  std::vector<OutlineEntry> outline;
-  for (const NodeId node : cut) {
-    outline.push_back(
-        {entry_of(table.parent[node]), table.node_class[node], table.right[node] - node + 1});
-  }
-  for (std::uint32_t entry = 0; entry < cut.size(); ++entry) {
-    std::unordered_set<ClassId> seen;
-    const NodeId last = table.right[cut[entry]];
-    for (NodeId child = cut[entry] + 1; child <= last; child = table.right[child] + 1) {
-      if (table.kind[child] != NodeKind::declaration && entry_of(child) == kNone &&
-          seen.insert(table.node_class[child]).second) {
-        outline.push_back({entry, table.node_class[child], 0});
-      }
-    }
-  }
-  return outline;
-}
-
 /// Packs columns into blocks as they come, in the order of their names.
 class ColumnWriter {
  public:
@@ -159,6 +135,30 @@ Draft draft_of(Tree& tree) {
 }
 
 }  // namespace
+
+std::vector<OutlineEntry> outline_of(const NodeTable& table, const Nodes& cut) {
+  const auto entry_of = [&](NodeId node) {
+    const auto found = std::lower_bound(cut.begin(), cut.end(), node);
+    return found != cut.end() && *found == node ? static_cast<std::uint32_t>(found - cut.begin())
+                                                : kNone;
+  };
+  std::vector<OutlineEntry> outline;
+  for (const NodeId node : cut) {
+    outline.push_back(
+        {entry_of(table.parent[node]), table.node_class[node], table.right[node] - node + 1});
+  }
+  for (std::uint32_t entry = 0; entry < cut.size(); ++entry) {
+    std::unordered_set<ClassId> seen;
+    const NodeId last = table.right[cut[entry]];
+    for (NodeId child = cut[entry] + 1; child <= last; child = table.right[child] + 1) {
+      if (table.kind[child] != NodeKind::declaration && entry_of(child) == kNone &&
+          seen.insert(table.node_class[child]).second) {
+        outline.push_back({entry, table.node_class[child], 0});
+      }
+    }
+  }
+  return outline;
+}
 
 std::pair<Directory, NodeTable> tabulate_draft(const Draft& draft, std::size_t most_paths) {
   auto [summary, table] = draft.paths.tabulate(draft.node_paths, most_paths);

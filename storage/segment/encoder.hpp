@@ -21,6 +21,9 @@ StoredSegment encode_segment(const Draft& draft, BlockPacker& packer,
 /// 0.
 StoredSegment rewrite_segment(Tree& tree, BlockPacker& packer);
 
+/// The outline of a slice that has these cut nodes, which must ascend.
+std::vector<OutlineEntry> outline_of(const NodeTable& table, const Nodes& cut);
+
 /// The directory of a draft, all but its layout, and the table of its nodes.
 std::pair<Directory, NodeTable> tabulate_draft(const Draft& draft, std::size_t most_paths);
 

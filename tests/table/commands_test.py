@@ -50,6 +50,10 @@ class Commands(Exporting):
             self.assertEqual(self.schema("in.xml", "--strict-ns")["fields"],
                              json.loads(done.stdout)["fields"])
 
+    def test_the_whole_input_chooses_the_record_and_not_its_start(self) -> None:
+        name = self.file(f"<all>{PAGE * 50}{ITEM * 300}{PAGE * 50}</all>")
+        self.assert_parquet([{"title": "t", "link": "l"}] * 300, name, "--segment-size", "1K")
+
     def test_several_lists_are_named_for_the_user_to_choose(self) -> None:
         name = self.file(f"<site><items>{ITEM * 2000}</items><pages>{PAGE * 1100}</pages></site>")
         self.assertIn("The likeliest are /site/items/item (2000), /site/pages/page (1100)",

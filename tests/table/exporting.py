@@ -84,8 +84,10 @@ class Exporting(unittest.TestCase):
     @classmethod
     def coppice(cls, *words: str | Path, status: int = 0, **options: Any
                 ) -> "subprocess.CompletedProcess[bytes]":
-        done = subprocess.run([COPPICE, *words, "--db", "db"], cwd=cls.folder, capture_output=True,
-                              timeout=300, **({"input": b""} | options))
+        options.setdefault("input", b"")
+        done: "subprocess.CompletedProcess[bytes]" = subprocess.run(
+            [COPPICE, *words, "--db", "db"], cwd=cls.folder, capture_output=True, timeout=300,
+            **options)
         assert done.returncode == status, (done.returncode, done.stderr.decode())
         return done
 
