@@ -4,8 +4,8 @@
 #include <array>
 
 #include "base/kernels/kernels.hpp"
+#include "xml/markup/syntax.hpp"
 #include "xml/scanner/name_cache.hpp"
-#include "xml/scanner/syntax.hpp"
 #include "xml/utf.hpp"
 
 namespace coppice::xml {

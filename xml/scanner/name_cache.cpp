@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "xml/scanner/syntax.hpp"
+#include "xml/markup/syntax.hpp"
 
 namespace coppice::xml {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/kernels/kernels.hpp"
+#include "xml/markup/syntax.hpp"
 #include "xml/markup/tokens.hpp"
-#include "xml/scanner/syntax.hpp"
 #include "xml/utf.hpp"
 
 namespace coppice::xml {

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "base/kernels/kernels.hpp"
-#include "xml/scanner/syntax.hpp"
+#include "xml/markup/syntax.hpp"
 
 // A token is read with no test for the text's end at each byte, so the code may look a little past
 // `limit_`. Whatever it sees there, a token that reaches so far is not accepted.

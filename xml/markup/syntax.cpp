@@ -1,4 +1,4 @@
-#include "xml/scanner/syntax.hpp"
+#include "xml/markup/syntax.hpp"
 
 #include <algorithm>
 #include <array>
