@@ -1,8 +1,8 @@
 #include "xml/document_parser.hpp"
 
 #include <algorithm>
-
-#include "xml/utf.hpp"
+#include <string_view>
+#include <vector>
 
 namespace coppice::xml {
 namespace {
@@ -28,7 +28,7 @@ void DocumentParser::parse(Splitter& splitter, Handler& handler) {
     splitter.pause_after(stretch);
     if (parse_with_xerces(splitter, 0)) return;
   }
-  while (!scanner_.read_root(splitter.window(), splitter.is_live())) {
+  while (!scanner_.read_root(splitter.window(), splitter.open_elements(), splitter.is_live())) {
     stretch = scanner_.bytes_in_run() > stretch
                   ? first_stretch
                   : std::min(2 * stretch, kLongestStretchChunks * options_.chunk_bytes);
@@ -54,11 +54,12 @@ std::uint64_t DocumentParser::line() {
 
 bool DocumentParser::resume_with_xerces(Splitter& splitter, std::size_t units) {
   const std::span<const Spelling* const> open = events_.open_elements();
-  std::string start_tags;
-  for (const Spelling* element : open) start_tags.append("<").append(element->qualified) += '>';
-  splitter.resume(to_utf16(start_tags), open.empty() ? 0 : std::ranges::count(open, open[0]));
+  std::vector<std::string_view> names;
+  names.reserve(open.size());
+  for (const Spelling* element : open) names.emplace_back(element->qualified);
+  const std::size_t start_tags = splitter.resume(names);
   // Under deep nesting, the start tags must not cost more than the text that follows them.
-  splitter.pause_after(units + 4 * start_tags.size());
+  splitter.pause_after(units + 4 * start_tags);
   return parse_with_xerces(splitter, open.size());
 }
 

@@ -20,6 +20,12 @@ struct Place {
   }
 };
 
+/// A place in a named file.
+struct Location {
+  std::string file;
+  Place place;
+};
+
 /// An error in the input itself. Lenient reading passes over these, and never over what a handler
 /// throws.
 class InputError : public Error {

@@ -40,6 +40,10 @@ struct ReadOptions {
   /// and processing instructions that follow then go with the next document.
   bool live = false;
   ReadLimits limits;
+  /// A tar file is read twice, since only its end shows which members were replaced by `tar -u`.
+  /// With this it is read once, and `SurveyNeeded` is thrown if it had any. Under `live` both
+  /// versions are read.
+  bool defers_survey = false;
 
   // None of these changes what is read.
   /// Which parser reads the documents (--parser).

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <optional>
 #include <unordered_map>
+#include <utility>
 
 #include "xml/bytes/file_source.hpp"
 #include "xml/bytes/unpacker.hpp"
@@ -15,17 +16,34 @@
 namespace coppice::xml {
 namespace {
 
+/// A live pipe that has had nothing for so long is not awaited for a repair.
+constexpr std::chrono::milliseconds kIdleAfter(1000);
+
+/// The reading of one input.
+struct Reading {
+  Handler& handler;
+  ArchivedDtds archived_dtds;
+  const Input* input = nullptr;  // null for what is no file
+  bool is_rereadable = false;
+  bool is_live = false;
+  std::function<void()> report_progress;
+  std::function<bool()> is_idle;
+  /// How many documents each name has given: an archive may hold two members of one name.
+  std::unordered_map<std::string, std::uint64_t> ordinals;
+  std::optional<TarSurvey> survey;
+};
+
 /// A plain file's bytes on their way to the decoder. It reports progress, and when reading is
 /// lenient it turns the failure of a container into an early end, keeping the error for later.
 class WatchedSource final : public ByteSource {
  public:
-  WatchedSource(ByteStream& bytes, const std::function<void()>& report, bool lenient)
-      : bytes_(bytes), report_(report), lenient_(lenient) {}
+  WatchedSource(ByteStream& bytes, const Reading& reading, bool lenient)
+      : bytes_(bytes), reading_(reading), lenient_(lenient) {}
 
   std::size_t read(std::span<char> buffer) override {
     try {
       const std::size_t count = bytes_.read(buffer);
-      if (report_) report_();
+      if (reading_.report_progress) reading_.report_progress();
       return count;
     } catch (const InputError& error) {
       failure_ = error;
@@ -34,7 +52,12 @@ class WatchedSource final : public ByteSource {
     }
   }
 
-  bool is_ready() const override { return bytes_.is_ready(); }
+  bool is_ready() const override { return !bytes_.peek(0).empty() || bytes_.is_ready(); }
+  bool is_idle() const override { return reading_.is_live && !is_ready() && reading_.is_idle(); }
+  std::optional<std::uint64_t> bytes_left() const override { return bytes_.bytes_left(); }
+  std::size_t peek_at(std::uint64_t offset, std::span<char> buffer) override {
+    return bytes_.peek_at(offset, buffer).value_or(0);
+  }
 
   void rethrow_failure(const std::string& prefix = {}) const {
     if (failure_) throw InputError(failure_->code(), prefix + failure_->what(), failure_->hint());
@@ -42,7 +65,7 @@ class WatchedSource final : public ByteSource {
 
  private:
   ByteStream& bytes_;
-  const std::function<void()>& report_;
+  const Reading& reading_;
   bool lenient_;
   std::optional<InputError> failure_;
 };
@@ -62,17 +85,6 @@ class CountedSource final : public ByteSource {
  private:
   ByteSource& source_;
   std::atomic<std::uint64_t> bytes_read_ = 0;
-};
-
-/// The reading of one input.
-struct Reading {
-  Handler& handler;
-  ArchivedDtds archived_dtds;
-  const Input* input = nullptr;  // null for what is no file
-  bool is_live = false;
-  std::function<void()> report_progress;
-  /// How many documents each name has given: an archive may hold two members of one name.
-  std::unordered_map<std::string, std::uint64_t> ordinals;
 };
 
 ReadOptions checked(const ReadOptions& options) {
@@ -107,8 +119,10 @@ class Reader::Implementation {
       Reading reading{.handler = handler,
                       .archived_dtds = {is_rereadable ? &input : nullptr, options_.limits},
                       .input = &input,
+                      .is_rereadable = is_rereadable,
                       .is_live = options_.live && !file.is_regular(),
-                      .report_progress = [&] { report(file.bytes_read()); }};
+                      .report_progress = [&] { report(file.bytes_read()); },
+                      .is_idle = [&] { return !file.has_input_within(kIdleAfter); }};
       if (reading.is_live && idle) {
         file.before_each_read([&] {
           std::optional wait = std::chrono::milliseconds(0);
@@ -144,11 +158,57 @@ class Reader::Implementation {
     }
   }
 
-  void unpack(const std::string& name, ByteSource& source, Unpacker::PackedBytes packed_bytes,
-              Reading& reading) {
-    Unpacker(options_.limits, !reading.is_live, options_.threads, std::move(packed_bytes),
-             [&](const Member& member) { read_member(member, reading); })
-        .unpack(name, source);
+  void unpack(const std::string& name, ByteSource& source,
+              std::function<std::uint64_t()> packed_bytes, Reading& reading) {
+    Unpacker::Calls calls{
+        .packed_bytes = std::move(packed_bytes),
+        .visit = [&](const Member& member) { read_member(member, reading); },
+        .notice = [this](Notice notice, const std::string& member) { tally_.add(notice, member); }};
+    if (options_.lenient) {
+      calls.skip = [this](const InputError& error) {
+        tally_.skipped_files.emplace_back(error.what());
+      };
+    }
+    if (reading.is_rereadable && options_.defers_survey) {
+      calls.notice = [this](Notice notice, const std::string& member) {
+        if (notice == Notice::older_member_read)
+          throw SurveyNeeded(ErrorCode::internal, member + " was replaced");
+        tally_.add(notice, member);
+      };
+    } else if (reading.is_rereadable && !options_.live) {
+      calls.survey = [&]() -> const TarSurvey& {
+        if (!reading.survey) reading.survey = survey(*reading.input);
+        return *reading.survey;
+      };
+    }
+    Unpacker unpacker(options_.limits, reading.is_live, options_.threads, calls);
+    unpacker.unpack(name, source);
+    if (unpacker.survey().links.empty()) return;
+    if (!reading.is_rereadable) {
+      for (const auto& [link, place] : unpacker.survey().links)
+        tally_.add(Notice::unread_hard_link, link);
+      return;
+    }
+    FileSource file(reading.input->path, name);
+    Unpacker(options_.limits, false, options_.threads,
+             {.packed_bytes = [&file] { return file.bytes_read(); },
+              .visit = calls.visit,
+              .skip = calls.skip})
+        .unpack_links(name, file, unpacker.survey());
+  }
+
+  TarSurvey survey(const Input& input) const {
+    FileSource file(input.path, input.name);
+    Unpacker unpacker(options_.limits, false, options_.threads,
+                      {.packed_bytes = [&file] { return file.bytes_read(); },
+                       .visit = [](const Member& /*member*/) {},
+                       .skip = [](const InputError& /*error*/) {}});
+    try {
+      unpacker.unpack(input.name, file);
+    } catch (const InputError&) {
+      // The fault is reported when the reading of documents gets that far.
+    }
+    return unpacker.survey();
   }
 
   void read_member(const Member& member, Reading& reading) {
@@ -156,15 +216,18 @@ class Reader::Implementation {
       ++tally_.skipped_members;
       return;
     }
-    WatchedSource source(member.bytes, reading.report_progress, options_.lenient);
+    WatchedSource source(member.bytes, reading, options_.lenient);
     ByteStream bytes(source);
     Window window(member.name, bytes, options_);
     try {
       const bool is_named =
           !member.in_archive && (reading.input == nullptr || !reading.input->found_in_folder);
       if (is_named || is_meant_as_xml(member.name, window)) {
+        if (const std::string_view what = foreign_packing(member.bytes.peek(0)); !what.empty()) {
+          throw unsupported_container(member.name, what);
+        }
         read_documents(window, files_beside(member, reading), reading);
-        tally_ += window.repairs();
+        window.report(tally_);
       } else {
         ++tally_.skipped_members;
       }

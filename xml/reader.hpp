@@ -16,6 +16,13 @@
 
 namespace coppice::xml {
 
+/// Tells a caller that set `ReadOptions::defers_survey` to drop all that it has read, and to start
+/// again without that option.
+class SurveyNeeded : public Error {
+ public:
+  using Error::Error;
+};
+
 /// Turns files into events: containers, encodings, many documents in a file, DTDs, repairs and
 /// limits. It never touches the network. A reader belongs to one thread at a time, and a process
 /// may run many. Keep one for a whole corpus: it remembers DTDs and names.

@@ -2,16 +2,10 @@
 
 #include <unistr.h>
 
-#include <algorithm>
 #include <cstdint>
-#include <span>
 
 namespace coppice::xpath {
 namespace {
-
-bool contains(std::span<const CodeRange> ranges, char32_t c) {
-  return std::ranges::any_of(ranges, [c](CodeRange r) { return c >= r.first && c <= r.last; });
-}
 
 const std::uint8_t* bytes_of(std::string_view text) {
   return reinterpret_cast<const std::uint8_t*>(text.data());
@@ -30,7 +24,7 @@ std::size_t name_length(std::string_view text) {
   std::size_t length = 0;
   for (std::size_t at = 0; at < text.size(); length = at) {
     const char32_t c = next_code_point(text, at);
-    if (!contains(kNameStartRanges, c) && (length == 0 || !contains(kNameRestRanges, c))) break;
+    if (!xml::is_name_character(c, length == 0)) break;
   }
   return length;
 }

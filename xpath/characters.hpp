@@ -6,36 +6,13 @@
 #include <cstddef>
 #include <string_view>
 
+#include "xml/name_characters.hpp"
+
 namespace coppice::xpath {
 
-/// Code points from `first` to `last`, inclusive.
-struct CodeRange {
-  char32_t first;
-  char32_t last;
-};
-
-/// XML's NameStartChar, less the colon.
-inline constexpr auto kNameStartRanges = std::to_array<CodeRange>({
-    {'a', 'z'},
-    {'A', 'Z'},
-    {'_', '_'},
-    {0xC0, 0xD6},
-    {0xD8, 0xF6},
-    {0xF8, 0x2FF},
-    {0x370, 0x37D},
-    {0x37F, 0x1FFF},
-    {0x200C, 0x200D},
-    {0x2070, 0x218F},
-    {0x2C00, 0x2FEF},
-    {0x3001, 0xD7FF},
-    {0xF900, 0xFDCF},
-    {0xFDF0, 0xFFFD},
-    {0x10000, 0xEFFFF},
-});
-
-/// What XML's NameChar adds to NameStartChar.
-inline constexpr auto kNameRestRanges = std::to_array<CodeRange>(
-    {{'0', '9'}, {'-', '.'}, {0xB7, 0xB7}, {0x300, 0x36F}, {0x203F, 0x2040}});
+using xml::CodeRange;
+using xml::kNameRestRanges;
+using xml::kNameStartRanges;
 
 constexpr bool is_space(char c) { return c == ' ' || c == '\n' || c == '\t' || c == '\r'; }
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }

@@ -18,9 +18,9 @@ bool Target::accepts(std::string_view input) const {
 }
 
 std::span<const Target> targets() {
-  static const std::array kAll{query_target(),   document_target(), scanner_target(),
-                               segment_target(), message_target(),  backup_target(),
-                               xquery_target()};
+  static const std::array kAll{query_target(),  document_target(), scanner_target(),
+                               repair_target(), segment_target(),  message_target(),
+                               backup_target(), xquery_target()};
   return kAll;
 }
 

@@ -34,6 +34,7 @@ Target query_target();
 Target xquery_target();
 Target document_target();
 Target scanner_target();
+Target repair_target();
 Target segment_target();
 Target message_target();
 Target backup_target();

@@ -37,6 +37,10 @@ std::string pack(int format, int filter, const Members& members, const char* opt
     archive_entry_set_pathname(entry, name.c_str());
     archive_entry_set_filetype(entry, AE_IFREG);
     archive_entry_set_size(entry, static_cast<la_int64_t>(content.size()));
+    if (content.starts_with("=")) {  // a hard link
+      archive_entry_set_hardlink(entry, content.c_str() + 1);
+      archive_entry_set_size(entry, 0);
+    }
     archive_write_header(writer, entry);
     archive_write_data(writer, content.data(), content.size());
     archive_entry_free(entry);
@@ -122,10 +126,50 @@ TEST(Containers, SeveralThreadsReadAndRefuseWhatOneDoes) {
                 outcome_of(changed, {}).error.empty())
           << filter << " changed at " << at;
     }
-    for (const std::string rest : {"x", "BZh9", "not a stream of any kind"}) {
-      EXPECT_THAT(outcome_of(compress(filter, "<a/>") + rest, {.threads = 3}).error,
-                  HasSubstr("damaged"));
+  }
+}
+
+TEST(Containers, OtherBytesMayFollowTheLastStream) {
+  for (const int filter : {ARCHIVE_FILTER_GZIP, ARCHIVE_FILTER_BZIP2, ARCHIVE_FILTER_XZ,
+                           ARCHIVE_FILTER_ZSTD, ARCHIVE_FILTER_LZ4, ARCHIVE_FILTER_LZIP}) {
+    const std::string bytes = compress(filter, "<a/>");
+    for (const unsigned threads : {1U, 3U}) {
+      const auto read = [&](const std::string& rest) {
+        return outcome_of(bytes + rest, {.threads = threads});
+      };
+      EXPECT_EQ(difference(read("\r\n" + bytes + "\n"), outcome_of("<a/><a/>", {})), "") << filter;
+      EXPECT_EQ(difference_in_events(read("-- signature"), outcome_of("<a/>", {})), "") << filter;
+      EXPECT_THAT(read("-- signature").notes, HasSubstr("t.xml has other bytes after")) << filter;
+      for (const std::string& rest : {bytes.substr(0, 4), "-" + bytes, std::string(70'000, '-')}) {
+        EXPECT_THAT(read(rest).error, HasSubstr("damaged")) << filter;
+      }
     }
+  }
+}
+
+TEST(Containers, Lz4LzmaAnd7zAreReadToTheEnd) {
+  const std::string text = "<a>" + long_text() + "</a>";
+  for (const std::string& bytes :
+       {compress(ARCHIVE_FILTER_LZ4, text), compress(ARCHIVE_FILTER_LZMA, text),
+        pack(ARCHIVE_FORMAT_7ZIP, ARCHIVE_FILTER_NONE, {{"a.xml", text}}, "compression=bzip2")}) {
+    EXPECT_TRUE(read_bytes(bytes).events == read_bytes(text).events);
+    EXPECT_THAT(read_bytes(bytes.substr(0, bytes.size() - 9)).events.substr(0, 200),
+                HasSubstr("truncated"));
+  }
+}
+
+TEST(Containers, AMethodThatIsLackingIsNotCalledDamage) {
+  std::string bytes = zip({{"a.xml", "<a/>"}, {"b.xml", "<b/>"}});
+  bytes[8] = bytes[bytes.find("PK\1\2") + 10] = 6;
+  EXPECT_THAT(read_bytes(bytes).events,
+              HasSubstr("t.xml/a.xml: it is compressed with zip's method 6"));
+  EXPECT_EQ(read_bytes(bytes, {.lenient = true}).events, "<b></>");
+  EXPECT_THAT(read_bytes("Rar!\x1a\x07\1").events, HasSubstr("it is a RAR archive"));
+}
+
+TEST(Containers, ATarIsKnownWhateverItsFirstName) {
+  for (const std::string name : {"<a>.xml", " a.xml", "BZh9.xml", "PK00.xml"}) {
+    EXPECT_EQ(read_bytes(tar({{name, "<a/>"}})).events, "<a></>") << name;
   }
 }
 
@@ -178,12 +222,12 @@ TEST(Containers, ArchivesGiveTheirXmlMembers) {
                            {"b.xml.gz", gzip("<b/>")},
                            {"in.zip", zip({{"c.xml", "<c/>"}})},
                            {"d/._a.xml", {"\0\5\26\7", 4}},
-                           {"d/a.rss", "<d/>"}};
+                           {"d.rss", "<d/>"}};
   for (const std::string& bytes : {zip(members), tar(members), gzip(tar(members))}) {
     const Transcript read = read_bytes(bytes);
     EXPECT_EQ(read.events, "<a></>|<b></>|<c></>|<d></>");
     EXPECT_THAT(read.names, ElementsAre("t.xml/d/a.rss", "t.xml/b.xml.gz", "t.xml/in.zip/c.xml",
-                                        "t.xml/d/a.rss#2"));
+                                        "t.xml/d.rss"));
     EXPECT_EQ(read.tally.skipped_members, 2);
     EXPECT_THAT(read_bytes(bytes.substr(0, bytes.size() / 2)).events, HasSubstr("truncated"));
   }
@@ -206,7 +250,7 @@ TEST(Containers, NoMemberIsLostInSilence) {
 
 TEST(Containers, AZipMayHaveMoreMembersThanItsShortCountHolds) {
   Members members;
-  for (int number = 0; number < 66'000; ++number) members.emplace_back("n", "");
+  for (int number = 0; number < 66'000; ++number) members.emplace_back(std::to_string(number), "");
   members.emplace_back("a.xml", "<a/>");
   EXPECT_EQ(read_bytes(zip(members)).events, "<a></>");
   EXPECT_EQ(read_bytes(zip({})).events, "");
@@ -249,13 +293,36 @@ TEST_F(Files, FoldersGiveXmlOfAnySuffixInSortedOrder) {
 
 TEST_F(Files, AHopelessOneIsRefusedOrNamedAndSkipped) {
   write("d/a.xml", "not found");
-  write("d/b.xml", "<b><c></b>");
+  write("d/b.xml", "<?xml version='1.0'?>");
   write("d/c.xml", "<c/>");
   EXPECT_THAT(read_paths({"d"}).events, StartsWith("bad_input: d/a.xml:1:1: "));
   const Transcript read = read_paths({"d"}, {.lenient = true});
   EXPECT_EQ(read.events, "<c></>");
   EXPECT_THAT(describe(read.tally),
               ElementsAre(StartsWith("skipped d/a.xml:"), StartsWith("skipped d/b.xml:")));
+}
+
+TEST_F(Files, AnArchiveGivesWhatUnpackingItWould) {
+  const std::string bytes = gzip(tar({{"a.xml", "<old/>"},
+                                      {"b.xml", "=a.xml"},
+                                      {"c.xml", "=b.xml"},
+                                      {"d.xml", "=a.xml"},
+                                      {"./a.xml", "<new/>"},
+                                      {"d.xml", "<d/>"},
+                                      {"d.xml", "=d.xml"}}));
+  write("t.tgz", bytes);
+  const Transcript read = read_paths({"t.tgz"});
+  EXPECT_EQ(read.events, "<new></>|<d></>|<old></>|<old></>");
+  EXPECT_THAT(read.names, ElementsAre("t.tgz/a.xml", "t.tgz/d.xml", "t.tgz/b.xml", "t.tgz/c.xml"));
+  EXPECT_THAT(describe(read.tally), ElementsAre(HasSubstr("only the last version")));
+  Transcript dropped;
+  EXPECT_THROW(Reader({.defers_survey = true}).read({"t.tgz", "t.tgz"}, dropped), SurveyNeeded);
+
+  // A stream cannot be read again.
+  EXPECT_THAT(
+      describe(read_bytes(bytes).tally),
+      ElementsAre(StartsWith("t.xml/b.xml is a hard link"), HasSubstr("every version was read")));
+  EXPECT_EQ(read_bytes(zip({{"a.xml", "<old/>"}, {"a.xml", "<new/>"}})).events, "<new></>");
 }
 
 TEST_F(Files, ProgressAddsUpToTheSizeOnDisk) {

@@ -56,6 +56,12 @@ TEST(Scanner, RefusesAndRepairsDamageAsXercesDoes) {
     for (const bool lenient : {false, true}) {
       const Outcome reference = outcome_of(text, with_xerces({.lenient = lenient}));
       EXPECT_EQ(difference(outcome_of(text, {.lenient = lenient}), reference), "") << text;
+      // Only a document that lacks its root's start tag, or its encoding, is beyond repair.
+      if (reference.notes.starts_with("skipped")) {
+        EXPECT_THAT(reference.notes,
+                    testing::ContainsRegex("root element|an XML element|structure|encoding"))
+            << text;
+      }
       const ReadOptions in_pieces{
           .lenient = lenient, .threads = seed % 8 == 0 ? 2U : 1U, .chunk_bytes = 9};
       EXPECT_EQ(difference_in_events(outcome_of(text, in_pieces, 1 + seed % 50), reference), "")
@@ -89,11 +95,12 @@ TEST(Scanner, GoesOnAfterWhatItLeavesToXerces) {
                   records, odd);
     const Outcome scanned = outcome_of(text, {.lenient = true});
     EXPECT_EQ(difference(scanned, outcome_of(text, with_xerces({.lenient = true}))), "");
-    EXPECT_EQ(scanned.xerces_stretches, 2);
+    // One more stretch finds out that the outer `r` has its end tag.
+    EXPECT_EQ(scanned.xerces_stretches, 3);
   }
 }
 
-TEST(Scanner, DoesNotGoOnInsideACommentThatARepairMade) {
+TEST(Scanner, MakesNoCommentByDroppingAReference) {
   const std::string text = "<r><!&#1;--" + repeated("<a/>", 20'000) + "--></r>";
   EXPECT_EQ(compared(text, {.lenient = true}), "");
 }
@@ -109,7 +116,7 @@ TEST(Scanner, ReadsOtherEncodingsAndRepairedBytesItself) {
 }
 
 TEST(Scanner, TakesOnlyTheNamesThatXercesTakes) {
-  // Each document of a lenient stream is refused or read on its own.
+  // A name that is wrongly taken for sound makes Xerces skip its document.
   std::u16string text;
   const auto add = [&](char32_t character) {
     const std::u16string letter(1, static_cast<char16_t>(character));
@@ -123,7 +130,10 @@ TEST(Scanner, TakesOnlyTheNamesThatXercesTakes) {
     add(edge - 1);
     add(edge);
   }
-  EXPECT_EQ(compared(to_utf8(text), {.lenient = true}), "");
+  const std::string bytes = to_utf8(text) + "<r><\U00010000 \U000EFFFF=''/><\U000F0000/></r>";
+  EXPECT_EQ(compared(bytes, {.lenient = true}), "");
+  EXPECT_THAT(read_bytes(bytes, with_xerces({.lenient = true})).tally.skipped_files,
+              testing::IsEmpty());
 }
 
 TEST(Scanner, KeepsEachLimitWhereXercesDoes) {

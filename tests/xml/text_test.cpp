@@ -125,6 +125,48 @@ TEST(Encodings, TheBytesOverruleTheDeclaration) {
   }
 }
 
+TEST(Encodings, SingleBytesAreReadExactlyAndAsBrowsersReadThem) {
+  struct Case {
+    std::string encoding;
+    std::string bytes;
+    std::string text;
+    std::string note;
+  };
+  const std::vector<Case> cases = {
+      {"ISO-8859-1", "\x93\x80\x81\xE9", "“€\u0081é", "Windows superset"},
+      {"iso8859_9", "\x92\xFD", "’ı", "Windows superset"},
+      {"latin1", "\xC3\xA9 \xE2\x82\xAC", "Ã© â‚¬", "--encoding utf-8"},
+      {"latin1", "\xC3\xA9 \xE9", "Ã© é", ""},
+      {"ANSI", "\xE9", "é", "windows-1252"},
+      {"win-1251", "\xE8", "и", ""},
+      {"windows-1255", "\xF9\xD1\xE5\xCC\xE1", "\u05E9\u05C1\u05D5\u05BC\u05D1", ""},
+      {"windows-1258",
+       "a\xEC"
+       "e",
+       "a\u0301e", ""},
+  };
+  for (const auto& [encoding, bytes, text, note] : cases) {
+    const Transcript read = read_bytes(formatted("{}<a>{}</a>", declaring(encoding), bytes));
+    EXPECT_EQ(read.events, "<a>" + text + "</>");
+    const std::vector<std::string> notes = describe(read.tally);
+    ASSERT_EQ(notes.size(), note.empty() ? 0 : 1) << encoding;
+    EXPECT_THAT(notes, testing::Each(AllOf(StartsWith("t.xml "), HasSubstr(note))));
+  }
+  EXPECT_EQ(read_bytes("<?xml version='1.1' encoding='latin1'?><a>\x85</a>").events, "<a>\n</>");
+}
+
+TEST(Encodings, NulsMayFollowADocument) {
+  const std::string nul(1, '\0');
+  for (const bool lenient : {false, true}) {
+    for (const std::string& bytes :
+         {"<a/>" + nul, "<a/>\n" + repeated(nul, 100'000), encoded("<a/>", "UTF-16") + nul}) {
+      const Transcript read = read_bytes(bytes, {.lenient = lenient});
+      EXPECT_EQ(read.events, "<a></>");
+      EXPECT_THAT(describe(read.tally), testing::IsEmpty());
+    }
+  }
+}
+
 TEST(Encodings, ADeclarationInsideTextChangesNothing) {
   EXPECT_EQ(read_bytes("<a><![CDATA[" + declaring("KOI8-R") + "é]]></a>").events,
             "<a>" + declaring("KOI8-R") + "é</>");
@@ -202,16 +244,16 @@ TEST(Lenient, RepairsAndCounts) {
     const Transcript read = read_bytes(test.text, {.lenient = true});
     EXPECT_EQ(read.events, test.events);
     EXPECT_EQ(read.tally.count(test.repair), test.count) << test.text;
-    EXPECT_THAT(describe(read.tally), ElementsAre(StartsWith("repaired "))) << test.text;
+    EXPECT_THAT(describe(read.tally), testing::Each(StartsWith("repaired "))) << test.text;
   }
 }
 
 TEST(Lenient, GoesOnAfterAHopelessDocument) {
-  const Transcript read = read_bytes("<m>1</m>\n<m><x></m>\njunk\n<m>3</m>", {.lenient = true});
+  const Transcript read =
+      read_bytes("<m>1</m>\n<?xml version='1.1'?><m>\u0080</m>\n<m>3</m>", {.lenient = true});
   EXPECT_EQ(read.events, "<m>1</>|<m>3</>");
   EXPECT_THAT(read.names, ElementsAre("t.xml", "t.xml#3"));
-  EXPECT_THAT(read.tally.skipped_files,
-              ElementsAre(StartsWith("t.xml:2:"), StartsWith("t.xml:3:")));
+  EXPECT_THAT(read.tally.skipped_files, ElementsAre(StartsWith("t.xml:2:")));
 }
 
 TEST(Lenient, LetsAHandlersErrorThrough) {

@@ -2,6 +2,7 @@
 
 #include <bzlib.h>
 #include <isa-l/igzip_lib.h>
+#include <lz4frame.h>
 #include <lzma.h>
 #define ZLIB_CONST
 #include <zlib.h>
@@ -20,15 +21,35 @@ void require_memory(bool granted) {
   if (!granted) throw std::bad_alloc();
 }
 
+class Deflate final : public Codec {
+ public:
+  /// `wrapper` is ISA-L's name for what surrounds the data.
+  explicit Deflate(std::uint32_t wrapper) {
+    isal_inflate_init(state_.get());
+    state_->crc_flag = wrapper;
+  }
+
+  Progress step(std::string_view in, std::span<char> out) override {
+    state_->next_in = reinterpret_cast<std::uint8_t*>(const_cast<char*>(in.data()));
+    state_->avail_in = static_cast<std::uint32_t>(in.size());
+    state_->next_out = reinterpret_cast<std::uint8_t*>(out.data());
+    state_->avail_out = static_cast<std::uint32_t>(out.size());
+    const int status = isal_inflate(state_.get());
+    const char* const cause =
+        status == ISAL_INCORRECT_CHECKSUM ? "incorrect data check" : "bad deflate data";
+    return {in.size() - state_->avail_in, out.size() - state_->avail_out,
+            state_->block_state == ISAL_BLOCK_FINISH, status == ISAL_DECOMP_OK ? nullptr : cause};
+  }
+
+ private:
+  std::unique_ptr<inflate_state> state_ = std::make_unique_for_overwrite<inflate_state>();
+};
+
 /// ISA-L inflates the data and checks the trailer. zlib reads the header, since it checks every
 /// field of it, however the bytes arrive.
 class Gzip final : public Codec {
  public:
-  Gzip() {
-    require_memory(inflateInit2(&header_, kGzipOnly + MAX_WBITS) == Z_OK);
-    isal_inflate_init(data_.get());
-    data_->crc_flag = ISAL_GZIP_NO_HDR_VER;
-  }
+  Gzip() { require_memory(inflateInit2(&header_, kGzipOnly + MAX_WBITS) == Z_OK); }
   ~Gzip() override { inflateEnd(&header_); }
 
   Progress step(std::string_view in, std::span<char> out) override {
@@ -38,15 +59,9 @@ class Gzip final : public Codec {
       if (progress.damage != nullptr || (header_.data_type & kAtBlock) == 0) return progress;
       header_bytes = progress.consumed;
     }
-    data_->next_in = reinterpret_cast<std::uint8_t*>(const_cast<char*>(in.data())) + header_bytes;
-    data_->avail_in = static_cast<std::uint32_t>(in.size() - header_bytes);
-    data_->next_out = reinterpret_cast<std::uint8_t*>(out.data());
-    data_->avail_out = static_cast<std::uint32_t>(out.size());
-    const int status = isal_inflate(data_.get());
-    const char* const cause =
-        status == ISAL_INCORRECT_CHECKSUM ? "incorrect data check" : "bad gzip data";
-    return {in.size() - data_->avail_in, out.size() - data_->avail_out,
-            data_->block_state == ISAL_BLOCK_FINISH, status == ISAL_DECOMP_OK ? nullptr : cause};
+    Progress progress = data_.step(in.substr(header_bytes), out);
+    progress.consumed += header_bytes;
+    return progress;
   }
 
  private:
@@ -65,7 +80,7 @@ class Gzip final : public Codec {
             .damage = status == Z_OK || status == Z_BUF_ERROR ? nullptr : cause};
   }
 
-  std::unique_ptr<inflate_state> data_ = std::make_unique_for_overwrite<inflate_state>();
+  Deflate data_{ISAL_GZIP_NO_HDR_VER};
   z_stream header_{};
 };
 
@@ -89,10 +104,19 @@ class Bzip2 final : public Codec {
   bz_stream stream_{};
 };
 
+/// xz, and the two other formats of its library.
 class Xz final : public Codec {
  public:
-  explicit Xz([[maybe_unused]] unsigned threads) {
+  Xz(Packing packing, [[maybe_unused]] unsigned threads) {
+    if (packing == Packing::lzma) {
+      require_memory(lzma_alone_decoder(&stream_, UINT64_MAX) == LZMA_OK);
+      return;
+    }
 #if LZMA_VERSION >= 50040002
+    if (packing == Packing::lzip) {
+      require_memory(lzma_lzip_decoder(&stream_, UINT64_MAX, 0) == LZMA_OK);
+      return;
+    }
     // The library uses fewer threads rather than more memory than this.
     constexpr std::uint64_t kBytesPerThread = std::uint64_t{96} << 20;
     if (threads > 1) {
@@ -117,7 +141,7 @@ class Xz final : public Codec {
     require_memory(status != LZMA_MEM_ERROR);
     const bool sound = status == LZMA_OK || status == LZMA_STREAM_END || status == LZMA_BUF_ERROR;
     return {in.size() - stream_.avail_in, out.size() - stream_.avail_out, status == LZMA_STREAM_END,
-            sound ? nullptr : "bad xz data"};
+            sound ? nullptr : "bad xz or LZMA data"};
   }
 
  private:
@@ -145,13 +169,37 @@ class Zstd final : public Codec {
   std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context_{ZSTD_createDCtx(), &ZSTD_freeDCtx};
 };
 
+class Lz4 final : public Codec {
+ public:
+  Lz4() {
+    require_memory(LZ4F_isError(LZ4F_createDecompressionContext(&context_, LZ4F_VERSION)) == 0);
+  }
+  ~Lz4() override { LZ4F_freeDecompressionContext(context_); }
+
+  Progress step(std::string_view in, std::span<char> out) override {
+    std::size_t consumed = in.size();
+    std::size_t produced = out.size();
+    const std::size_t status =
+        LZ4F_decompress(context_, out.data(), &produced, in.data(), &consumed, nullptr);
+    return {consumed, produced, status == 0, LZ4F_isError(status) != 0 ? "bad LZ4 data" : nullptr};
+  }
+
+ private:
+  LZ4F_dctx* context_ = nullptr;
+};
+
 }  // namespace
+
+std::unique_ptr<Codec> deflate_codec() { return std::make_unique<Deflate>(ISAL_DEFLATE); }
 
 std::unique_ptr<Codec> codec_for(Packing packing, unsigned threads) {
   switch (packing) {
     case Packing::gzip: return std::make_unique<Gzip>();
     case Packing::bzip2: return std::make_unique<Bzip2>();
-    case Packing::xz: return std::make_unique<Xz>(threads);
+    case Packing::xz:
+    case Packing::lzma:
+    case Packing::lzip: return std::make_unique<Xz>(packing, threads);
+    case Packing::lz4: return std::make_unique<Lz4>();
     default: return std::make_unique<Zstd>();
   }
 }

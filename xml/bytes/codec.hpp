@@ -1,4 +1,4 @@
-// One interface over the libraries for gzip, bzip2, xz and zstd. The decompressors run a codec on a
+// One interface over the libraries for each kind of compression. The decompressors run a codec on a
 // whole stream, or on one block of it on each core.
 #pragma once
 
@@ -32,6 +32,8 @@ class Codec {
 
 /// Only the library for xz uses `threads` by itself.
 std::unique_ptr<Codec> codec_for(Packing packing, unsigned threads = 1);
+/// Deflate with no header, as a zip has it.
+std::unique_ptr<Codec> deflate_codec();
 
 /// A stream that is whole in memory, so that any thread can unpack it.
 class PackedBlock {

@@ -24,10 +24,12 @@ class Decompressor final : public Container {
         threads_(threads),
         frames_(threads, 2 * threads, [](PackedBlock& frame, unsigned) { frame.unpack(); }) {}
 
-  std::optional<std::string> next_member() override {
+  std::optional<Entry> next_member() override {
     if (std::exchange(opened_, true)) return std::nullopt;
-    return "";
+    return Entry();
   }
+
+  bool has_foreign_tail() const override { return has_foreign_tail_; }
 
   std::size_t read(std::span<char> buffer) override {
     while (true) {
@@ -50,8 +52,17 @@ class Decompressor final : public Container {
 
  private:
   bool start_stream() {
-    while (bytes_.peek().starts_with('\0')) bytes_.skip(1);  // padding, of tapes and of xz
+    while (!bytes_.peek().empty() &&
+           kStreamPadding.find(bytes_.peek()[0]) != std::string_view::npos) {
+      bytes_.skip(1);
+    }
     if (bytes_.peek().empty()) return false;
+    if (!may_start_stream(packing_, bytes_.peek()[0]) &&
+        is_foreign_tail(packing_, bytes_.peek(ByteStream::kCapacity))) {
+      bytes_.take();
+      has_foreign_tail_ = true;
+      return false;
+    }
     codec_ = codec_for(packing_, threads_);
     return true;
   }
@@ -93,6 +104,7 @@ class Decompressor final : public Container {
   OrderedJobs<PackedBlock> frames_;
   bool opened_ = false;
   bool starved_ = false;
+  bool has_foreign_tail_ = false;
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include <algorithm>
 #include "xml/input.hpp"
 #include "xml/input_error.hpp"
 
@@ -19,6 +20,28 @@ FileSource::FileSource(const std::string& path, std::string name)
   struct stat status {};
   if (!file_ || ::fstat(file_.get(), &status) != 0) fail();
   is_regular_ = S_ISREG(status.st_mode);
+  if (!is_regular_) return;
+  const off_t start = path == kStandardInput ? ::lseek(file_.get(), 0, SEEK_CUR) : 0;
+  start_ = static_cast<std::uint64_t>(std::clamp<off_t>(start, 0, status.st_size));
+  size_ = static_cast<std::uint64_t>(status.st_size) - start_;
+}
+
+std::optional<std::uint64_t> FileSource::bytes_left() const {
+  if (!is_regular_) return std::nullopt;
+  return size_ - std::min(size_, bytes_read_.load());
+}
+
+std::size_t FileSource::peek_at(std::uint64_t offset, std::span<char> buffer) {
+  if (offset >= *bytes_left()) return 0;
+  const ssize_t count = ::pread(file_.get(), buffer.data(), buffer.size(),
+                                static_cast<off_t>(start_ + bytes_read_ + offset));
+  if (count < 0) fail();
+  bytes_peeked_ += static_cast<std::uint64_t>(count);
+  return static_cast<std::size_t>(count);
+}
+
+std::uint64_t FileSource::bytes_read() const {
+  return std::max(bytes_read_.load(), std::min(bytes_peeked_.load(), size_));
 }
 
 std::size_t FileSource::read(std::span<char> buffer) {

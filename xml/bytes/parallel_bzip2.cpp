@@ -72,9 +72,9 @@ ParallelBzip2::ParallelBzip2(ByteStream& bytes, std::string name, unsigned threa
         if (piece.kind == Piece::Kind::block) start_unpacking(piece, true);
       }) {}
 
-std::optional<std::string> ParallelBzip2::next_member() {
+std::optional<Container::Entry> ParallelBzip2::next_member() {
   if (std::exchange(opened_, true)) return std::nullopt;
-  return "";
+  return Entry();
 }
 
 /// Puts a header in front of the block and, if it `is_whole`, a trailer after it.
@@ -153,7 +153,9 @@ std::size_t ParallelBzip2::read(std::span<char> buffer) {
     Piece* const piece = next_piece();
     if (piece == nullptr) {
       bytes_.peek();
-      if (is_in_stream_ || !header_.empty()) throw damaged_container(name_, kUnexpectedEnd);
+      if (is_in_stream_ || (!header_.empty() && !is_foreign_tail(Packing::bzip2, header_))) {
+        throw damaged_container(name_, kUnexpectedEnd);
+      }
       return 0;
     }
     if (piece->kind == Piece::Kind::block) {
@@ -201,9 +203,10 @@ void ParallelBzip2::take_other(const Piece& piece) {
     is_in_stream_ = false;
     rest.remove_prefix((piece.first_bit + kLeadBits + 7) / 8);
   }
-  if (header_.empty()) rest.remove_prefix(std::min(rest.find_first_not_of('\0'), rest.size()));
+  if (header_.empty())
+    rest.remove_prefix(std::min(rest.find_first_not_of(kStreamPadding), rest.size()));
   header_ += rest;
-  if (header_.size() > 4 + kMarkBits / 8) throw damaged_container(name_, kBadBzip2);
+  if (header_.size() >= ByteStream::kCapacity) throw damaged_container(name_, kBadBzip2);
 }
 
 /// Checks the header, if the piece is the first of its stream.

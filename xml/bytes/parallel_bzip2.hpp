@@ -17,8 +17,9 @@ class ParallelBzip2 final : public Container {
  public:
   ParallelBzip2(ByteStream& bytes, std::string name, unsigned threads);
 
-  std::optional<std::string> next_member() override;
+  std::optional<Entry> next_member() override;
   std::size_t read(std::span<char> buffer) override;
+  bool has_foreign_tail() const override { return !header_.empty(); }
 
  private:
   /// The file's bits from one mark to the next.
@@ -51,7 +52,7 @@ class ParallelBzip2 final : public Container {
   bool is_reading_block_ = false;
   bool is_damaged_ = false;
   bool is_in_stream_ = false;
-  std::string header_;  // what has followed the last stream, without the zeros that pad it
+  std::string header_;  // what has followed the last stream, without the padding
   std::uint32_t checksum_ = 0;
   OrderedJobs<Piece> pieces_;
 };

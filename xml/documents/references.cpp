@@ -1,11 +1,11 @@
 #include "xml/documents/references.hpp"
 
-#include <libxml/HTMLparser.h>
-
 #include <algorithm>
 
 #include "base/format.hpp"
 #include "xml/markup/tokens.hpp"
+#include "xml/repair/entity_sets.hpp"
+#include "xml/repair/tags.hpp"
 #include "xml/utf.hpp"
 
 namespace coppice::xml {
@@ -20,14 +20,6 @@ bool is_predefined(std::u16string_view name) {
   return name == u"amp" || name == u"lt" || name == u"gt" || name == u"quot" || name == u"apos";
 }
 
-/// 0 if HTML has no such entity.
-char32_t html_character(std::u16string_view name) {
-  const std::string bytes = to_utf8(name);
-  const htmlEntityDesc* const entity =
-      htmlEntityLookup(reinterpret_cast<const xmlChar*>(bytes.c_str()));
-  return entity != nullptr ? entity->value : 0;
-}
-
 void append_reference(char32_t character, std::u16string& out) {
   out += u"&#";
   for (const char digit : std::to_string(character)) out += static_cast<char16_t>(digit);
@@ -39,6 +31,38 @@ char32_t digit_value(char32_t unit) {
   if (unit >= '0' && unit <= '9') return unit - '0';
   const char32_t lower = unit | 0x20U;
   return lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : 16;
+}
+
+struct CharacterReference {
+  char32_t character = 0;
+  std::size_t end = 0;  // 0 if the text holds none
+};
+
+CharacterReference read_character(Lookahead& text, std::size_t start) {
+  if (!text.has(start, u"&#")) return {};
+  const char32_t base = text.at(start + 2) == 'x' ? 16 : 10;
+  const std::size_t digits = start + (base == 16 ? 3 : 2);
+  std::size_t end = digits;
+  char32_t character = 0;
+  for (; digit_value(text.at(end)) < base; ++end) {
+    character = std::min<char32_t>(character * base + digit_value(text.at(end)), kPastUnicode);
+  }
+  if (end == digits || text.at(end) != ';') return {};
+  return {character, end + 1};
+}
+
+/// Whether a token of an entity's text is one that Xerces accepts, given the elements that are
+/// `open` in that text. It keeps them up to date.
+bool is_sound_in_entity(std::u16string_view markup, Markup kind,
+                        std::vector<std::u16string_view>& open) {
+  Lookahead text(markup);
+  if (kind == Markup::comment) return with_hyphens_apart(markup) == markup;
+  if (kind == Markup::instruction) return has_sound_target(text, 0);
+  if (kind == Markup::start_tag) open.push_back(markup.substr(1, skip_name(text, 1) - 1));
+  if (kind != Markup::end_tag) return kind == Markup::cdata || is_sound_start_tag(markup);
+  const std::u16string_view name = open.back();
+  open.pop_back();
+  return text.has(2, name) && skip_spaces(text, 2 + name.size()) + 1 == markup.size();
 }
 
 bool is_allowed(char32_t character, bool is_xml_1_1) {
@@ -80,6 +104,23 @@ void References::start_document(const Dtd& dtd, bool is_xml_1_1) {
   external_texts_.clear();
 }
 
+std::size_t References::rewrite(std::size_t start, Context context, std::u16string& out) {
+  start_ = start;
+  try {
+    return rewrite(window_, start, context, out);
+  } catch (const UnplacedError& error) {
+    if (!options_.lenient || error.code() == ErrorCode::limit) throw;
+    // An entity that cannot be expanded stays as it is written.
+    open_entities_.clear();
+    out.clear();
+    return rewrite_bare(start, out);
+  }
+}
+
+void References::count(Repair repair) {
+  tally_.add(repair, [this] { return window_.location(start_); });
+}
+
 std::size_t References::rewrite(Lookahead& text, std::size_t start, Context context,
                                 std::u16string& out) {
   if (text.at(start + 1) == '#') return rewrite_character(text, start, out);
@@ -93,25 +134,27 @@ std::size_t References::rewrite(Lookahead& text, std::size_t start, Context cont
     return end + 1;
   }
   if (!options_.lenient) throw undeclared(name);
-  const char32_t character = html_character(name);
-  if (character == 0) return rewrite_bare(start, out);
-  ++tally_.count(Repair::html_entity);
-  append_reference(character, out);
+  const std::string_view value = standard_entity(to_utf8(name));
+  if (value.empty()) return rewrite_bare(start, out);
+  count(Repair::html_entity);
+  out.append(value.begin(), value.end());
   return end + 1;
 }
 
 std::size_t References::rewrite_character(Lookahead& text, std::size_t start, std::u16string& out) {
-  const char32_t base = text.at(start + 2) == 'x' ? 16 : 10;
-  const std::size_t digits = start + (base == 16 ? 3 : 2);
-  std::size_t end = digits;
-  char32_t character = 0;
-  for (; digit_value(text.at(end)) < base; ++end) {
-    character = std::min<char32_t>(character * base + digit_value(text.at(end)), kPastUnicode);
-  }
-  if (end == digits || text.at(end) != ';') return rewrite_bare(start, out);
+  const auto [character, end] = read_character(text, start);
+  if (end == 0) return rewrite_bare(start, out);
   if (!options_.lenient || is_allowed(character, is_xml_1_1_)) return start;
-  ++tally_.count(Repair::control_character);
-  return end + 1;
+  if (character >= 0xD800 && character < 0xDC00) {
+    const auto [low, pair_end] = read_character(text, end);
+    if (low >= 0xDC00 && low < 0xE000) {
+      count(Repair::surrogate_pair);
+      append_reference(0x10000 + ((character & 0x3FFU) << 10U | (low & 0x3FFU)), out);
+      return pair_end;
+    }
+  }
+  count(Repair::control_character);
+  return end;
 }
 
 std::size_t References::rewrite_bare(std::size_t start, std::u16string& out) {
@@ -119,7 +162,7 @@ std::size_t References::rewrite_bare(std::size_t start, std::u16string& out) {
     throw UnplacedError("a bare '&' that starts no reference",
                         "write it as &amp;, or pass --lenient to keep it as text");
   }
-  ++tally_.count(Repair::bare_ampersand);
+  count(Repair::bare_ampersand);
   out += u"&amp;";
   return start + 1;
 }
@@ -133,7 +176,9 @@ UnplacedError References::undeclared(std::u16string_view name) const {
         " (nothing is fetched from the network, and only --local-entities follows a path to "
         "another place)";
   }
-  if (html_character(name) != 0) hint += ", or pass --lenient to read it as in HTML";
+  if (!standard_entity(to_utf8(name)).empty()) {
+    hint += ", or pass --lenient to read it as in HTML and the ISO sets";
+  }
   return UnplacedError(cause, hint);
 }
 
@@ -166,6 +211,7 @@ void References::expand(std::u16string_view name, const Entity& entity, Context 
 void References::expand_content(std::u16string_view replacement, std::u16string& out) {
   Lookahead text(replacement);
   std::size_t depth = 0;
+  std::vector<std::u16string_view> open;
   for (std::size_t index = 0; index < replacement.size();) {
     const std::size_t start = std::min(replacement.find('<', index), replacement.size());
     const std::u16string_view characters = replacement.substr(index, start - index);
@@ -181,6 +227,10 @@ void References::expand_content(std::u16string_view replacement, std::u16string&
     if (token.kind == Markup::start_tag) ++depth;
     if (token.kind == Markup::end_tag && depth-- == 0) {
       throw ill_formed("closes an element that it did not open");
+    }
+    // Xerces words such a fault better, but it would end the document.
+    if (options_.lenient && !is_sound_in_entity(markup, token.kind, open)) {
+      throw ill_formed("holds broken markup");
     }
     if (token.kind == Markup::cdata) {
       for (const char16_t unit : markup.substr(9, markup.size() - 12)) append_escaped(unit, out);

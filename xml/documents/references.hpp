@@ -26,16 +26,18 @@ class References {
   enum class Context : std::uint8_t { content, attribute };
 
   References(const ReadOptions& options, LocalFiles& files, ExpansionBudget& budget,
-             ReadTally& tally)
-      : options_(options), files_(files), budget_(budget), tally_(tally) {}
+             ReadTally& tally, Window& window)
+      : options_(options), files_(files), budget_(budget), tally_(tally), window_(window) {}
 
   void start_document(const Dtd& dtd, bool is_xml_1_1);
 
-  /// Looks at the '&' at `start`. Returns `start` if Xerces can have it as it is. Otherwise appends
-  /// its replacement to `out`, and returns the end of what that replaces.
-  std::size_t rewrite(Lookahead& text, std::size_t start, Context context, std::u16string& out);
+  /// Looks at the window's '&' at `start`. Returns `start` if Xerces can have it as it is.
+  /// Otherwise appends its replacement to `out`, and returns the end of what that replaces.
+  std::size_t rewrite(std::size_t start, Context context, std::u16string& out);
 
  private:
+  std::size_t rewrite(Lookahead& text, std::size_t start, Context context, std::u16string& out);
+  void count(Repair repair);
   std::size_t rewrite_character(Lookahead& text, std::size_t start, std::u16string& out);
   std::size_t rewrite_bare(std::size_t start, std::u16string& out);
   UnplacedError undeclared(std::u16string_view name) const;
@@ -51,6 +53,8 @@ class References {
   LocalFiles& files_;
   ExpansionBudget& budget_;
   ReadTally& tally_;
+  Window& window_;
+  std::size_t start_ = 0;  // of the outermost reference, in the window
   const Dtd* dtd_ = nullptr;
   bool is_xml_1_1_ = false;
   std::vector<std::u16string_view> open_entities_;

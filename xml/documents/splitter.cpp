@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "xml/markup/skim.hpp"
+#include "xml/markup/syntax.hpp"
+#include "xml/utf.hpp"
 
 namespace coppice::xml {
 namespace {
@@ -12,6 +14,7 @@ constexpr std::size_t kPieceUnits = std::size_t{8} << 10;
 constexpr std::size_t kAttributesPerTag = 128;
 constexpr char16_t kByteOrderMark = 0xFEFF;
 constexpr char16_t kDosEndOfFile = 0x1A;
+constexpr const char* kNoElement = "expected an XML element, and found other text";
 
 }  // namespace
 
@@ -20,7 +23,9 @@ Splitter::Splitter(Window& window, const Services& services, bool is_live)
       services_(services),
       is_live_(is_live),
       budget_(window, services.options.limits.expansion_ratio),
-      references_(services.options, services.files, budget_, services.tally) {}
+      references_(services.options, services.files, budget_, services.tally, window),
+      mender_(window, open_, services.tally, is_live),
+      outer_text_(window) {}
 
 bool Splitter::next_document() {
   phase_ = Phase::prolog;
@@ -49,23 +54,68 @@ bool Splitter::next_document() {
   if (is_declaration(window_, 0)) take_declaration();
   while (true) {
     if (take_miscellany()) continue;
-    if (dtd_ || !window_.has(0, u"<!DOCTYPE")) break;
-    take_doctype();
+    if (!dtd_ && window_.has(0, u"<!DOCTYPE")) {
+      take_doctype();
+    } else if (!services_.options.lenient || !mend_prolog(is_first)) {
+      break;
+    }
   }
+  const bool may_end = services_.options.lenient && !is_first && declaration_.empty() && !dtd_;
+  if (may_end && window_.at(0) == Lookahead::kEnd) return false;
   start_root();
   return true;
 }
 
 void Splitter::skip_separators() {
   window_.set_between_documents(true);
-  for (char32_t unit = window_.at(0);
-       is_space(unit) || unit == kByteOrderMark || (unit == kDosEndOfFile && !is_first_);
+  for (char32_t unit = window_.at(0); is_space(unit) || unit == kByteOrderMark ||
+                                      ((unit == kDosEndOfFile || unit == 0) && !is_first_);
        unit = window_.at(0)) {
     window_.consume(1);
   }
 }
 
+/// Takes a misplaced declaration, or skips other text. False in front of a root, and at the end.
+bool Splitter::mend_prolog(bool is_first) {
+  if (is_declaration(window_, 0)) {
+    if (!std::ranges::all_of(piece_, is_space)) count(Repair::broken_declaration);
+    piece_.erase(0, declaration_.size());
+    dtd_.reset();
+    take_declaration();
+    return true;
+  }
+  const Place begin = window_.place();
+  if (!outer_text_.skip({!declaration_.empty(), dtd_ != nullptr})) return false;
+  if (is_first && !is_live_ && window_.at(0) == Lookahead::kEnd) {
+    throw UnplacedError(kNoElement, kDamageHint).at(window_.name(), begin);
+  }
+  places_.replace(begin, window_.place(), {});
+  services_.tally.add(Repair::outer_text, [&] { return Location{window_.name(), begin}; });
+  return true;
+}
+
+/// 0 if the declaration is sound.
+std::size_t Splitter::end_of_broken_declaration() {
+  std::size_t end = 1;
+  while (window_.at(end) != '<' && window_.at(end) != Lookahead::kEnd && window_.at(end++) != '>') {
+  }
+  std::u16string text(window_.text().substr(0, end));
+  if (const std::u16string_view version = read_declaration(text).version; is_version(version)) {
+    text.replace(static_cast<std::size_t>(version.data() - text.data()), version.size(), u"1.0");
+  }
+  return is_plain_declaration(text) ? 0 : end;
+}
+
 void Splitter::take_declaration() {
+  // The decoder has taken the encoding of a broken declaration already.
+  if (const std::size_t end = services_.options.lenient ? end_of_broken_declaration() : 0) {
+    count(Repair::broken_declaration);
+    declaration_ = u"<?xml version='1.0'?>";
+    is_xml_1_1_ = false;
+    const std::u16string carried = std::exchange(piece_, {});
+    places_.start_document(window_.place());
+    return replace(end, declaration_ + carried);
+  }
   const std::size_t end = window_.past(u">", 0);
   if (end == Lookahead::kNowhere) fail("the file ends inside its XML declaration");
   declaration_ = window_.text().substr(0, end);
@@ -82,11 +132,15 @@ void Splitter::take_declaration() {
 std::size_t Splitter::end_of_miscellany(std::size_t start) {
   const char32_t unit = window_.at(start);
   // XML 1.1 has two more line ends. Xerces refuses them in XML 1.0.
-  if (is_space(unit) || unit == 0x85 || unit == 0x2028) return start + 1;
+  const bool lenient = services_.options.lenient;
+  if (is_space(unit) || ((unit == 0x85 || unit == 0x2028) && (is_xml_1_1_ || !lenient))) {
+    return start + 1;
+  }
   if (!window_.has(start, u"<!--") && !window_.has(start, u"<?")) return start;
   window_.set_between_documents(false);
   const Token token = read_markup(window_, start);
   window_.set_between_documents(true);
+  if (lenient) return end_of_sound_miscellany(window_, start);
   return token.kind == Markup::comment || token.kind == Markup::instruction ? token.end : start;
 }
 
@@ -107,7 +161,7 @@ void Splitter::take_doctype() {
   dtd_ =
       services_.dtds.get({window_.name(), window_.place(), declaration_, doctype}, services_.files);
   if (dtd_->is_broken) {
-    ++services_.tally.count(Repair::broken_dtd);
+    count(Repair::broken_dtd);
     end = end_of_broken_doctype(doctype);
   }
   replace(end, u" ");
@@ -119,7 +173,7 @@ void Splitter::start_root() {
   if (window_.at(0) == kUndecodable || window_.at(1) == kUndecodable) {
     window_.consume(std::min<std::size_t>(2, window_.text().size()));  // says so
   }
-  if (window_.at(0) != '<') fail("expected an XML element, and found other text");
+  if (window_.at(0) != '<') fail(kNoElement);
   if (is_declaration(window_, 0)) fail("an XML declaration must come first in its document");
   if (!is_name_start(window_.at(1))) fail("expected the start tag of a root element");
 
@@ -130,13 +184,19 @@ void Splitter::start_root() {
   }
   references_.start_document(*dtd_, is_xml_1_1_);
   rewrites_ = services_.options.lenient || !dtd_->entities.empty();
+  if (services_.options.lenient) mender_.resume({});
   open_roots_ = 0;
   continuations_ = 0;
   phase_ = Phase::content;
 }
 
 std::u16string_view Splitter::next_piece() {
-  if (std::exchange(piece_is_given_, true)) piece_.clear();
+  if (std::exchange(piece_is_given_, true)) {
+    earlier_end_ +=
+        std::u16string_view{piece_}.substr(piece_.size() - std::min<std::size_t>(piece_.size(), 2));
+    earlier_end_.erase(0, earlier_end_.size() - std::min<std::size_t>(earlier_end_.size(), 2));
+    piece_.clear();
+  }
   window_.set_sparing(false);
   do {
     if (phase_ == Phase::content) scan_content();
@@ -146,11 +206,15 @@ std::u16string_view Splitter::next_piece() {
   return piece_;
 }
 
-void Splitter::resume(std::u16string_view start_tags, std::uint64_t open_roots) {
+std::size_t Splitter::resume(std::span<const std::string_view> open_names) {
+  std::string start_tags;
+  for (const std::string_view name : open_names) start_tags.append("<").append(name) += '>';
   piece_.clear();
-  restart_places(window_.place(), start_tags);
-  open_roots_ = open_roots;
+  restart_places(window_.place(), to_utf16(start_tags));
+  if (services_.options.lenient) mender_.resume(open_names);
+  open_roots_ = open_names.empty() ? 0 : std::ranges::count(open_names, open_names[0]);
   phase_ = Phase::content;
+  return start_tags.size();
 }
 
 std::u16string_view Splitter::read_epilog() {
@@ -210,15 +274,38 @@ void Splitter::scan_content() {
     index = index <= last_tag ? std::min(stop, last_tag) : stop;
     if (index == window_.text().size()) break;
     const bool is_last = index == last_tag;
-    index = window_.text()[index] == '<' ? scan_markup(index)
-                                         : scan_reference(index, References::Context::content);
+    if (window_.text()[index] == '&') {
+      index = scan_reference(index, References::Context::content);
+    } else {
+      index = services_.options.lenient ? mend(index) : scan_markup(index);
+    }
     if (is_last) break;
   }
   pass(index);
 }
 
 std::size_t Splitter::next_stop(std::size_t from) const {
-  return rewrites_ ? find_any_markup(window_.text(), from) : skim(window_.text(), from, root_);
+  if (!rewrites_) return skim(window_.text(), from, root_);
+  const std::size_t stop = find_any_markup(window_.text(), from);
+  if (!services_.options.lenient) return stop;
+  return std::min(window_.text().substr(0, stop).find('>', from), stop);
+}
+
+/// As `scan_markup`, for a '<' that may open nothing sound, or a '>' that may end "]]>".
+std::size_t Splitter::mend(std::size_t start) {
+  pass(start);
+  if (window_.at(0) == '>') {
+    const bool follows_brackets =
+        piece_.size() >= 2 ? piece_.ends_with(u"]]") : (earlier_end_ + piece_).ends_with(u"]]");
+    if (!follows_brackets) return 1;
+    count(Repair::stray_markup);
+    replace(1, u"&gt;");
+    return 0;
+  }
+  const std::optional<Mender::Edit> edit = mender_.check();
+  if (!edit) return scan_markup(0);
+  apply(*edit);
+  return 0;
 }
 
 std::size_t Splitter::scan_markup(std::size_t start) {
@@ -232,8 +319,6 @@ std::size_t Splitter::scan_markup(std::size_t start) {
   }
   const bool is_tag = token.kind == Markup::start_tag || token.kind == Markup::empty_tag ||
                       token.kind == Markup::end_tag;
-  // A repair may turn a stray '<' into the start of a comment, inside which no pause may fall.
-  if (token.kind == Markup::other) units_before_pause_ = SIZE_MAX;
   if (!is_tag) return token.end;
   if (units_before_pause_ == 0 && !is_skipping_ && window_.text()[token.end - 1] == '>') {
     phase_ = Phase::paused;
@@ -289,7 +374,7 @@ std::size_t Splitter::scan_reference(std::size_t start, References::Context cont
   replacement_.clear();
   std::size_t end = 0;
   try {
-    end = references_.rewrite(window_, start, context, replacement_);
+    end = references_.rewrite(start, context, replacement_);
   } catch (const UnplacedError& error) {
     pass(start);
     throw error.at(window_.name(), window_.place());
@@ -335,6 +420,16 @@ void Splitter::replace(std::size_t count, std::u16string_view replacement) {
   window_.consume(count);
   places_.replace(begin, window_.place(), replacement);
   piece_ += replacement;
+}
+
+void Splitter::apply(const Mender::Edit& edit) {
+  const Place begin = window_.place();
+  window_.replace_front(edit.count, edit.text);
+  places_.replace(begin, window_.place(), edit.text);
+}
+
+void Splitter::count(Repair repair) {
+  services_.tally.add(repair, [this] { return window_.location(); });
 }
 
 InputError Splitter::locate(const UnplacedError& error, Place fed) const {

@@ -5,12 +5,15 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
 #include "xml/documents/references.hpp"
 #include "xml/dtd/dtd_cache.hpp"
 #include "xml/markup/tokens.hpp"
+#include "xml/repair/mender.hpp"
+#include "xml/repair/outer_text.hpp"
 #include "xml/text/place_map.hpp"
 #include "xml/text/window.hpp"
 
@@ -20,7 +23,8 @@ namespace coppice::xml {
 ///
 /// A document ends where the tags that bear its root's name balance. Other tags need no look, so
 /// unless references have to be rewritten the text is only skimmed; and a document that is
-/// ill-formed inside still ends in the right place.
+/// ill-formed inside still ends in the right place. Under lenient reading a `Mender` sees every tag
+/// first, so that the pieces are sound.
 class Splitter {
  public:
   struct Services {
@@ -43,14 +47,15 @@ class Splitter {
   // The scanner reads a root straight from the window. These pass the text between it and Xerces.
   Window& window() { return window_; }
   bool is_live() const { return is_live_; }
+  OpenElements& open_elements() { return open_; }
   /// What precedes the root, with a space for the DOCTYPE. It lasts until any other call.
   std::u16string_view prolog() const { return piece_; }
   /// Makes the pieces end early, at a tag that comes after at least so many units.
   void pause_after(std::size_t units) { units_before_pause_ = units; }
   bool is_paused() const { return phase_ == Phase::paused; }
-  /// Makes the pieces go on from the window's start. They begin with `start_tags`, which are those
-  /// of the open elements. `open_roots` of those have the root's name.
-  void resume(std::u16string_view start_tags, std::uint64_t open_roots);
+  /// Makes the pieces go on from the window's start. They begin with a start tag for each of the
+  /// open elements, whose size is returned.
+  std::size_t resume(std::span<const std::string_view> open_names);
   /// With the window just past the root, reads and returns what else belongs to the document.
   std::u16string_view read_epilog();
   /// Makes that epilog the last piece, after an empty element that stands for the root.
@@ -66,6 +71,7 @@ class Splitter {
   /// which namespaces forbid to documents. Says whether a tag that ends so is such a part.
   bool take_continuation(std::u16string_view last_attribute);
   /// `fed` is a place in the pieces of the current document.
+  Location locate(Place fed) const { return {window_.name(), places_.source_of(fed)}; }
   InputError locate(const UnplacedError& error, Place fed) const;
   Place source_of(Place fed) const { return places_.source_of(fed); }
 
@@ -77,11 +83,14 @@ class Splitter {
   void take_doctype();
   std::size_t end_of_miscellany(std::size_t start);
   bool take_miscellany();
+  std::size_t end_of_broken_declaration();
+  bool mend_prolog(bool is_first);
   void start_root();
 
   void scan_content();
   void restart_places(Place place, std::u16string_view lead);
   std::size_t next_stop(std::size_t from) const;
+  std::size_t mend(std::size_t start);
   std::size_t scan_markup(std::size_t start);
   std::size_t scan_reference(std::size_t start, References::Context context);
   std::size_t scan_attributes(std::size_t start, const Token& tag);
@@ -90,6 +99,8 @@ class Splitter {
 
   void pass(std::size_t count);
   void replace(std::size_t count, std::u16string_view replacement);
+  void apply(const Mender::Edit& edit);
+  void count(Repair repair);
   [[noreturn]] void fail(const std::string& cause, const char* hint = kDamageHint) const;
 
   Window& window_;
@@ -98,6 +109,9 @@ class Splitter {
   ExpansionBudget budget_;
   References references_;
   PlaceMap places_;
+  OpenElements open_;
+  Mender mender_;
+  OuterText outer_text_;
 
   Phase phase_ = Phase::ended;
   bool is_first_ = true;
@@ -114,6 +128,7 @@ class Splitter {
   Place epilog_place_;
 
   std::u16string piece_;
+  std::u16string earlier_end_;  // the last two units of the pieces before it
   bool piece_is_given_ = false;
   std::u16string replacement_;
 };

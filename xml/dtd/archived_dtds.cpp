@@ -30,9 +30,10 @@ const std::string* ArchivedDtds::find(const std::string& name) {
   if (!members_.contains(name) && rereadable_ != nullptr && is_named_as_dtd(name)) {
     const Input& input = *std::exchange(rereadable_, nullptr);
     FileSource file(input.path, input.name);
-    Unpacker unpacker(
-        limits_, false, 1, [&file] { return file.bytes_read(); },
-        [this](const Member& member) { offer(member); });
+    Unpacker unpacker(limits_, false, 1,
+                      {.packed_bytes = [&file] { return file.bytes_read(); },
+                       .visit = [this](const Member& member) { offer(member); },
+                       .skip = [](const InputError& /*error*/) {}});
     try {
       unpacker.unpack(input.name, file);
     } catch (const InputError& error) {

@@ -1,6 +1,7 @@
 #include "xml/events/event_writer.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "base/format.hpp"
 #include "xml/utf.hpp"
@@ -56,10 +57,19 @@ void EventWriter::start_element(Spelling& element) {
   handler_->start_element(names_.name(element, uri), attributes_, declarations_);
 }
 
-void EventWriter::close_early() {
-  if (depth() > 1) handler_->discard_record();
-  open_.resize(1);
-  end_element();
+void EventWriter::close_early(bool drops_record) {
+  if (drops_record && depth() > 1) {
+    handler_->discard_record();
+    open_.resize(1);
+  }
+  while (depth() > 0) end_element();
+}
+
+/// Counts a repair, or returns false if the fault is to be refused.
+bool EventWriter::repairs(Repair repair) {
+  if (!options_.lenient || (!locate_ && tally_.count(repair) == 0)) return false;
+  tally_.add(repair, locate_);
+  return true;
 }
 
 void EventWriter::refuse_depth() const {
@@ -108,12 +118,14 @@ void EventWriter::apply_rules(const Spelling& element) {
 
 /// Returns the element's own namespace.
 Uri EventWriter::resolve_namespaces(const Spelling& element) {
-  const std::uint64_t repairs = tally_.count(Repair::undeclared_prefix);
+  const std::uint64_t prefixes = tally_.count(Repair::undeclared_prefix);
+  const std::uint64_t namespaces = tally_.count(Repair::bad_namespace);
   try {
     resolve_attributes();
     return element.prefix != nullptr ? uri_of(element) : names_.default_prefix().uri;
   } catch (const UnplacedError&) {
-    tally_.count(Repair::undeclared_prefix) = repairs;
+    tally_.count(Repair::undeclared_prefix) = prefixes;
+    tally_.count(Repair::bad_namespace) = namespaces;
     unbind_closed();
     throw;
   }
@@ -122,10 +134,12 @@ Uri EventWriter::resolve_namespaces(const Spelling& element) {
 void EventWriter::declare(Prefix& prefix, std::string_view uri) {
   const bool is_xml = prefix.text == "xml";
   if (prefix.text == "xmlns" || uri == kXmlnsNamespace || is_xml != (uri == kXmlNamespace)) {
+    if (repairs(Repair::bad_namespace)) return;
     throw UnplacedError("the prefixes xml and xmlns and their namespaces are reserved",
                         kDamageHint);
   }
   if (uri.empty() && !prefix.text.empty() && !is_xml_1_1_) {
+    if (repairs(Repair::bad_namespace)) return;
     throw UnplacedError("the prefix '" + prefix.text + "' is bound to an empty namespace",
                         kDamageHint);
   }
@@ -149,21 +163,34 @@ void EventWriter::resolve_attributes() {
   std::ranges::sort(expanded_names_);
   if (const auto twice = std::ranges::adjacent_find(expanded_names_);
       twice != expanded_names_.end()) {
+    if (repairs(Repair::bad_namespace)) return drop_repeated_attributes();
     throw UnplacedError(formatted("the attribute '{}' of the namespace {} is given twice",
                                   twice->second, *twice->first),
                         kDamageHint);
   }
 }
 
+/// Keeps the first of the attributes that share a namespace and a local name.
+void EventWriter::drop_repeated_attributes() {
+  std::set<std::pair<std::string_view, std::string_view>> seen;
+  std::vector<Attribute> kept;
+  for (const Attribute& attribute : attributes_) {
+    const auto& [id, qualified, uri] = attribute.name;
+    if (uri.empty() || seen.emplace(uri, qualified.substr(qualified.find(':'))).second) {
+      kept.push_back(attribute);
+    }
+  }
+  attributes_ = std::move(kept);
+}
+
 Uri EventWriter::uri_of(const Spelling& name) {
   if (name.prefix->uri != nullptr) return name.prefix->uri;
-  if (!options_.lenient) {
+  if (!repairs(Repair::undeclared_prefix)) {
     throw UnplacedError(
         formatted("the prefix of '{}' is not declared", name.qualified),
         formatted("declare it with xmlns:{}, or pass --lenient to keep the name as written",
                   name.prefix->text));
   }
-  ++tally_.count(Repair::undeclared_prefix);
   return nullptr;
 }
 

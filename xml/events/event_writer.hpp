@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -86,8 +87,13 @@ class EventWriter {
   /// From the root down.
   std::span<const Spelling* const> open_elements() const { return open_; }
   std::size_t depth() const { return open_.size(); }
-  /// Drops the open child of the root, if there is one, and ends the root.
-  void close_early();
+  /// Ends all the open elements. If it `drops_record`, the open child of the root is discarded
+  /// first.
+  void close_early(bool drops_record);
+
+  /// Sets what tells the place of the present tag. Without it, the first repair of each kind is
+  /// refused as a fault, and so left to the parser that knows places.
+  void set_locator(std::function<Location()> locate) { locate_ = std::move(locate); }
 
  private:
   struct Pending {
@@ -108,12 +114,15 @@ class EventWriter {
   Uri resolve_namespaces(const Spelling& element);
   void declare(Prefix& prefix, std::string_view uri);
   void resolve_attributes();
+  void drop_repeated_attributes();
   Uri uri_of(const Spelling& name);
   void unbind_closed();
+  bool repairs(Repair repair);
 
   const ReadOptions& options_;
   ReadTally& tally_;
   NameTable names_;
+  std::function<Location()> locate_;
 
   Handler* handler_ = nullptr;
   std::shared_ptr<const Dtd> dtd_;

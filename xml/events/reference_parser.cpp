@@ -5,6 +5,7 @@
 #include <xercesc/framework/XMLErrorCodes.hpp>
 #include <xercesc/util/OutOfMemoryException.hpp>
 
+#include "xml/repair/cut_record.hpp"
 #include "xml/utf.hpp"
 #include "xml/xerces.hpp"
 
@@ -44,12 +45,20 @@ class ReferenceParser::Xerces final : public XercesParser {
     high_surrogate_ = 0;
     // Xerces leaks if its very first read throws, so that piece is fetched beforehand.
     std::u16string_view first = splitter.next_piece();
+    struct Locating {
+      EventWriter& events;
+      ~Locating() { events.set_locator({}); }
+    } const locating{events_};
+    events_.set_locator([this] { return splitter_->locate(place()); });
     try {
       parse(TextSource(
           [&] { return first.empty() ? splitter.next_piece() : std::exchange(first, {}); }));
     } catch (const ReachedCut&) {
-      ++tally_.count(Repair::cut_short);
-      events_.close_early();
+      const bool drops_record = ends_in_long_record(splitter.open_elements());
+      const auto locate = [&] { return splitter.window().location(); };
+      tally_.add(Repair::cut_short, locate);
+      if (drops_record) tally_.add(Repair::lost_record, locate);
+      events_.close_early(drops_record);
     } catch (const ReachedPause&) {
       return false;
     } catch (const xercesc::OutOfMemoryException&) {
@@ -190,10 +199,9 @@ class ReferenceParser::Xerces final : public XercesParser {
     if (splitter_->is_paused() && code == XMLErrs::EndedWithTagsOnStack) throw ReachedPause();
     if (splitter_->is_cut_short() && code == XMLErrs::EndedWithTagsOnStack) {
       if (options_.lenient) throw ReachedCut();
-      throw splitter_->locate(
-          UnplacedError("the document is cut short: " + cause,
-                        "pass --lenient to keep every complete child of the root"),
-          place);
+      throw splitter_->locate(UnplacedError("the document is cut short: " + cause,
+                                            "pass --lenient to keep every complete record"),
+                              place);
     }
     const bool is_character = code == XMLErrs::InvalidCharacter ||
                               code == XMLErrs::InvalidCharacterRef ||

@@ -1,13 +1,12 @@
 #include "xml/markup/syntax.hpp"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cstdint>
-#include <utility>
 
 #include "base/utf8.hpp"
 #include "xml/markup/tokens.hpp"
+#include "xml/name_characters.hpp"
 
 namespace coppice::xml {
 namespace {
@@ -21,34 +20,10 @@ bool is_ascii_name_part(char32_t character) {
          character == '-' || character == '.';
 }
 
-/// NameStartChar of the fifth edition, without the colon and the supplementary planes.
-bool starts_name(char32_t character) {
-  static constexpr auto kRanges = std::to_array<std::pair<char32_t, char32_t>>({{0xC0, 0xD6},
-                                                                                {0xD8, 0xF6},
-                                                                                {0xF8, 0x2FF},
-                                                                                {0x370, 0x37D},
-                                                                                {0x37F, 0x1FFF},
-                                                                                {0x200C, 0x200D},
-                                                                                {0x2070, 0x218F},
-                                                                                {0x2C00, 0x2FEF},
-                                                                                {0x3001, 0xD7FF},
-                                                                                {0xF900, 0xFDCF},
-                                                                                {0xFDF0, 0xFFFD}});
-  if (character < 0x80) return is_ascii_letter(character) || character == '_';
-  return std::ranges::any_of(kRanges, [character](const auto& range) {
-    return character >= range.first && character <= range.second;
-  });
-}
-
-bool continues_name(char32_t character) {
-  return is_ascii_name_part(character) || starts_name(character) || character == 0xB7 ||
-         (character >= 0x300 && character <= 0x36F) || character == 0x203F || character == 0x2040;
-}
-
 bool is_name_without_colon(std::string_view text) {
   for (std::size_t at = 0; at < text.size();) {
     const auto [character, length] = first_code_point(text.substr(at));
-    if (!(at == 0 ? starts_name(character) : continues_name(character))) return false;
+    if (!is_name_character(character, at == 0)) return false;
     at += length;
   }
   return !text.empty();
@@ -75,6 +50,11 @@ bool is_qualified_name(std::string_view text) {
   const std::size_t colon = text.find(':');
   return is_name_without_colon(text.substr(0, colon)) &&
          (colon == std::string_view::npos || is_name_without_colon(text.substr(colon + 1)));
+}
+
+bool is_plain_name(std::string_view text) {
+  return is_qualified_name(text) &&
+         std::ranges::all_of(text, [](unsigned char byte) { return byte < 0xF0; });
 }
 
 Reference read_reference(std::string_view text) {

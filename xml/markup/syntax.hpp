@@ -1,4 +1,4 @@
-// The small parts of XML's grammar that the scanner checks a byte at a time: names, references and
+// The small parts of XML's grammar that the scanner and the repairs check: names, references and
 // the XML declaration. Each accepts only what Xerces accepts too, and may accept less.
 #pragma once
 
@@ -13,6 +13,8 @@ inline bool is_blank(char byte) {
 
 /// Whether `text` is a name with at most one colon, and that between two names.
 bool is_qualified_name(std::string_view text);
+/// Whether it also has no character beyond U+FFFF. The scanner leaves other names to Xerces.
+bool is_plain_name(std::string_view text);
 
 struct Reference {
   /// The size with its '&' and ';', or else how far it was sound.

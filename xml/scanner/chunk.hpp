@@ -15,6 +15,7 @@ namespace coppice::xml {
 /// Why the scanner went no further.
 enum class Halt : std::uint8_t {
   needs_text,  // the text ran out, perhaps inside a token
+  needs_room,  // the buffer is too full to look ahead from the next token
   root_ended,
   bad_character,  // the next token reaches bytes that are no character of XML
   needs_xerces,   // the next token is ill-formed, or of a kind that the scanner leaves to Xerces

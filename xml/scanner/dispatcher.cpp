@@ -125,9 +125,18 @@ Dispatcher::Progress Dispatcher::dispatch(const Chunk& chunk) {
   const char* const source = chunk.text.data();
   const ChunkToken* const tokens = chunk.tokens.data();
   std::size_t done = 0;
+  std::size_t watched_depth = lookout_.watched_depth();
   for (const ChunkToken *next = tokens, *end = tokens + chunk.token_count; next != end; ++next) {
     if (next->begin != done && !text({source + done, source + next->begin})) {
       return {done, Halt::needs_xerces};
+    }
+    const bool is_watched = events_.depth() < watched_depth && next->kind <= TokenKind::empty_tag;
+    if (is_watched) {
+      const Spelling& name = spelling(next->value, next->begin + 1);
+      if (const std::optional<Halt> halt = lookout_.admit(chunk, *next, name, events_.depth())) {
+        return {next->begin, *halt};
+      }
+      watched_depth = lookout_.watched_depth();
     }
     if (next->kind <= TokenKind::empty_tag &&
         (next->names & (handler.wanted_names() | visited)) == 0 && events_.depth() > 0) {
@@ -135,6 +144,7 @@ Dispatcher::Progress Dispatcher::dispatch(const Chunk& chunk) {
       events_.end_text();
       handler.skipped(next->end - done);
     } else if (next->end - next->begin > longest || !visit(*next)) {
+      if (is_watched) lookout_.retract();
       return {next->begin, Halt::needs_xerces};
     } else if (events_.depth() == 0) {
       return {next->end, Halt::root_ended};

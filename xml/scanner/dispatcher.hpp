@@ -10,6 +10,7 @@
 
 #include "xml/events/event_writer.hpp"
 #include "xml/scanner/chunk.hpp"
+#include "xml/scanner/lookout.hpp"
 
 namespace coppice::xml {
 
@@ -21,8 +22,8 @@ class Dispatcher {
     Halt halt = Halt::needs_text;
   };
 
-  Dispatcher(const ReadOptions& options, EventWriter& events)
-      : options_(options), events_(events) {}
+  Dispatcher(const ReadOptions& options, EventWriter& events, Lookout& lookout)
+      : options_(options), events_(events), lookout_(lookout) {}
 
   /// Sets the DTD, and the bits of names, for the documents that follow.
   void use(const std::shared_ptr<const Dtd>& dtd, const NameBits& bits);
@@ -50,6 +51,7 @@ class Dispatcher {
 
   const ReadOptions& options_;
   EventWriter& events_;
+  Lookout& lookout_;
   std::shared_ptr<const Dtd> dtd_;
   /// The elements that are never left out, since a check of them needs the DTD or their ancestors.
   NameMask always_visited_ = kNeedsContext;

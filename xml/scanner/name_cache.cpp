@@ -27,7 +27,7 @@ const NameCache::Entry* NameCache::search(std::string_view name) {
       return &entry;
     }
   }
-  if (!is_qualified_name(name)) return nullptr;
+  if (!is_plain_name(name)) return nullptr;
 
   if (4 * names_.size() >= slots_.size()) {
     const std::vector<Entry> old = std::exchange(slots_, std::vector<Entry>(2 * slots_.size()));

@@ -26,7 +26,7 @@ constexpr std::size_t kReadChunksPerQueued = 2;
 Scanner::Scanner(const ReadOptions& options, EventWriter& events)
     : options_(options),
       events_(events),
-      dispatcher_(options, events),
+      dispatcher_(options, events, lookout_),
       speculation_(options.threads, kQueuedChunksPerThread * options.threads,
                    [this](Chunk& chunk, unsigned thread) {
                      tokenizers_[thread].tokenize(chunk, Tokenizer::kUnknownDepth);
@@ -73,16 +73,22 @@ bool Scanner::read_miscellany(std::u16string_view text) {
   return true;
 }
 
-bool Scanner::read_root(Window& window, bool is_live) {
+bool Scanner::read_root(Window& window, OpenElements& open, bool is_live) {
+  if (options_.lenient) lookout_.start(window, open, is_live);
   slice_ =
       std::min<std::size_t>(std::exchange(bytes_in_run_, 0) + kSliceMargin, options_.chunk_bytes);
   window.set_sparing(false);
   while (true) {
     if (ByteStream* const bytes = window.undecoded()) {
-      const Halt halt = read_bytes(window, *bytes, is_live);
+      lookout_.read_from(bytes);
+      Halt halt = read_bytes(window, *bytes, is_live);
+      for (; halt == Halt::needs_room; halt = read_bytes(window, *bytes, is_live)) {
+        bytes->reserve(std::max(bytes->peek(0).size(), kNearBytes) + kNearBytes);
+      }
       // Under lenient reading the window repairs a bad character.
       if (halt != Halt::bad_character || !options_.lenient) return halt == Halt::root_ended;
     }
+    lookout_.read_from(nullptr);
     const Halt halt = read_decoded(window);
     if (halt != Halt::needs_text) return halt == Halt::root_ended;
   }

@@ -23,7 +23,8 @@ class Scanner {
   bool read_prolog(std::u16string_view prolog, const std::shared_ptr<const Dtd>& dtd);
   /// Reads from the window's start, which is in or just before the root, to the root's end. If
   /// `is_live`, it waits for more text only when it has given the events of all that it has.
-  bool read_root(Window& window, bool is_live);
+  /// Lenient reading keeps `open` up to date.
+  bool read_root(Window& window, OpenElements& open, bool is_live);
   /// Reads blanks, comments and processing instructions. Gives all of their events or none.
   bool read_miscellany(std::u16string_view text);
 
@@ -45,6 +46,7 @@ class Scanner {
   const ReadOptions& options_;
   EventWriter& events_;
   NameBits name_bits_;  // those of the last handler that had any
+  Lookout lookout_;
   Dispatcher dispatcher_;
   std::deque<Tokenizer> tokenizers_;  // by thread
   Chunk chunk_;                       // for text that is read without speculation

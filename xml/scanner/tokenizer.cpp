@@ -216,7 +216,7 @@ const char* Tokenizer::instruction(const char* at) {
   const std::string_view target = between(at + 2, end);
   const bool is_reserved = target.size() == 3 && (target[0] | 0x20) == 'x' &&
                            (target[1] | 0x20) == 'm' && (target[2] | 0x20) == 'l';
-  if (is_reserved || !is_qualified_name(target)) return fail(at);
+  if (is_reserved || !is_plain_name(target)) return fail(at);
   if (*end == '?' && end[1] != '>') return fail(end + 1);
   const std::size_t size = kernels().find(between(end, limit_), "?>");
   if (size == std::string_view::npos) return fail(limit_);

@@ -30,6 +30,10 @@ std::size_t next_declaration(std::string_view bytes) {
 
 }  // namespace
 
+Decoder::Decoder(ByteStream& bytes, const Decoder& other) : bytes_(bytes), started_(true) {
+  use(other.encoding_name());
+}
+
 std::size_t Decoder::read(char16_t* out, bool between_documents) {
   const bool is_inside_piece = started_ && is_sparing_ && !bytes_.peek(0).empty();
   if (!std::exchange(started_, true)) read_start();
@@ -45,7 +49,11 @@ std::size_t Decoder::read(char16_t* out, bool between_documents) {
 
     const std::size_t buffered = bytes_.peek().size();
     if (buffered < kLongestCharacter && bytes_.peek(buffered + 1).size() > buffered) continue;
+    // A C program may end even a file of UTF-16 with a single NUL.
+    const bool is_padding = buffered < encoding_.width() &&
+                            bytes_.peek().find_first_not_of('\0') == std::string_view::npos;
     skip(std::min(encoding_.width(), buffered));
+    if (is_padding) return 0;
     met_bad_bytes_ = true;
     *out = kUndecodable;
     return 1;
@@ -89,18 +97,27 @@ void Decoder::follow_declaration(bool is_inside_piece) {
   if (std::exchange(after_mark_, false)) return;
   if (!chosen_.empty()) return use(chosen_);
   const std::string_view declared = declared_encoding(head.substr(0, head.find('>')));
-  use(declared.empty() ? "UTF-8" : declared);
+  const bool is_xml_1_1 =
+      head.substr(0, head.find("encoding")).find("1.1") != std::string_view::npos;
+  use(declared.empty() ? "UTF-8" : declared, is_xml_1_1);
   // The declaration was just read a byte at a time, so it is wrong to claim a wider encoding.
   if (encoding_.width() > 1) use("UTF-8");
 }
 
-void Decoder::use(std::string_view name) {
-  if (name == encoding_.name()) return;
-  std::optional<Encoding> encoding = Encoding::named(name);
+std::optional<Notice> Decoder::notice() const {
+  if (!chosen_.empty()) return std::nullopt;
+  return earlier_notice_ ? earlier_notice_ : encoding_.notice();
+}
+
+void Decoder::use(std::string_view name, bool is_xml_1_1) {
+  if (name == encoding_.name() && is_xml_1_1 == is_xml_1_1_) return;
+  std::optional<Encoding> encoding = Encoding::named(name, is_xml_1_1);
   if (!encoding) {
     throw UnplacedError("unknown encoding '" + name_of_path(name) + "'",
                         "name the file's real encoding with --encoding");
   }
+  earlier_notice_ = notice();
+  is_xml_1_1_ = is_xml_1_1;
   encoding_ = std::move(*encoding);
 }
 

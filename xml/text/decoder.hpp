@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -21,6 +22,8 @@ class Decoder {
 
   /// `chosen` is a known encoding, or empty.
   Decoder(ByteStream& bytes, std::string_view chosen) : bytes_(bytes), chosen_(chosen) {}
+  /// Goes on from where `other` is, in its encoding, with a stream of the bytes that follow there.
+  Decoder(ByteStream& bytes, const Decoder& other);
 
   /// Gives the number of units written, which is 0 only at the end. A piece stops before anything
   /// that looks like an XML declaration, so that the caller can say whether it is one: only
@@ -40,16 +43,21 @@ class Decoder {
   std::uint64_t bytes_read() const { return bytes_read_; }
   bool met_bad_bytes() const { return met_bad_bytes_; }
   const std::string& encoding_name() const { return encoding_.name(); }
+  /// What is doubtful about an encoding that the file has declared, if anything.
+  std::optional<Notice> notice() const;
+  ByteStream& bytes() const { return bytes_; }
 
  private:
   void read_start();
   void follow_declaration(bool is_inside_piece);
-  void use(std::string_view name);
+  void use(std::string_view name, bool is_xml_1_1 = false);
   std::string_view next_piece();
 
   ByteStream& bytes_;
   std::string_view chosen_;
   Encoding encoding_;
+  bool is_xml_1_1_ = false;
+  std::optional<Notice> earlier_notice_;
   bool started_ = false;
   bool is_sparing_ = false;
   bool after_mark_ = false;

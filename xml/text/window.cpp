@@ -6,6 +6,12 @@
 #include "base/format.hpp"
 
 namespace coppice::xml {
+namespace {
+
+/// What `replace_front` leaves free for later replacements, when it has to move the text.
+constexpr std::size_t kRoomInFront = 4096;
+
+}  // namespace
 
 std::size_t Lookahead::past(std::u16string_view wanted, std::size_t from) {
   while (true) {
@@ -22,7 +28,7 @@ Window::Window(const std::string& name, ByteStream& bytes, const ReadOptions& op
 }
 
 bool Window::grow() {
-  if (text().size() > options_.limits.value_bytes + Decoder::kRoom) {
+  if (is_full()) {
     throw value_too_large(options_.limits).at(name_, place());
   }
   char16_t* const end = make_room();
@@ -60,17 +66,74 @@ char16_t* Window::make_room() {
 
 std::size_t Window::mend(char16_t* units, std::size_t count) {
   std::size_t kept = 0;
+  const auto locate = [&] {
+    PlaceCounter counter = counter_;
+    counter.pass(std::u16string_view{text().data(), text().size() + kept}.substr(unplaced_));
+    return Location{name_, counter.place()};
+  };
+  const auto add = [&](Repair repair) {
+    if (!repairs_) repairs_ = std::make_unique<ReadTally>();
+    repairs_->add(repair, locate);
+  };
   for (const char16_t unit : std::span(units, count)) {
+    // NULs at the end of a file are no damage, so they are counted only when more follows.
+    if (unit == 0) {
+      ++nuls_;
+      continue;
+    }
+    for (; nuls_ > 0; --nuls_) add(Repair::control_character);
     if (unit == kUndecodable && decoder_.met_bad_bytes()) {
-      ++repairs_.count(Repair::invalid_byte);
+      add(Repair::invalid_byte);
       units[kept++] = u'\uFFFD';
     } else if (unit >= ' ' ? unit < 0xFFFE : unit == '\t' || unit == '\n' || unit == '\r') {
       units[kept++] = unit;
     } else {
-      ++repairs_.count(Repair::control_character);
+      add(Repair::control_character);
     }
   }
   return kept;
+}
+
+void Window::report(ReadTally& tally) const {
+  if (repairs_) tally += *repairs_;
+  if (const std::optional<Notice> notice = decoder_.notice()) tally.add(*notice, name_);
+}
+
+void Window::replace_front(std::size_t count, std::u16string_view replacement) {
+  consume(count);
+  const std::size_t size = text().size();
+  auto start = static_cast<std::size_t>(text().data() - buffer_.get());
+  if (start < replacement.size()) {
+    start = replacement.size() + kRoomInFront;
+    capacity_ = std::max(capacity_, start + size);
+    auto moved = std::make_unique_for_overwrite<char16_t[]>(capacity_);
+    text().copy(moved.get() + start, size);
+    buffer_ = std::move(moved);
+  }
+  char16_t* const front = buffer_.get() + start - replacement.size();
+  replacement.copy(front, replacement.size());
+  set_text({front, replacement.size() + size});
+  unplaced_ += replacement.size();
+}
+
+Window::Scan Window::scan_ahead(std::size_t index, const Scanning& take) {
+  std::size_t taken = take(text().substr(index));
+  if (taken == kNowhere) return Scan::done;
+  std::u16string rest(text().substr(index + taken));
+  PeekingSource source(decoder_.bytes());
+  ByteStream bytes(source);
+  Decoder decoder(bytes, decoder_);
+  const auto piece = std::make_unique_for_overwrite<char16_t[]>(Decoder::kRoom);
+  while (const std::size_t units = decoder.read(piece.get(), false)) {
+    taken = take(rest.append(piece.get(), units));
+    if (taken == kNowhere) return Scan::done;
+    rest.erase(0, taken);
+  }
+  return source.has_given_up() ? Scan::gave_up : Scan::text_ended;
+}
+
+bool Window::is_ready() const {
+  return !decoder_.bytes().peek(0).empty() || decoder_.bytes().is_ready();
 }
 
 void Window::consume(std::size_t count) {
@@ -83,12 +146,14 @@ void Window::consume(std::size_t count) {
         "pass --lenient to replace such bytes")
         .at(name_, place_of(bad));
   }
-  counter_.pass(consumed);
+  const std::size_t unplaced = std::min(unplaced_, consumed.size());
+  unplaced_ -= unplaced;
+  counter_.pass(consumed.substr(unplaced));
   set_text(text().substr(count));
 }
 
 ByteStream* Window::undecoded() {
-  ByteStream* const bytes = decoder_.take_back(text());
+  ByteStream* const bytes = unplaced_ == 0 && nuls_ == 0 ? decoder_.take_back(text()) : nullptr;
   if (bytes != nullptr) set_text(text().substr(0, 0));
   return bytes;
 }
@@ -100,7 +165,7 @@ void Window::consume_bytes(std::size_t count, Extent extent) {
 
 Place Window::place_of(std::size_t index) const {
   PlaceCounter counter = counter_;
-  counter.pass(text().substr(0, index));
+  counter.pass(text().substr(0, index).substr(std::min(unplaced_, index)));
   return counter.place();
 }
 

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -67,6 +68,21 @@ class Window final : public Lookahead {
   /// Throws for bytes that could not be decoded.
   void consume(std::size_t count);
 
+  /// Puts `replacement` in place of the first `count` units. It takes up no lines or columns.
+  void replace_front(std::size_t count, std::u16string_view replacement);
+
+  /// How `scan_ahead` ended.
+  enum class Scan : std::uint8_t { done, text_ended, gave_up };
+  /// Takes some text, and returns how much of it need not come again, or `kNowhere` if it is done.
+  using Scanning = std::function<std::size_t(std::u16string_view)>;
+  /// Passes the text from `index` on to `take`, however far that wants to go, and keeps none of it
+  /// in memory. It gives up where `ByteStream::peek_at` does.
+  Scan scan_ahead(std::size_t index, const Scanning& take);
+  /// Whether `grow` would return without waiting for a writer.
+  bool is_ready() const;
+  /// Whether `grow` would pass the limit on a value.
+  bool is_full() const { return text().size() > options_.limits.value_bytes + Decoder::kRoom; }
+
   /// Says whether an XML declaration that comes into view is a real one.
   void set_between_documents(bool between) { between_documents_ = between; }
 
@@ -80,10 +96,12 @@ class Window final : public Lookahead {
   const std::string& name() const { return name_; }
   Place place() const { return counter_.place(); }
   Place place_of(std::size_t index) const;
+  Location location(std::size_t index = 0) const { return {name_, place_of(index)}; }
   /// Exact whenever the window is empty, and in between proportional.
   std::uint64_t bytes_consumed() const;
   std::uint64_t bytes_decoded() const { return decoder_.bytes_read(); }
-  const ReadTally& repairs() const { return repairs_; }
+  /// Adds the repairs of characters, and any notice about the encoding.
+  void report(ReadTally& tally) const;
 
  private:
   char16_t* make_room();
@@ -97,7 +115,9 @@ class Window final : public Lookahead {
   bool between_documents_ = true;
   PlaceCounter counter_;
   double bytes_per_unit_ = 1;
-  ReadTally repairs_;
+  std::size_t unplaced_ = 0;            // units at the front that are not the file's
+  std::uint64_t nuls_ = 0;              // dropped, and not yet counted
+  std::unique_ptr<ReadTally> repairs_;  // made for the first
 };
 
 /// The error for a text node or piece of markup that is larger than the limit.

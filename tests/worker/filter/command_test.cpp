@@ -131,8 +131,8 @@ TEST_F(Filter, ReportsABadMessageAfterTheEarlierResults) {
     EXPECT_TRUE(ended(strict, 1, "-:2:"));
     EXPECT_EQ(strict.out, "1\n");
     const Outcome lenient = run({"-e", "//v/text()", "--threads", threads, "--lenient"}, input);
-    EXPECT_TRUE(ended(lenient, 0, "skipped -:2:"));
-    EXPECT_EQ(lenient.out, "1\n3\n");
+    EXPECT_TRUE(ended(lenient, 0, "repaired 1 missing end tag: the element is closed (at -:2:15)"));
+    EXPECT_EQ(lenient.out, "1\n2\n3\n");
   }
 }
 
