@@ -45,6 +45,7 @@ constexpr auto kCommands = std::to_array<Entry>({
     {"status", "show the database's size and workers", status_command},
     {"token", "add, list and revoke the tokens of network clients", token_command},
     {"workload", "add or show the queries that placement serves", workload_command},
+    {"placement", "show which worker holds what, and why", placement_command},
     {"rebalance", "place the data to suit the workload", rebalance_command},
     {"resize", "change the number of workers", resize_command},
     {"check", "verify every block and the catalog", check_command},

@@ -337,15 +337,34 @@ paths:
               schema:
                 type: object
                 properties:
-                  paths:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        depth: {type: integer, description: 0 for a root element.}
-                        name: {type: string, description: An attribute's starts with @.}
-                        count: {type: integer}
-                        sample: {type: string, description: The start of a value.}
+                  paths: {$ref: "#/components/schemas/Paths"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/summary:
+    get:
+      operationId: getSummary
+      summary: List every path with its count, from the catalog
+      description: >-
+        It reads no documents, unless some segment has more than 4,096 paths: then it reads them
+        all, as /v1/paths does.
+      security: [reading: [], writing: [], named: [query]]
+      parameters:
+        - $ref: "#/components/parameters/Collection"
+        - name: samples
+          in: query
+          description: Read up to eight segments for sample values. Rare paths may get none.
+          schema: {type: boolean, default: false}
+      responses:
+        "200":
+          description: The tree of paths in pre-order.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  paths: {$ref: "#/components/schemas/Paths"}
+                  exact:
+                    type: boolean
+                    description: If not, the counts may include documents that were just removed.
         default: {$ref: "#/components/responses/Error"}
   /v1/status:
     get:
@@ -402,6 +421,55 @@ paths:
       security: [writing: [], named: [admin]]
       responses:
         "200": {$ref: "#/components/responses/Done"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/placement:
+    get:
+      operationId: getPlacement
+      summary: Say which worker holds which documents, segments and copies
+      description: >-
+        The columns are rank, host, role, segment, segment_bytes, collection, document,
+        last_document, documents, slice and slices.
+      parameters:
+        - $ref: "#/components/parameters/Collection"
+        - $ref: "#/components/parameters/RowFormat"
+      responses:
+        "200": {$ref: "#/components/responses/Rows"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/placement/grid:
+    get:
+      operationId: getGrid
+      summary: Give GMX's cost of each query and path on each segment
+      description: >-
+        Runs the workload, to measure it. The columns are segment, document, documents, slice,
+        slices, cluster, query, query_cluster, path, cost, home and rank.
+      parameters:
+        - $ref: "#/components/parameters/RowFormat"
+      responses:
+        "200": {$ref: "#/components/responses/Rows"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/placement/clusters:
+    get:
+      operationId: getClusters
+      summary: Give the members of each cluster of segments and of queries
+      description: >-
+        Runs the workload, to measure it. The columns are kind, cluster, member, segment, documents,
+        home and distance.
+      parameters:
+        - $ref: "#/components/parameters/RowFormat"
+      responses:
+        "200": {$ref: "#/components/responses/Rows"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/placement/steps:
+    get:
+      operationId: getRebalanceSteps
+      summary: Give the moves and splits of the last rebalance
+      description: >-
+        The columns are step, strategy, action, from, to, segments, segment, queries, query, path,
+        cost, variance and imbalance.
+      parameters:
+        - $ref: "#/components/parameters/RowFormat"
+      responses:
+        "200": {$ref: "#/components/responses/Rows"}
         default: {$ref: "#/components/responses/Error"}
   /v1/rebalance:
     post:
@@ -826,6 +894,10 @@ components:
       description: From `coppice token add`, with the scope that the operation names, or with admin.
 
   parameters:
+    RowFormat:
+      name: format
+      in: query
+      schema: {enum: [json, csv], default: json}
     Collection:
       name: collection
       in: query
@@ -847,6 +919,11 @@ components:
           example: {xpath: //a, format: parquet}
 
   responses:
+    Rows:
+      description: An object on each line, or CSV with a header. cluster.md explains the columns.
+      content:
+        application/x-ndjson: {}
+        text/csv: {}
     Done:
       description: There is nothing to report.
       content:
@@ -886,6 +963,15 @@ components:
           schema: {$ref: "#/components/schemas/Error"}
 
   schemas:
+    Paths:
+      type: array
+      items:
+        type: object
+        properties:
+          depth: {type: integer, description: 0 for a root element.}
+          name: {type: string, description: An attribute's starts with @.}
+          count: {type: integer}
+          sample: {type: string, description: The start of a value.}
     RetentionRule:
       type: object
       properties:

@@ -35,6 +35,19 @@ Point point_of(const Document& document, std::span<const Segment> segments) {
   return normalised(names);
 }
 
+/// Turns the steps' rows of the tree, which are documents, into segments.
+void count_segments(PlacementSteps& steps, std::span<const Document> documents,
+                    const Dendrogram& tree) {
+  std::vector<std::uint32_t> before(tree.order.size() + 1);
+  for (std::size_t row = 0; row < tree.order.size(); ++row) {
+    before[row + 1] = before[row] + static_cast<std::uint32_t>(documents[tree.order[row]].size());
+  }
+  for (PlacementStep& step : steps) {
+    step.segments = before[step.segment + step.segments] - before[step.segment];
+    step.segment = documents[tree.order[step.segment]].front();
+  }
+}
+
 /// Starts from `clusters` of the tree, whose cost is their bytes.
 Placement distribute(std::span<const Segment> segments, std::span<const Document> documents,
                      const Dendrogram& tree, std::span<const IndexRange> clusters,
@@ -58,7 +71,7 @@ Placement distribute(std::span<const Segment> segments, std::span<const Document
 
   std::vector<Part> parts(clusters.size());
   std::ranges::transform(clusters, parts.begin(), part_of);
-  Distribution distribution(options.workers, {});
+  Distribution distribution(options.workers, {}, options.steps);
   distribution.run(std::move(parts), {&into_subclusters, 1}, options.tolerance);
 
   Placement placement{std::vector<WorkerId>(segments.size())};
@@ -71,7 +84,8 @@ Placement distribute(std::span<const Segment> segments, std::span<const Document
       }
     }
   }
-  renumber_workers(placement, segments, options.workers);
+  if (options.steps != nullptr) count_segments(*options.steps, documents, tree);
+  renumber_workers(placement, segments, options.workers, options.steps);
   return placement;
 }
 

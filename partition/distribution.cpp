@@ -4,6 +4,7 @@
 #include <iterator>
 #include <utility>
 #include "base/assert.hpp"
+#include "partition/placement.hpp"
 
 namespace coppice::partition {
 namespace {
@@ -13,16 +14,20 @@ constexpr double kGain = 1 - 1e-9;
 
 }  // namespace
 
-Distribution::Distribution(std::uint32_t workers, std::vector<double> request_costs)
+Distribution::Distribution(std::uint32_t workers, std::vector<double> request_costs,
+                           PlacementSteps* steps)
     : workers_(workers, Worker{.uses = std::vector<std::uint32_t>(request_costs.size())}),
-      request_costs_(std::move(request_costs)) {
+      request_costs_(std::move(request_costs)),
+      steps_(steps) {
   COPPICE_ASSERT(workers > 0);
 }
 
 void Distribution::run(std::vector<Part> parts, std::span<const Refinement> refinements,
                        double tolerance) {
   for (std::size_t index = 0; index < parts.size(); ++index) {
-    give(workers_[static_cast<WorkerId>(index % workers_.size())], std::move(parts[index]));
+    Worker& taker = workers_[static_cast<WorkerId>(index % workers_.size())];
+    give(taker, std::move(parts[index]));
+    record(PlacementStep::Action::deal, taker.parts.back(), nullptr, &taker);
   }
   for (Worker& worker : workers_) worker.settled = false;
   while (true) {
@@ -104,6 +109,27 @@ Distribution::Worker& Distribution::lightest() {
   return *std::ranges::min_element(workers_, {}, &Worker::load);
 }
 
+void Distribution::record(PlacementStep::Action action, const Part& part, const Worker* from,
+                          const Worker* to) {
+  if (steps_ == nullptr) return;
+  const auto id_of = [&](const Worker* worker) {
+    return worker == nullptr ? kNoWorker : static_cast<WorkerId>(worker - workers_.data());
+  };
+  std::vector<double> loads(workers_.size());
+  std::ranges::transform(workers_, loads.begin(), &Worker::load);
+  steps_->push_back({.action = action,
+                     .from = id_of(from),
+                     .to = id_of(to),
+                     .segment = part.rows.begin,
+                     .segments = part.rows.size(),
+                     .query = part.columns.empty() ? 0 : part.columns.front().query,
+                     .queries = static_cast<std::uint32_t>(part.columns.size()),
+                     .path = part.path,
+                     .cost = part.cost,
+                     .variance = variance(loads),
+                     .imbalance = imbalance(loads)});
+}
+
 /// The first rule: makes the one move that lowers the greater of the two loads most.
 bool Distribution::redistribute(Worker& from, Worker& to) {
   if (&from == &to) return false;
@@ -120,6 +146,7 @@ bool Distribution::redistribute(Worker& from, Worker& to) {
   }
   if (!best) return false;
   give(to, take(from, *best));
+  record(PlacementStep::Action::move, to.parts.back(), &from, &to);
   to.settled = false;
   return true;
 }
@@ -146,10 +173,12 @@ bool Distribution::refine(Worker& worker, const Refinement& method, std::size_t 
     for (Part& piece : pieces) piece.refinement = level;
     if (!method.adds_work) {
       for (Part& piece : pieces) give(worker, std::move(piece));
-      return true;
+    } else if (!scatter(std::move(pieces), ceiling)) {
+      give(worker, std::move(whole));
+      continue;
     }
-    if (scatter(std::move(pieces), ceiling)) return true;
-    give(worker, std::move(whole));
+    record(method.action, whole, &worker, nullptr);
+    return true;
   }
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "partition/index_range.hpp"
+#include "partition/placement_step.hpp"
 #include "partition/segment.hpp"
 
 namespace coppice::partition {
@@ -33,13 +34,16 @@ struct Refinement {
   std::function<std::vector<Part>(const Part&)> split;
   /// The pieces cost more than the whole, so they are kept only if sharing them out helps.
   bool adds_work = false;
+  PlacementStep::Action action = PlacementStep::Action::split_by_documents;
 };
 
 /// Round robin and the two heuristic rules of section 3.4.
 class Distribution {
  public:
   /// A worker pays `request_costs[query]` once for each query among its parts' columns.
-  Distribution(std::uint32_t workers, std::vector<double> request_costs);
+  /// `steps` may be null. Its entries have a part's rows in place of its segments.
+  Distribution(std::uint32_t workers, std::vector<double> request_costs,
+               PlacementSteps* steps = nullptr);
 
   /// Deals the parts out, then moves and refines them until the variance is under the epsilon
   /// that `tolerance` implies or no rule applies. A worker exhausts each of `refinements` before
@@ -67,6 +71,8 @@ class Distribution {
   Part take(Worker& worker, std::size_t index);
 
   Worker& lightest();
+  /// Notes a step that has just been taken. Either worker may be null.
+  void record(PlacementStep::Action action, const Part& part, const Worker* from, const Worker* to);
   bool redistribute(Worker& from, Worker& to);
   bool redistribute_anywhere(Worker& from, double mean);
   bool refine(Worker& worker, const Refinement& method, std::size_t level, double least_cost);
@@ -75,6 +81,7 @@ class Distribution {
 
   ByWorker<Worker> workers_;
   std::vector<double> request_costs_;
+  PlacementSteps* steps_;
 };
 
 }  // namespace coppice::partition

@@ -98,10 +98,13 @@ Placement distribute(const Grid& grid, const PlacementOptions& options) {
   }
   const std::array refinements{
       Refinement{std::bind_front(&Subgrids::split_by_documents, &subgrids)},
-      Refinement{std::bind_front(&Subgrids::split_by_queries, &subgrids)},
-      Refinement{.split = std::bind_front(&Subgrids::split_by_paths, &subgrids), .adds_work = true},
+      Refinement{.split = std::bind_front(&Subgrids::split_by_queries, &subgrids),
+                 .action = PlacementStep::Action::split_by_queries},
+      Refinement{.split = std::bind_front(&Subgrids::split_by_paths, &subgrids),
+                 .adds_work = true,
+                 .action = PlacementStep::Action::split_by_paths},
   };
-  Distribution distribution(options.workers, std::move(request_costs));
+  Distribution distribution(options.workers, std::move(request_costs), options.steps);
   for (std::vector<Part>& batch : subgrids.document_clusters(
            options.workers, queries_worth_spreading(grid, options.workers))) {
     if (batch.empty()) continue;
@@ -113,7 +116,10 @@ Placement distribute(const Grid& grid, const PlacementOptions& options) {
   distribution.unpin();
   distribution.run({}, refinements, options.tolerance);
   Placement placement = read_off(grid, subgrids, distribution);
-  renumber_workers(placement, grid.segments(), options.workers);
+  if (options.steps != nullptr) {
+    for (PlacementStep& step : *options.steps) step.segment = subgrids.segment_at(step.segment);
+  }
+  renumber_workers(placement, grid.segments(), options.workers, options.steps);
   return placement;
 }
 

@@ -44,6 +44,14 @@ std::vector<double> estimate_loads(const Grid& grid, const Placement& placement,
   return loads;
 }
 
+double variance(std::span<const double> loads) {
+  const auto count = static_cast<double>(loads.size());
+  const double mean = std::accumulate(loads.begin(), loads.end(), 0.0) / count;
+  double squares = 0;
+  for (const double load : loads) squares += (load - mean) * (load - mean);
+  return squares / count;
+}
+
 double imbalance(std::span<const double> loads) {
   const double sum = std::accumulate(loads.begin(), loads.end(), 0.0);
   if (sum <= 0) return 0;

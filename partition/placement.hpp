@@ -9,6 +9,7 @@
 
 #include "partition/clustering.hpp"
 #include "partition/grid.hpp"
+#include "partition/placement_step.hpp"
 
 namespace coppice::partition {
 
@@ -36,6 +37,8 @@ struct PlacementOptions {
   Linkage linkage = Linkage::average;
   /// Sets epsilon: a variance under it implies an imbalance under this.
   double tolerance = 0.01;
+  /// If not null, this empty list gets the steps that are taken.
+  PlacementSteps* steps = nullptr;
 };
 
 /// Evens out the estimated loads. Segments that no query touches even out the bytes. Workers are
@@ -53,6 +56,9 @@ Placement present_placement(std::span<const Segment> segments);
 /// is an entry of `away` that is no cell of this grid.
 std::vector<double> estimate_loads(const Grid& grid, const Placement& placement,
                                    std::uint32_t workers);
+
+/// The mean square of the loads' distances from their mean, which the two rules lower.
+double variance(std::span<const double> loads);
 
 /// Eq. 5: 0 if all the loads are equal, and near 1 if one of many workers has everything.
 double imbalance(std::span<const double> loads);

@@ -84,7 +84,7 @@ class Matching {
 }  // namespace
 
 void renumber_workers(Placement& placement, std::span<const Segment> segments,
-                      std::uint32_t workers) {
+                      std::uint32_t workers, PlacementSteps* steps) {
   Matrix costs(workers, std::vector<std::int64_t>(workers));
   for (std::size_t index = 0; index < segments.size(); ++index) {
     const Segment& segment = segments[index];
@@ -100,6 +100,11 @@ void renumber_workers(Placement& placement, std::span<const Segment> segments,
   }
   for (AwayCell& cell : placement.away) {
     for (WorkerId& worker : cell.workers) worker = renumbered(worker);
+  }
+  if (steps == nullptr) return;
+  for (PlacementStep& step : *steps) {
+    if (step.from != kNoWorker) step.from = renumbered(step.from);
+    if (step.to != kNoWorker) step.to = renumbered(step.to);
   }
 }
 

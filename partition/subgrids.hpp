@@ -19,6 +19,8 @@ class Subgrids {
   /// Clusters the segments and the queries. The grid must outlive this.
   Subgrids(const Grid& grid, Linkage linkage);
 
+  const Dendrogram& segment_tree() const { return segments_; }
+  const Dendrogram& query_tree() const { return queries_; }
   std::uint32_t segment_at(std::uint32_t row) const { return segments_.order[row]; }
 
   /// The segments in `count` clusters, sorted into batches: one for each of `queries` in turn, with

@@ -66,6 +66,11 @@ struct PathList {
   std::vector<coordinator::PathCount> paths;
 };
 
+struct PathSummary {
+  std::vector<coordinator::PathCount> paths;
+  bool exact = true;  // otherwise the counts may include documents that are removed
+};
+
 struct WorkloadRequest {
   std::vector<std::string> queries;
   std::vector<std::string> places;  // none, or what an error is to call each query

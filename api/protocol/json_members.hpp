@@ -9,6 +9,7 @@
 #include "api/protocol/database_messages.hpp"
 #include "api/protocol/token_messages.hpp"
 #include "coordinator/database/database.hpp"
+#include "coordinator/placement_rows.hpp"
 #include "coordinator/recovery/reports.hpp"
 #include "coordinator/tables/table_request.hpp"
 
@@ -103,6 +104,18 @@ void members(Is<CollectionList> auto& list, auto& member) {
   member("collections", list.collections);
 }
 void members(Is<PathList> auto& list, auto& member) { member("paths", list.paths); }
+void members(Is<PathSummary> auto& summary, auto& member) {
+  member("paths", summary.paths);
+  member("exact", summary.exact);
+}
+
+/// A row of a table has its columns as keys.
+template <typename Row, typename Member>
+  requires requires(Row& row, Member& member) { Row::columns(row, member); }
+void members(Row& row, Member& member) {
+  Row::columns(row, member);
+}
+
 void members(Is<coordinator::WorkerStatus> auto& worker, auto& member) {
   member("rank", worker.rank);
   member("pid", worker.pid);

@@ -4,7 +4,9 @@
 #include "api/routes/route.hpp"
 #include "base/format.hpp"
 #include "base/parse_number.hpp"
+#include "coordinator/catalog/versions.hpp"
 #include "coordinator/database/folder_size.hpp"
+#include "coordinator/run/path_tree.hpp"
 #include "xpath/parser.hpp"
 
 namespace coppice::api {
@@ -70,6 +72,14 @@ void documents(const Call& call) {
 
 void paths(const Call& call) {
   call.answer(PathList{call.database.paths(call.parameter("collection"), call.while_wanted())});
+}
+
+void summary(const Call& call) {
+  const coordinator::SnapshotPtr snapshot = call.database.versions().current();
+  const coordinator::Corpus& corpus = snapshot->corpus(call.parameter("collection"));
+  call.answer(PathSummary{summed_path_tree(corpus, snapshot->registry(), call.flag("samples"),
+                                           call.database.cluster(), call.while_wanted()),
+                          corpus.counts_exactly});
 }
 
 void collections(const Call& call) { call.answer(CollectionList{call.database.collections()}); }
@@ -142,6 +152,7 @@ std::vector<Route> database_routes() {
       {"POST", "/v1/retain", Access::writes, retain, {}, Scope::load},
       {"GET", "/v1/retain", Access::reads, retention_rules, {}, Scope::load},
       {"GET", "/v1/paths", Access::reads, paths, {"collection"}, Scope::query},
+      {"GET", "/v1/summary", Access::reads, summary, {"collection", "samples"}, Scope::query},
       {"GET", "/v1/status", Access::reads, status, {}, Scope::metrics},
       {"GET", "/v1/workload", Access::reads, workload},
       {"POST", "/v1/workload", Access::writes, add_workload},

@@ -70,6 +70,7 @@ std::vector<Route> database_routes();
 std::vector<Route> load_routes();
 std::vector<Route> table_routes();
 std::vector<Route> metrics_routes();
+std::vector<Route> placement_routes();
 std::vector<Route> broker_routes();
 std::vector<Route> recovery_routes();
 std::vector<Route> token_routes();

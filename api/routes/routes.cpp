@@ -13,7 +13,7 @@ const std::vector<Route>& all_routes() {
   static const std::vector<Route> routes = [] {
     std::vector<Route> joined;
     for (const auto group : {load_routes, metrics_routes, database_routes, table_routes,
-                             broker_routes, recovery_routes, token_routes})
+                             placement_routes, broker_routes, recovery_routes, token_routes})
       std::ranges::move(group(), back_inserter(joined));
     return joined;
   }();

@@ -12,6 +12,7 @@ Command status_command();
 
 Command token_command();
 Command workload_command();
+Command placement_command();
 Command rebalance_command();
 Command resize_command();
 

@@ -84,6 +84,11 @@ storage::Summary PathRegistry::summarise(const CountedPaths& totals, bool by_pat
   return summary;
 }
 
+PathRegistry::LastStep PathRegistry::last_step(PathId path) const {
+  const Lock lock(mutex_);
+  return {paths_[path].parent, paths_[path].kind, paths_.name_of(path).qualified};
+}
+
 plan::Outline PathRegistry::outline(const CountedPaths& totals) const {
   // The sum has the form of one slice's outline, with a class and a name for each entry.
   storage::Directory sum;

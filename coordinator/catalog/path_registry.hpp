@@ -41,6 +41,14 @@ class PathRegistry {
   /// Likewise, the outline.
   plan::Outline outline(const CountedPaths& totals) const;
 
+  /// The last step of a path other than 0.
+  struct LastStep {
+    storage::PathId parent = 0;
+    storage::NodeKind kind{};
+    std::string name;  // as written
+  };
+  LastStep last_step(storage::PathId path) const;
+
  private:
   mutable Mutex mutex_;
   storage::PathTable paths_ GUARDED_BY(mutex_);

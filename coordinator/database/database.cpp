@@ -248,7 +248,7 @@ std::vector<WorkloadEntry> Database::workload(const Check& check) {
 
 PlacementReport Database::rebalance(const RebalanceOptions& options, const Check& check) {
   return coordinator::rebalance(options, parts_->workload.records(), parts_->cluster,
-                                parts_->versions, check);
+                                parts_->versions, parts_->folder, check);
 }
 
 PlacementReport Database::fit_to_workers() {

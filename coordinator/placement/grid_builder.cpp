@@ -36,7 +36,18 @@ GridBuilder::GridBuilder(const Snapshot& snapshot, Cluster& cluster) : cluster_(
 
 partition::NameId GridBuilder::name_id(NodeKind kind, std::string_view local) {
   const auto fresh = static_cast<partition::NameId>(names_.size());
-  return names_.try_emplace({kind, std::string(local)}, fresh).first->second;
+  const auto [entry, added] = names_.try_emplace({kind, std::string(local)}, fresh);
+  if (added) written_names_.emplace_back(kind == NodeKind::attribute ? "@" : "").append(local);
+  return entry->second;
+}
+
+std::string GridBuilder::text_of(const partition::Path& path) const {
+  std::string text;
+  for (const partition::NameId name : path) {
+    if (!text.empty()) text += '/';
+    text += name == partition::kAnyName ? "*" : written_names_[name];
+  }
+  return text;
 }
 
 double GridBuilder::read_rate() const {

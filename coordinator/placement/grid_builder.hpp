@@ -23,6 +23,8 @@ class GridBuilder {
   /// Times the reading, joining and sending of stream nodes on the cluster.
   partition::Rates measure_rates(std::span<const QueryProfile> profiles) const;
   partition::Grid grid(std::span<const QueryProfile> profiles, const partition::Rates& rates);
+  /// The names of a path of the grid, as in `person/@id`.
+  std::string text_of(const partition::Path& path) const;
 
  private:
   partition::NameId name_id(storage::NodeKind kind, std::string_view local);
@@ -31,6 +33,7 @@ class GridBuilder {
 
   Cluster* cluster_;
   std::map<std::pair<storage::NodeKind, std::string>, partition::NameId> names_;
+  IdVector<partition::NameId, std::string> written_names_;
   std::vector<SegmentPtr> records_;
   std::vector<partition::Segment> segments_;
 };

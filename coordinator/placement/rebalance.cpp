@@ -6,6 +6,7 @@
 #include "base/log.hpp"
 #include "coordinator/placement/grid_builder.hpp"
 #include "coordinator/placement/relocation.hpp"
+#include "coordinator/placement/step_log.hpp"
 #include "partition/resize.hpp"
 
 namespace coppice::coordinator {
@@ -19,9 +20,10 @@ partition::Linkage linkage_of(Linkage linkage) {
   return linkage == Linkage::complete ? partition::Linkage::complete : partition::Linkage::average;
 }
 
-Placement place(const partition::Grid& grid, const RebalanceOptions& options,
-                std::uint32_t workers) {
-  const partition::PlacementOptions placing{workers, linkage_of(options.linkage)};
+Placement place(const partition::Grid& grid, const RebalanceOptions& options, std::uint32_t workers,
+                partition::PlacementSteps& steps) {
+  const partition::PlacementOptions placing{
+      .workers = workers, .linkage = linkage_of(options.linkage), .steps = &steps};
   if (options.strategy == Strategy::doc) return place_doc(grid.segments(), placing);
   if (options.strategy == Strategy::dclus) return place_dclus(grid.segments(), placing);
   return place_gmx(grid, placing);
@@ -93,13 +95,16 @@ void commit_relocation(Revision revision, Versions& versions) {
 
 Revision relocate_by_workload(const Snapshot& snapshot, const RebalanceOptions& options,
                               std::span<const QueryProfile> profiles, Cluster& cluster,
-                              Versions& versions, PlacementReport& report) {
+                              Versions& versions, PlacementReport& report,
+                              std::vector<StepRow>& rows) {
   const auto workers = static_cast<std::uint32_t>(cluster.workers());
   GridBuilder builder(snapshot, cluster);
   const partition::Rates rates = builder.measure_rates(profiles);
   const partition::Grid grid = builder.grid(profiles, rates);
   const Placement before = present(snapshot, builder, profiles, cluster);
-  const Placement after = place(grid, options, workers);
+  partition::PlacementSteps steps;
+  const Placement after = place(grid, options, workers, steps);
+  rows = step_rows({options.strategy, builder, profiles, grid, workers, before, after, steps});
   const Relocation relocation(builder.records(), profiles, after, versions);
 
   report = begin_report(snapshot, cluster);
@@ -143,18 +148,22 @@ bool uses_spare_stores(const Snapshot& snapshot, const Versions& versions) {
 
 PlacementReport rebalance(const RebalanceOptions& options,
                           std::span<const storage::WorkloadRecord> workload, Cluster& cluster,
-                          Versions& versions, const std::function<void()>& check) {
+                          Versions& versions, const std::filesystem::path& folder,
+                          const std::function<void()>& check) {
   PlacementReport report;
   SnapshotPtr snapshot = versions.current();
   const std::vector<QueryProfile> profiles =
       profile_workload(workload, *snapshot, cluster, options.algorithm, check);
   check();
-  commit_relocation(relocate_by_workload(*snapshot, options, profiles, cluster, versions, report),
-                    versions);
+  std::vector<StepRow> steps;
+  commit_relocation(
+      relocate_by_workload(*snapshot, options, profiles, cluster, versions, report, steps),
+      versions);
   snapshot.reset();
   versions.collector().collect();
-  if (!options.dry_run)
-    log_event(formatted("rebalance moved {} of the segments", report.moved_segments));
+  if (options.dry_run) return report;
+  keep_steps(folder, steps);
+  log_event(formatted("rebalance moved {} of the segments", report.moved_segments));
   return report;
 }
 

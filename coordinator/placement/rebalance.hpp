@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include <filesystem>
 #include "coordinator/catalog/versions.hpp"
 #include "coordinator/reports.hpp"
 
@@ -14,7 +15,8 @@ namespace coppice::coordinator {
 
 PlacementReport rebalance(const RebalanceOptions& options,
                           std::span<const storage::WorkloadRecord> workload, Cluster& cluster,
-                          Versions& versions, const std::function<void()>& check);
+                          Versions& versions, const std::filesystem::path& folder,
+                          const std::function<void()>& check);
 
 PlacementReport fit_to_workers(Cluster& cluster, Versions& versions);
 
