@@ -27,7 +27,21 @@ class LoadSummary:
     replaced: int = 0
     source_bytes: int = 0
     stored_bytes: int = 0
+    # These count the records of a keyed collection.
+    added: int = 0
+    deleted: int = 0
+    ignored: int = 0
+    skipped_records: int = 0
+    skipped_files: int = 0  # whose content had been applied before
     notes: list[str] = field(default_factory=list)
+
+
+_COUNTS = {each.name for each in fields(LoadSummary)} - {"notes"}
+
+
+def _language(lang: str | None) -> str | None:
+    """The default is that of the program."""
+    return lang or os.environ.get("COPPICE_LANG") or None
 
 
 def _given(members: Mapping[str, object]) -> dict[str, object]:
@@ -58,7 +72,7 @@ class _StoredTable(Table):
             "xpath": request.record, "collection": self._collection, "format": form,
             "columns": _column_list(request.columns), "schema": request.schema,
             "strings": request.strings, "source": request.source, "limit": request.limit,
-            "lang": request.lang, "namespaces": request.namespaces,
+            "lang": _language(request.lang), "namespaces": request.namespaces,
             "variables": request.variables}), self._take_note)
 
     def _describe(self) -> Chunks:
@@ -133,9 +147,8 @@ class Database:
         totals: Counter[str] = Counter()
         for answer in answers:
             totals.update({name: count for name, count in json.loads(answer).items()
-                           if isinstance(count, int)})
-        counts = {each.name: totals[each.name] for each in fields(LoadSummary)[:-1]}
-        return LoadSummary(**counts, notes=notes)
+                           if name in _COUNTS})
+        return LoadSummary(**totals, notes=notes)
 
     def _upload(self, path: str, options: Mapping[str, object], take_note: TakeNote) -> bytes:
         if os.path.isdir(path):
@@ -158,7 +171,7 @@ class Database:
         """
         notes: list[str] = []
         return Results(self._api.post("/v1/query", _given({
-            "xpath": text, "format": "json", "collection": collection, "lang": lang,
+            "xpath": text, "format": "json", "collection": collection, "lang": _language(lang),
             "limit": limit, "timeout_seconds": timeout, "per_document": per_document,
             "columns": _column_list(named_columns(columns)), "namespaces": dict(namespaces or {}),
             "variables": _bound(variables, more_variables)}), note_taker(notes)), notes)

@@ -87,6 +87,13 @@ at     timestamp (UTC)      50%  2020-01-01T00:00:00Z
             name = self.file(f"<all><r>{content}</r></all>")
             self.assertIn(message, self.refusal("export", name, *given, "-o", "x.csv"))
 
+    def test_an_edited_schema_renames_and_widens(self) -> None:
+        name = self.file("<all><r><n>1</n></r><r/></all>")
+        schema = self.schema(name)
+        schema["fields"][0] |= {"name": "numbers", "node": "n", "type": "double", "list": True}
+        self.assert_parquet([{"numbers": [1.0]}, {"numbers": None}],
+                            name, "--schema", self.file(json.dumps(schema), "schema.json"))
+
     def test_a_schema_carries_its_columns(self) -> None:
         name = self.file("<all><r k='1'/><r k='2'/></all>")
         schema = self.schema(name, "--column", "twice=@k * 2", "--source")

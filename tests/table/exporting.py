@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import duckdb  # type: ignore[import]
+import pyarrow.csv  # type: ignore[import]
+import pyarrow.json  # type: ignore[import]
 import pyarrow.parquet  # type: ignore[import]
 
 from oracle import Row
@@ -65,6 +67,18 @@ def _cell_holds(cell: str, field: Any, value: Any) -> bool:
     is_text = field["type"] in ("string", "date", "timestamp")
     parsed = cell if is_text else float(cell) if field["type"] == "double" else json.loads(cell)
     return _is_same(value, parsed, in_text=True)
+
+
+def _counts_by_readers(lines: Path, cells: Path) -> list[int]:
+    """The rows that pyarrow and DuckDB find in the text formats. They infer types of their own."""
+    whole = 1 << 24
+    # DuckDB infers no struct from keys that differ only by case, so it takes the lines as objects.
+    queries = [("SELECT count(*) FROM read_ndjson_objects(?)", lines),
+               ("SELECT count(*) FROM read_csv(?, header = true, delim = ',')", cells)]
+    return [pyarrow.json.read_json(lines, pyarrow.json.ReadOptions(block_size=whole)).num_rows,
+            pyarrow.csv.read_csv(cells, pyarrow.csv.ReadOptions(block_size=whole),
+                                 pyarrow.csv.ParseOptions(newlines_in_values=True)).num_rows,
+            *(DUCKDB.execute(query, [str(path)]).fetchone()[0] for query, path in queries)]
 
 
 def utc(text: str) -> datetime:
@@ -125,8 +139,8 @@ class Exporting(unittest.TestCase):
     def assert_table(self, expected: list[Row], *words: str | Path) -> None:
         """All three formats hold these rows."""
         self.assert_parquet(expected, *words)
-        lines = self.text("jsonl", *words).split("\n")[:-1]
-        self.assert_rows(expected, list(map(json.loads, lines)), in_text=True)
+        lines = self.text("jsonl", *words)
+        self.assert_rows(expected, list(map(json.loads, lines.split("\n")[:-1])), in_text=True)
         fields = self.schema(*words)["fields"]
         text = self.text("csv", *words, "--raw", "--separator", "\x1f")
         header, *rows = csv.reader(re.findall(r"[^\n]*\n", text))
@@ -136,3 +150,7 @@ class Exporting(unittest.TestCase):
         for cells, row in zip(rows, expected):
             for cell, (name, field, value) in zip(cells, _cells(row, fields), strict=True):
                 self.assertTrue(_cell_holds(cell, field, value), (name, cell, value))
+        if expected:
+            self.assertEqual(_counts_by_readers(self.folder / self.file(lines, "out.jsonl"),
+                                                self.folder / self.file(text, "out.csv")),
+                             [len(expected)] * 4)
