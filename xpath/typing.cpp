@@ -7,8 +7,8 @@
 #include "xpath/characters.hpp"
 #include "xpath/diagnostics.hpp"
 #include "xpath/parser.hpp"
-#include "xpath/regex/regex.hpp"
-#include "xpath/regex/syntax.hpp"
+#include "xpath/regex.hpp"
+#include "xpath/regex_syntax.hpp"
 
 namespace coppice::xpath {
 namespace {

@@ -1,4 +1,4 @@
-#include "xpath/regex/regex.hpp"
+#include "xpath/regex.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,10 +6,10 @@
 #include "base/format.hpp"
 #include "base/seeded_random.hpp"
 #include "base/supervision.hpp"
-#include "xpath/regex/backtracking.hpp"
-#include "xpath/regex/re2_program.hpp"
-#include "xpath/regex/simulation.hpp"
-#include "xpath/regex/syntax.hpp"
+#include "xpath/regex_backtracking.hpp"
+#include "xpath/regex_re2.hpp"
+#include "xpath/regex_simulation.hpp"
+#include "xpath/regex_syntax.hpp"
 
 namespace coppice::xpath {
 namespace {

@@ -9,7 +9,7 @@
 #include "base/mutex.hpp"
 #include "worker/values/values.hpp"
 #include "xpath/ast.hpp"
-#include "xpath/regex/regex.hpp"
+#include "xpath/regex.hpp"
 
 namespace coppice::worker {
 

@@ -1,4 +1,4 @@
-#include "xpath/regex/regex.hpp"
+#include "xpath/regex.hpp"
 
 #include <algorithm>
 #include <array>
@@ -7,7 +7,7 @@
 
 #include "base/error.hpp"
 #include "base/format.hpp"
-#include "xpath/regex/syntax.hpp"
+#include "xpath/regex_syntax.hpp"
 #include "xpath/strings.hpp"
 #include "xpath/xquery/atomic/cast.hpp"
 #include "xpath/xquery/library/arguments.hpp"

@@ -4,7 +4,7 @@
 
 #include <string_view>
 
-#include "xpath/regex/pattern.hpp"
+#include "xpath/regex_pattern.hpp"
 
 namespace coppice::xpath {
 

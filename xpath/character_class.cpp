@@ -1,4 +1,4 @@
-#include "xpath/regex/character_class.hpp"
+#include "xpath/character_class.hpp"
 
 #include <unicase.h>
 #include <unicode/uchar.h>

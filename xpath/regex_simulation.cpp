@@ -1,4 +1,4 @@
-#include "xpath/regex/simulation.hpp"
+#include "xpath/regex_simulation.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -10,8 +10,8 @@
 #include <string>
 #include <string_view>
 
-#include "xpath/regex/alphabet.hpp"
-#include "xpath/regex/pattern.hpp"
+#include "xpath/regex_alphabet.hpp"
+#include "xpath/regex_pattern.hpp"
 
 namespace re2 {
 class RE2;

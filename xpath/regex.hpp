@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "xpath/regex/pattern.hpp"
+#include "xpath/regex_pattern.hpp"
 
 namespace coppice::xpath {
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "xpath/regex/character_class.hpp"
+#include "xpath/character_class.hpp"
 
 namespace coppice::xpath {
 

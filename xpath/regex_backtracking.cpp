@@ -1,4 +1,4 @@
-#include "xpath/regex/backtracking.hpp"
+#include "xpath/regex_backtracking.hpp"
 
 #include <cstdint>
 #include <utility>

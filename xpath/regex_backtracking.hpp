@@ -6,7 +6,7 @@
 #include <span>
 #include <string_view>
 
-#include "xpath/regex/pattern.hpp"
+#include "xpath/regex_pattern.hpp"
 
 namespace coppice::xpath {
 

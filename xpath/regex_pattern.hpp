@@ -1,5 +1,5 @@
-// A regular expression as syntax.hpp has read it, and as every matcher takes it. It is a flat list
-// of tokens, so that no depth of parentheses can exhaust the stack.
+// A regular expression as regex_syntax.hpp has read it, and as every matcher takes it. It is a flat
+// list of tokens, so that no depth of parentheses can exhaust the stack.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "xpath/regex/character_class.hpp"
+#include "xpath/character_class.hpp"
 
 namespace coppice::xpath {
 

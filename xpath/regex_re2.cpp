@@ -1,4 +1,4 @@
-#include "xpath/regex/re2_program.hpp"
+#include "xpath/regex_re2.hpp"
 
 #include <re2/re2.h>
 

@@ -1,4 +1,4 @@
-#include "xpath/regex/alphabet.hpp"
+#include "xpath/regex_alphabet.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "xpath/regex/syntax.hpp"
+#include "xpath/regex_syntax.hpp"
 
 #include <algorithm>
 #include <cstdint>
