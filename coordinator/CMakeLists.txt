@@ -2,7 +2,7 @@ coppice_library(coppice_coordinator
   SOURCES cluster/*.cpp catalog/*.cpp run/*.cpp placement/*.cpp compaction/*.cpp
           load/spool.cpp load/segment_importer.cpp load/load_session.cpp load/keyed_changes.cpp
           database/database.cpp database/folder_size.cpp
-  PRIVATE coppice_cluster_config coppice_partition coppice_worker coppice_transport)
+  PRIVATE coppice_cluster_config coppice_partition coppice_worker coppice_xquery_worker coppice_transport)
 
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 coppice_library(coppice_loader SOURCES load/loader.cpp load/record_loader.cpp load/input_digests.cpp

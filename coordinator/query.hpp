@@ -14,6 +14,7 @@
 #include "plan/algorithm.hpp"
 #include "plan/shipping.hpp"
 #include "worker/output/format.hpp"
+#include "xpath/language.hpp"
 
 namespace coppice::coordinator {
 
@@ -44,6 +45,21 @@ struct Query {
   bool nul_terminated = false;  // end xml and text items with NUL instead of a newline
   /// The query's line in a file of queries. JSON lines and counts are tagged with it.
   std::optional<std::uint64_t> line;
+
+  xpath::Language language = xpath::Language::automatic;
+
+  xpath::Bindings bindings() const { return {namespaces, variables, strict_namespaces}; }
+  std::vector<std::string> column_texts() const {
+    std::vector<std::string> texts;
+    texts.reserve(columns.size());
+    for (const Column& column : columns) texts.push_back(column.xpath);
+    return texts;
+  }
+  /// Whether it is to run as XQuery, whether that was asked for or follows from its text.
+  bool is_xquery() const {
+    if (tuples && language == xpath::Language::automatic) return false;
+    return settle_language(language, xpath, column_texts(), bindings()) == xpath::Language::xquery;
+  }
 };
 
 /// Where an answer goes. `write` may block, which holds the query back, or throw, which ends it.

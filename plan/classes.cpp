@@ -91,4 +91,10 @@ bool all_have(const Summary& summary, const Classes& keep, Axis axis, const Clas
   return std::ranges::includes(covered, keep);
 }
 
+bool any_nested(const Summary& summary, const Classes& classes) {
+  return std::ranges::adjacent_find(classes, [&](ClassId one, ClassId next) {
+           return next <= summary.paths.right[one];
+         }) != classes.end();
+}
+
 }  // namespace coppice::plan

@@ -32,4 +32,7 @@ Classes related(const storage::Summary& summary, const Classes& keep, Axis axis,
 bool all_have(const storage::Summary& summary, const Classes& keep, Axis axis,
               const Classes& other);
 
+/// Whether some class lies beneath another, in a summary by path.
+bool any_nested(const storage::Summary& summary, const Classes& classes);
+
 }  // namespace coppice::plan

@@ -12,6 +12,7 @@
 #include "worker/joins/twig_stack.hpp"
 #include "worker/messages/bindings.hpp"
 #include "worker/tables/record_pages.hpp"
+#include "worker/xquery/stage_task.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -104,8 +105,14 @@ std::vector<TaskResult> Executor::run(const Job& job, const Assignment& assignme
   const std::vector<Task>& tasks = assignment.tasks;
   const unsigned threads = timeshare_->cores();
   const auto busy = static_cast<unsigned>(std::clamp<std::size_t>(tasks.size(), 1, threads));
-  const Request request{
-      job, query, turn.cancellation(), threads / busy - 1, {cache_, find_store_, tasks}};
+  std::optional<StageRunner> stage;
+  if (job.goal == Goal::items && !job.stage.empty()) stage.emplace(job.stage);
+  const Request request{job,
+                        query,
+                        turn.cancellation(),
+                        threads / busy - 1,
+                        {*cache_, find_store_, tasks},
+                        stage ? &*stage : nullptr};
   const std::uint64_t most_bytes =
       std::min(assignment.most_bytes, std::max(cache_bytes_ / kPagesPerCache, kSmallestPageLimit));
   std::vector<TaskResult> results(tasks.size());
@@ -178,12 +185,16 @@ TaskResult Executor::run_task(const Request& request, const Task& task, const Pa
           path_solutions(plan.ops[plan.main_set()].as<plan::op::Twig>(), task.path, evaluator);
       break;
     case Goal::items:
+      if (request.stage != nullptr) break;
       if (plan.answer == plan::Answer::nodes) write_nodes(plan, job.style, evaluator, writer);
       if (plan.answer == plan::Answer::tuples) write_tuples(plan, job.style, evaluator, writer);
       if (plan.answer == plan::Answer::value_per_document) write_values(plan, evaluator, writer);
   }
   const bool groups = job.goal == Goal::items && plan.answer == plan::Answer::groups;
   result.page = groups ? write_groups(plan, evaluator, bounds) : writer.take();
+  if (request.stage != nullptr) {
+    result.page = request.stage->run(evaluator.set(plan.result), slice, job.style, bounds);
+  }
   result.twigs = joiner.counts();
   result.reads.skipped_segments = evaluator.was_skipped() ? 1 : 0;
   if (job.measured) result.cpu_seconds = cpu_seconds(CLOCK_THREAD_CPUTIME_ID) - cpu_before;

@@ -13,6 +13,8 @@
 
 namespace coppice::worker {
 
+class StageRunner;
+
 /// Runs tasks on one rank. Safe for any thread.
 class Executor {
  public:
@@ -20,9 +22,9 @@ class Executor {
 
   /// Tasks are shared out over `timeshare`, which must outlive every call. Each may hold
   /// `task_bytes` beside the columns that it reads.
-  Executor(std::uint64_t cache_bytes, std::uint64_t task_bytes, FindStore find_store,
-           Timeshare& timeshare, Peers& peers)
-      : cache_(cache_bytes),
+  Executor(std::shared_ptr<storage::Cache> cache, std::uint64_t cache_bytes,
+           std::uint64_t task_bytes, FindStore find_store, Timeshare& timeshare, Peers& peers)
+      : cache_(std::move(cache)),
         cache_bytes_(cache_bytes),
         task_bytes_(task_bytes),
         find_store_(std::move(find_store)),
@@ -32,7 +34,7 @@ class Executor {
   /// The results of a prefix of the tasks: at least one, and all unless a bound was reached.
   std::vector<TaskResult> run(const Job& job, const Assignment& assignment, Timeshare::Turn& turn);
 
-  storage::Cache& cache() { return cache_; }
+  storage::Cache& cache() { return *cache_; }
 
  private:
   /// What one request's tasks have in common.
@@ -42,13 +44,14 @@ class Executor {
     const Cancellation& cancellation;
     unsigned spare_threads;  // for each task
     TaskTrees trees;
+    const StageRunner* stage;  // null unless the job has one
   };
 
   TaskResult run_task(const Request& request, const Task& task, const PageBounds& bounds);
   void run_pipelines(const Request& request, const Task& task, Evaluator& evaluator,
                      TaskResult& result);
 
-  storage::Cache cache_;
+  std::shared_ptr<storage::Cache> cache_;
   std::uint64_t cache_bytes_;
   std::uint64_t task_bytes_;
   FindStore find_store_;

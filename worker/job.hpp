@@ -32,10 +32,12 @@ struct Job {
   Style style;
   Shipment shipment;
   bool measured = false;
+  /// If not empty, the items are what this stage of an XQuery makes of the plan's nodes.
+  std::string stage;
 
   static auto fields(auto& self) {
     return std::tie(self.goal, self.plan, self.facts, self.round, self.label, self.style,
-                    self.shipment, self.measured);
+                    self.shipment, self.measured, self.stage);
   }
 };
 

@@ -33,6 +33,7 @@ class Worker {
         options_(&options),
         peers_(transport),
         executor_(
+            options.cache ? options.cache : std::make_shared<storage::Cache>(options.cache_bytes),
             options.cache_bytes, std::max(options.cache_bytes, options.least_task_bytes),
             [this](StoreId id) -> auto& { return store(id); }, evaluating_, peers_),
         storing_(kStorageThreads),

@@ -9,6 +9,7 @@
 #include "base/bytes.hpp"
 #include "base/cancellation.hpp"
 #include "storage/block_store.hpp"
+#include "storage/cache.hpp"
 #include "transport/transport.hpp"
 
 namespace coppice::worker {
@@ -26,6 +27,8 @@ struct WorkerOptions {
   /// A task may hold this much beside the stored columns that it reads, or `cache_bytes` if that is
   /// more.
   std::uint64_t least_task_bytes = kLeastTaskBytes;
+  /// A cache of `cache_bytes` that others use too. The worker makes its own if this is null.
+  std::shared_ptr<storage::Cache> cache;
 };
 
 /// A worker rank's loop: answers the coordinator's requests until it says to stop.

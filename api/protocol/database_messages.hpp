@@ -27,6 +27,8 @@ constexpr std::array<std::string_view, 6> kFormatNames = {"xml",   "text", "json
 /// In the order of `plan::Algorithm`.
 constexpr std::array<std::string_view, 4> kAlgorithmNames = {"auto", "twigstack", "steps",
                                                              "pipeline"};
+/// In the order of `xpath::Language`.
+constexpr std::array<std::string_view, 3> kLanguageNames = {"auto", "xpath1", "xquery"};
 /// In the order of `Shipping`.
 constexpr std::array<std::string_view, 3> kShippingNames = {"auto", "on", "off"};
 /// In the order of `Strategy`.

@@ -57,6 +57,7 @@ void members(Is<coordinator::Query> auto& query, auto& member) {
   member("raw_cells", query.raw_cells);
   member("nul_terminated", query.nul_terminated);
   member("line", query.line);
+  member("lang", query.language);
 }
 void members(Is<coordinator::TableRequest> auto& request, auto& member) {
   // It has the keys of a query, but for those that say how items are written.
@@ -311,6 +312,7 @@ inline const auto& names_of(Scope /*any*/) { return kScopeNames; }
 inline const auto& names_of(worker::Format /*any*/) { return kFormatNames; }
 inline const auto& names_of(table::Format /*any*/) { return table::kFormatNames; }
 inline const auto& names_of(plan::Algorithm /*any*/) { return kAlgorithmNames; }
+inline const auto& names_of(xpath::Language /*any*/) { return kLanguageNames; }
 inline const auto& names_of(plan::Shipping /*any*/) { return kShippingNames; }
 inline const auto& names_of(coordinator::Strategy /*any*/) { return kStrategyNames; }
 inline const auto& names_of(coordinator::Linkage /*any*/) { return kLinkageNames; }

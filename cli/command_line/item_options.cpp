@@ -1,5 +1,11 @@
 #include "cli/command_line/item_options.hpp"
 
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <fstream>
+#include <iostream>
+#include "api/protocol/database_messages.hpp"
 #include "base/format.hpp"
 
 namespace coppice::cli {
@@ -37,7 +43,41 @@ coordinator::Column parse_column(const std::string& text) {
   return column;
 }
 
+xpath::Language language_of(const Arguments& arguments) {
+  if (arguments.has("lang"))
+    return static_cast<xpath::Language>(arguments.choice("lang", api::kLanguageNames));
+  if (arguments.has("xquery")) return xpath::Language::xquery;
+  const char* named = std::getenv("COPPICE_LANG");
+  if (named == nullptr || *named == '\0') return xpath::Language::automatic;
+  const auto* const found = std::ranges::find(api::kLanguageNames, named);
+  if (found == api::kLanguageNames.end()) {
+    throw Error(ErrorCode::usage, formatted("$COPPICE_LANG is '{}'", named),
+                "Set it to auto, xpath1 or xquery.");
+  }
+  return static_cast<xpath::Language>(found - api::kLanguageNames.begin());
+}
+
 }  // namespace
+
+std::optional<std::string> read_xquery_file(const Arguments& arguments) {
+  const std::optional<std::string> path = arguments.path("xquery");
+  if (!path) return std::nullopt;
+  std::ifstream file;
+  if (*path != "-") file.open(*path, std::ios::binary);
+  std::istream& in = *path == "-" ? std::cin : file;
+  std::string text(xpath::kMaxQueryBytes + 4, '\0');
+  if (in) in.read(text.data(), static_cast<std::streamsize>(text.size()));
+  if (in.bad() || (!in && !in.eof())) {
+    throw Error(ErrorCode::not_found,
+                formatted("cannot read the query in '{}': {}", *path, std::strerror(errno)));
+  }
+  if (!in.eof())
+    throw Error(ErrorCode::limit, formatted("the query in '{}' is longer than 1 MiB", *path),
+                "Load its data, and query that.");
+  text.resize(static_cast<std::size_t>(in.gcount()));
+  if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
+  return require_utf8(text, formatted("the query in '{}'", *path));
+}
 
 std::vector<Option> with_item_options(std::vector<Option> options) {
   options.insert(options.end(),
@@ -54,7 +94,8 @@ std::vector<Option> with_item_options(std::vector<Option> options) {
 std::vector<Option> with_name_options(std::vector<Option> options) {
   options.insert(
       options.end(),
-      {{.name = "ns", .value = "PREFIX=URI", .help = "bind a prefix; repeats", .repeats = true},
+      {{"lang", "NAME", "auto (the default, or $COPPICE_LANG), xpath1 or xquery"},
+       {.name = "ns", .value = "PREFIX=URI", .help = "bind a prefix; repeats", .repeats = true},
        {"strict-ns", "", "a name without a prefix is in no namespace"},
        {.name = "var", .value = "NAME=VALUE", .help = "bind $NAME; repeats", .repeats = true}});
   return options;
@@ -64,6 +105,7 @@ void read_name_options(const Arguments& arguments, coordinator::Query& query) {
   query.namespaces = bindings(arguments, "ns");
   query.variables = bindings(arguments, "var");
   query.strict_namespaces = arguments.has("strict-ns");
+  query.language = language_of(arguments);
 }
 
 void read_column_options(const Arguments& arguments, coordinator::Query& query) {

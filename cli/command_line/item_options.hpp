@@ -16,6 +16,11 @@ void read_name_options(const Arguments& arguments, coordinator::Query& query);
 /// Reads `--column`, `--separator` and `--raw`.
 void read_column_options(const Arguments& arguments, coordinator::Query& query);
 
+inline constexpr Option kXQueryOption{"xquery", "FILE",
+                                      "the whole file is one XQuery; - is standard input"};
+/// The text that --xquery names, if it is given.
+std::optional<std::string> read_xquery_file(const Arguments& arguments);
+
 /// A command's own options, followed by those for items and names.
 std::vector<Option> with_item_options(std::vector<Option> options);
 

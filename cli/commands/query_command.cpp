@@ -23,7 +23,8 @@ std::vector<Option> query_options(std::initializer_list<Option> more) {
                          {"format", "FORMAT", "xml (the default), text, json, count, csv or tsv"}});
   options.insert(
       options.end(),
-      {{"limit", "N", "stop after N items"},
+      {kXQueryOption,
+       {"limit", "N", "stop after N items"},
        {"timeout", "SECONDS", "cancel a query that takes longer"},
        {"per-doc", "", "evaluate once for each document"},
        {"algorithm", "NAME", "auto (the default), twigstack, steps or pipeline"},
@@ -34,7 +35,8 @@ std::vector<Option> query_options(std::initializer_list<Option> more) {
   return options;
 }
 
-coordinator::Query read_query(const Arguments& arguments) {
+/// `usage` is the complaint unless exactly one query, or one file of them, is given.
+coordinator::Query read_query(const Arguments& arguments, const std::string& usage) {
   coordinator::Query query{
       .collection = arguments.text("collection"),
       .per_document = arguments.has("per-doc"),
@@ -45,9 +47,12 @@ coordinator::Query read_query(const Arguments& arguments) {
       .limit = arguments.number("limit", 0),
       .timeout_seconds = arguments.seconds("timeout")};
   query.window_size = arguments.number("window-size", 1, UINT32_MAX).value_or(query.window_size);
-  if (!arguments.operands().empty()) {
-    query.xpath = require_utf8(arguments.operands().front(), "the query");
-  }
+  const std::size_t sources = arguments.operands().size() + (arguments.has("xquery") ? 1 : 0) +
+                              (arguments.has("file") ? 1 : 0);
+  if (sources != 1) throw Error(ErrorCode::usage, usage);
+  query.xpath = arguments.operands().empty()
+                    ? read_xquery_file(arguments).value_or("")
+                    : require_utf8(arguments.operands().front(), "the query");
   query.format = static_cast<Format>(arguments.choice("format", api::kFormatNames));
   read_item_options(arguments, query);
   return query;
@@ -75,12 +80,10 @@ void query_in_time(const coordinator::Query& query, api::RemoteDatabase database
 }
 
 ExitStatus query(const Arguments& arguments, Console& console) {
-  const coordinator::Query query = read_query(arguments);
+  const coordinator::Query query =
+      read_query(arguments, "query takes either an XPATH or --file FILE or --xquery FILE");
   const auto file = arguments.path("file");
   const auto jobs = arguments.number("jobs", 1, kMostJobs);
-  if (file.has_value() != arguments.operands().empty()) {
-    throw Error(ErrorCode::usage, "query takes either an XPATH or --file FILE");
-  }
   if (file) {
     const auto folder = cluster_config::DatabaseFolder::open(database_path(arguments));
     const bool all_ran = run_query_file(*file, query, jobs.value_or(1), folder, console);
@@ -96,7 +99,8 @@ ExitStatus query(const Arguments& arguments, Console& console) {
 }
 
 ExitStatus explain(const Arguments& arguments, Console& console) {
-  const coordinator::Query query = read_query(arguments);
+  const coordinator::Query query =
+      read_query(arguments, "explain takes either an XPATH or --xquery FILE");
   connect(arguments).explain(query, arguments.has("analyze"), console);
   return ExitStatus::success;
 }
@@ -109,7 +113,7 @@ Command query_command() {
       .operands = "XPATH",
       .most_operands = 1,
       .description =
-          "Evaluates XPath 1.0 over all the documents, and prints the items in document order.\n"
+          "Evaluates XPath 1.0 or XQuery 3.1 over all the documents, and prints the items.\n"
           "Names match as the files write them, so //title needs no namespace.",
       .options = query_options({{"file", "FILE", "run a query per line; - is standard input"},
                                 {"jobs", "N", "with --file, run N at once (default: 1)"}}),
@@ -117,6 +121,7 @@ Command query_command() {
           "  coppice query '//article[year >= 2020]/title'\n"
           "  coppice query '//article[author = $who]' --var who=Knuth --format count\n"
           "  coppice query '//article' --format csv --column key=@key --column title\n"
+          "  coppice query 'for $a in //article group by $y := $a/year return [$y, count($a)]'\n"
           "  coppice query --file queries.txt --jobs 4 --format json\n",
       .run = query};
 }
@@ -124,7 +129,6 @@ Command query_command() {
 Command explain_command() {
   return {.name = "explain",
           .operands = "XPATH",
-          .least_operands = 1,
           .most_operands = 1,
           .description =
               "Shows how a query would run: its plan class, operators, estimates and\n"

@@ -76,6 +76,7 @@ void Cluster::open_own_worker(const std::vector<StoreId>& stores, std::uint64_t 
       [this](StoreId id) { return std::make_unique<RemoteStore>(workers_, rank_of(id), id); }};
   // This worker assembles whole documents, which may be far larger than the cache's budget.
   options.least_task_bytes = cluster_config::Machine::current().memory / 2;
+  options.cache = own_cache_ = std::make_shared<storage::Cache>(cache_bytes);
   own_transport_ = transport::connect_in_process(2);
   own_link_ = std::make_unique<Link>(*own_transport_[number_of(transport::kCoordinator)]);
   own_worker_ = std::jthread(

@@ -13,6 +13,7 @@
 #include "coordinator/cluster/manifest_tracker.hpp"
 #include "coordinator/cluster/memory_budget.hpp"
 #include "coordinator/cluster/replicas.hpp"
+#include "storage/cache.hpp"
 
 namespace coppice::coordinator {
 
@@ -41,6 +42,8 @@ class Cluster {
   }
   /// Forwards each call to the store's worker.
   storage::BlockStore& store(storage::StoreId id) const { return *stores_.at(id); }
+  /// The columns that rank 0 has read.
+  storage::Cache& own_cache() { return *own_cache_; }
   Replicas& replicas() { return replicas_; }
   const Replicas& replicas() const { return replicas_; }
 
@@ -77,6 +80,7 @@ class Cluster {
   Mutex loads_mutex_;
   std::vector<double> loads_ GUARDED_BY(loads_mutex_);
 
+  std::shared_ptr<storage::Cache> own_cache_;
   // These end in reverse order: the link stops the worker, which may still be reading from others.
   std::vector<std::unique_ptr<transport::Transport>> own_transport_;
   std::jthread own_worker_;

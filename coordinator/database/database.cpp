@@ -12,6 +12,7 @@
 #include "coordinator/placement/workload_profile.hpp"
 #include "coordinator/run/explanation.hpp"
 #include "coordinator/run/path_tree.hpp"
+#include "coordinator/run/xquery_explanation.hpp"
 #include "xpath/parser.hpp"
 
 namespace coppice::coordinator {
@@ -83,6 +84,11 @@ const std::filesystem::path& Database::folder() const { return parts_->folder; }
 Workload& Database::observed_workload() { return parts_->workload; }
 
 void Database::query(const Query& query, Output& output) {
+  if (query.is_xquery()) {
+    return parts_->read([&](const Snapshot& snapshot) {
+      XQueryRun(query, snapshot, parts_->cluster, output).write_answer();
+    });
+  }
   parts_->read([&](const Snapshot& snapshot) {
     QueryRun(query, snapshot.corpus(query.collection), assignments_for(query, snapshot),
              parts_->cluster, output)
@@ -93,6 +99,10 @@ void Database::query(const Query& query, Output& output) {
 
 void Database::explain(const Query& query, bool analyze, Output& output) {
   parts_->read([&](const Snapshot& snapshot) {
+    if (query.is_xquery()) {
+      XQueryRun run(query, snapshot, parts_->cluster, output);
+      return output.write(explanation(run, analyze));
+    }
     QueryRun run(query, snapshot.corpus(query.collection), assignments_for(query, snapshot),
                  parts_->cluster, output);
     const Analysis analysis = analyze ? run.analyze() : Analysis();

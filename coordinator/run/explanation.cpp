@@ -131,7 +131,7 @@ class TreeDrawing {
 std::string explanation(const QueryRun& run, const Cluster& cluster, const Analysis* analysis) {
   const Plan& plan = run.plan();
   std::string text =
-      formatted("class: {}\nalgorithm: {}\nworkers: {}\n", plan_class(plan),
+      formatted("class: {}\nalgorithm: {}\nworkers: {}\nlanguage: xpath1\n", plan_class(plan),
                 algorithm(plan, analysis), workers(run, cluster, analysis != nullptr));
   if (analysis != nullptr) {
     text += formatted("actual: {} in {:.3f} ms, {} shared\n", counted(analysis->items, "item"),

@@ -1,27 +1,13 @@
-// Takes one query from its text to its answer. It plans, asks the dispatcher where each job runs,
-// has the scheduler run it there, and writes the results.
+// Takes one query in XPath 1.0 from its text to its answer. It plans, has a `PlanRun` run the plan,
+// and writes the results.
 #pragma once
 
 #include <vector>
 
-#include "coordinator/run/dispatcher.hpp"
-#include "coordinator/run/scheduler.hpp"
-#include "coordinator/run/summary_answer.hpp"
+#include "coordinator/run/plan_run.hpp"
 #include "xpath/flwr/flwr.hpp"
 
 namespace coppice::coordinator {
-
-/// What a measured run did.
-struct Analysis {
-  plan::ByOp<worker::Measure> measures;  // for each operator
-  std::uint64_t items = 0;
-  std::uint32_t stages = 0;  // of the longest pipeline
-  std::uint64_t fact_rows = 0;
-  worker::TwigCounts twigs;
-  storage::ReadCounts reads;
-  double seconds = 0;
-  std::map<storage::SegmentId, double> cpu_seconds;  // spent on each segment or copy
-};
 
 /// One query over one corpus: its plan, its rounds, and then its answer in order.
 class QueryRun {
@@ -30,11 +16,11 @@ class QueryRun {
   QueryRun(const Query& query, const Corpus& corpus, const Assignments* assignments,
            Cluster& cluster, Output& output);
 
-  const plan::Plan& plan() const { return job_.plan; }
-  const Dispatcher& dispatcher() const;
+  const plan::Plan& plan() const { return run_.plan(); }
+  const Dispatcher& dispatcher() const { return run_.dispatcher(); }
 
   /// Whether the corpus's summary gives all that the answer needs, so that no worker is asked.
-  bool needs_only_summary() const { return summed_.has_value(); }
+  bool needs_only_summary() const { return run_.summary_answer() != nullptr; }
 
   /// If the answer is stored nodes, has it written as the frames of an encoded `TableJob`, and
   /// returns true. Any other answer keeps the query's format.
@@ -45,30 +31,20 @@ class QueryRun {
   Analysis analyze();
 
  private:
-  void gather_facts();
   void write_items();
   void write_messages();
   bool write_page(worker::Position task, const worker::Page& page);
   void write_cut_node(worker::Position task, const worker::Splice& splice);
-  /// Runs `job_` wherever it may have work.
-  void run_job(const Consume& consume);
-  void match_away(TaskSet& tasks);
-  void run_tasks(const TaskSet& tasks, const Consume& consume);
   bool found_nothing() const;
 
   const Query* query_;
   const Corpus* corpus_;
-  Cluster* cluster_;
   Output* output_;
   Scheduler scheduler_;
   std::optional<xpath::Flwr> flwr_;
-  worker::Job job_;
-  std::optional<SummaryAnswer> summed_;
-  const Assignments* assignments_;
-  mutable std::optional<Dispatcher> dispatcher_;  // made on first use
+  PlanRun run_;
   std::uint64_t limit_;
   std::uint64_t groups_ = 0;
-  Analysis analysis_;
 };
 
 /// Whether the query's text alone says what it computes, so that the workload can stand for it.

@@ -28,9 +28,13 @@ struct Page {
   std::vector<std::uint64_t> ends;  // of each item; kept only for a query with a limit
   std::vector<Splice> splices;
   bool more = false;  // the task has items after these
+  // These two are for a stage of an XQuery.
+  std::string failure;             // the encoded error that follows the items, if one does
+  bool needs_coordinator = false;  // the task needs other segments, so rank 0 must run it
 
   static auto fields(auto& self) {
-    return std::tie(self.bytes, self.items, self.ends, self.splices, self.more);
+    return std::tie(self.bytes, self.items, self.ends, self.splices, self.more, self.failure,
+                    self.needs_coordinator);
   }
 };
 

@@ -51,12 +51,15 @@ struct SortKey {
 /// (an atomized value for each key). The sort is always stable.
 struct OrderBy {
   std::vector<SortKey> keys;
-  std::uint64_t most = 0;  // if not 0, the planner has found that only so many tuples are used
-  static auto fields(auto& self) { return std::tie(self.keys, self.most); }
+  // The planner fills these in.
+  std::uint64_t most = 0;           // if not 0, only so many tuples are used
+  std::vector<VariableId> carried;  // the variables of the tuples that are used later
+  static auto fields(auto& self) { return std::tie(self.keys, self.most, self.carried); }
 };
 
-/// What a group makes of its members' values. The parser only concatenates.
-enum class Aggregate : std::uint8_t { concatenate, count, sum, min, max };
+/// What a group makes of its members' values. The parser only concatenates. `sum` gives a few
+/// values that have the same sum.
+enum class Aggregate : std::uint8_t { concatenate, count, add_counts, sum, min, max };
 
 struct GroupKey {
   VariableId variable{};
@@ -72,6 +75,7 @@ struct GroupValue {
 
 /// (an atomized value for each key, and then an input for each value). Only its own variables,
 /// which are new ones, are bound after it. Groups come in the order of their first members.
+/// With no keys, there is one group even of no tuples.
 struct GroupBy {
   std::vector<GroupKey> keys;
   std::vector<GroupValue> values;

@@ -25,7 +25,9 @@ struct Expr {
                    core::Cast, core::CallBuiltin, core::CallFunction, core::MakeClosure,
                    core::CallItem, core::Fold, core::Try, core::Construct, core::Documents,
                    core::Flwor, core::For, core::Let, core::Where, core::Count, core::OrderBy,
-                   core::GroupBy, core::Window, core::DocumentOrder>;
+                   core::GroupBy, core::Window, core::DocumentOrder, core::Descend, core::Scan,
+                   core::CountScan, core::HasItems, core::Memoize, core::Tabulate, core::Join,
+                   core::Receive>;
 
   // Defined apart, since compiling them for so many kinds is slow.
   Expr();

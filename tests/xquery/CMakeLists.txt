@@ -1,0 +1,2 @@
+coppice_test(xquery_test coppice_test_subject coppice_xquery_worker)
+target_compile_definitions(xquery_test PRIVATE COPPICE_XQUERY_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")

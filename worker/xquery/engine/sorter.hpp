@@ -1,0 +1,35 @@
+// The state of an `order by`: the tuples so far, with their keys. With a limit it keeps only the
+// best of them as it goes.
+#pragma once
+
+#include <functional>
+
+#include "worker/xquery/engine/groups.hpp"
+
+namespace coppice::xquery {
+
+class Sorter {
+ public:
+  /// Gets the origin of tuples whose keys have no order among themselves, and the failure.
+  using OnFailure = std::function<void(std::uint32_t, const Item&)>;
+
+  /// `clause` and `evaluation` must outlive this.
+  Sorter(const Expr& clause, const Evaluation& evaluation, OnFailure on_failure);
+
+  /// `keys` are the clause's operands. None may be a failure, or several values.
+  void add(const Loop& tuples, std::span<const std::uint32_t> origins,
+           std::span<const Column> keys);
+  HeldTuples finish();
+
+ private:
+  Rows sorted(std::span<const Column> keys);
+
+  const Expr* clause_;
+  const Evaluation* evaluation_;
+  OnFailure on_failure_;
+  Rows origins_;
+  std::vector<ColumnBuilder> columns_;  // the keys, and then the variables
+  std::size_t trim_at_;
+};
+
+}  // namespace coppice::xquery
