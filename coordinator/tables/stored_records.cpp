@@ -7,6 +7,7 @@
 #include "coordinator/catalog/versions.hpp"
 #include "coordinator/run/path_tree.hpp"
 #include "coordinator/run/query_run.hpp"
+#include "coordinator/run/xquery_run.hpp"
 
 namespace coppice::coordinator {
 namespace {
@@ -14,8 +15,8 @@ namespace {
 /// It is also the output of its own queries, whose answers it passes to the reader of the pass.
 class StoredRecords final : public RecordSource, private Output {
  public:
-  StoredRecords(const Corpus& corpus, Cluster& cluster, Output& output)
-      : corpus_(&corpus), cluster_(&cluster), output_(&output) {}
+  StoredRecords(const Snapshot& snapshot, const Corpus& corpus, Cluster& cluster, Output& output)
+      : snapshot_(&snapshot), corpus_(&corpus), cluster_(&cluster), output_(&output) {}
 
   table::Census census() override {
     table::Census census;
@@ -48,8 +49,10 @@ class StoredRecords final : public RecordSource, private Output {
   void scan(const Query& query, FrameReader& reader) override {
     Query as_json = query;
     as_json.format = worker::Format::json;
-    QueryRun run(as_json, *corpus_, nullptr, *cluster_, *this);
     reader_ = &reader;
+    gets_frames_ = false;
+    if (query.is_xquery()) return XQueryRun(as_json, *snapshot_, *cluster_, *this).write_answer();
+    QueryRun run(as_json, *corpus_, nullptr, *cluster_, *this);
     gets_frames_ = run.ask_for_table(wire::encode(reader.job()));
     run.write_answer();
   }
@@ -66,6 +69,7 @@ class StoredRecords final : public RecordSource, private Output {
 
   bool abandoned() override { return output_->abandoned(); }
 
+  const Snapshot* snapshot_;
   const Corpus* corpus_;
   Cluster* cluster_;
   Output* output_;
@@ -80,7 +84,7 @@ void with_stored_records(Database& database, const Database::Collection& collect
                          const std::function<void(RecordSource&)>& work) {
   const SnapshotPtr snapshot = database.versions().current();
   try {
-    StoredRecords records(snapshot->corpus(collection), database.cluster(), output);
+    StoredRecords records(*snapshot, snapshot->corpus(collection), database.cluster(), output);
     work(records);
   } catch (const SegmentLost& lost) {
     throw naming_documents(lost, *snapshot);

@@ -123,9 +123,9 @@ class Simplifier {
     Expr& value = flwor.operands[at].operands[0];
     const Uses found = uses_after(flwor, at, variable);
     const bool is_short = height_of(value) <= kTallestSubstituted;
-    const bool is_free =
-        (value.operands.empty() && !value.is<core::Construct>()) || (is_stored_path(value) && size_of(value) <= kLargestCopied &&
-                                   free_variables(value).empty());
+    const bool is_free = (value.operands.empty() && !value.is<core::Construct>()) ||
+                         (is_stored_path(value) && size_of(value) <= kLargestCopied &&
+                          free_variables(value).empty());
     if (found.count > 0 && !is_free && !(is_short && found.count == 1 && !found.repeated)) {
       if (!free_variables(value).empty() || (repeats && traits_.constructs(value))) return false;
       move_to_global(value, *module_);
