@@ -102,7 +102,7 @@ Parsed parse_date(std::string_view text) {
                                          std::chrono::month(two_digits(text, 5)),
                                          std::chrono::day(two_digits(text, 8)));
   if (year == 0 || !date.ok()) return std::nullopt;
-  return std::chrono::sys_days(date).time_since_epoch().count();
+  return std::chrono::sys_days{date}.time_since_epoch().count();
 }
 
 Parsed parse_timestamp(std::string_view text, bool is_utc) {
