@@ -59,7 +59,8 @@ std::size_t bytes_of_units(std::string_view text, std::int32_t units) {
 
 class UnicodeCollation final : public Collation {
  public:
-  explicit UnicodeCollation(IcuCollator collator) : collator_(std::move(collator)) {}
+  UnicodeCollation(IcuCollator collator, bool is_reordered)
+      : collator_(std::move(collator)), is_reordered_(is_reordered) {}
 
   void append_key(std::string_view text, std::string& out) const override {
     const std::u16string wide = to_icu_text(text);
@@ -78,6 +79,13 @@ class UnicodeCollation final : public Collation {
   }
 
   int compare(std::string_view one, std::string_view other) const override {
+    if (is_reordered_) {  // ICU's comparison of Latin text overlooks that digits were moved
+      std::string left;
+      std::string right;
+      append_key(one, left);
+      append_key(other, right);
+      return left.compare(right);
+    }
     UErrorCode status = U_ZERO_ERROR;
     const int order = ucol_strcollUTF8(collator_.get(), one.data(), icu_length(one.size()),
                                        other.data(), icu_length(other.size()), &status);
@@ -96,6 +104,10 @@ class UnicodeCollation final : public Collation {
         usearch_openFromCollator(wanted.data(), icu_length(wanted.size()), whole.data(),
                                  icu_length(whole.size()), collator_.get(), nullptr, &status),
         &usearch_close);
+    if (status == U_UNSUPPORTED_ERROR) {
+      fail("FOCH0004", "a collation with numeric=yes cannot search for a part of a string",
+           "Leave out numeric=yes.");
+    }
     usearch_setAttribute(search.get(), USEARCH_OVERLAP, USEARCH_ON, &status);
     check_icu(status);
     std::optional<std::pair<std::int32_t, std::int32_t>> found;
@@ -118,6 +130,7 @@ class UnicodeCollation final : public Collation {
 
  private:
   IcuCollator collator_;
+  bool is_reordered_;
 };
 
 struct IcuSetting {
@@ -245,7 +258,7 @@ std::shared_ptr<const Collation> unicode_collation(std::string_view parameters) 
   if (has("alternate", "blanked") && ucol_getStrength(collator.get()) == UCOL_QUATERNARY) {
     ucol_setStrength(collator.get(), UCOL_TERTIARY);
   }
-  return std::make_shared<const UnicodeCollation>(std::move(collator));
+  return std::make_shared<const UnicodeCollation>(std::move(collator), values.contains("reorder"));
 }
 
 }  // namespace coppice::xquery
