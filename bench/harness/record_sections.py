@@ -86,7 +86,8 @@ def _report_peak(setting: Setting, cluster: Cluster, when: str) -> None:
 def keyed_load(setting: Setting) -> None:
     """the citations as keyed records against their plain load, and `get` by key"""
     seconds: dict[bool, list[float]] = {False: [], True: []}
-    gets, counts = [], []
+    gets: list[float] = []
+    counts = []
     for keyed in (False, True) * setting.runs:
         with setting.empty_cluster(setting.small_options) as cluster:
             seconds[keyed].append(cluster.command(

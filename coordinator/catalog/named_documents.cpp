@@ -58,7 +58,10 @@ std::vector<RowSelection> select_documents(const Snapshot& snapshot, storage::Co
   keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
   const std::vector<storage::CollectionId>& keyed = snapshot.state().keyed_collections;
   std::vector<RowSelection> selections;
-  if (std::ranges::count(keyed, id) == 0) {
+  const bool are_all_keyed = id == storage::kAllCollections
+                                 ? keyed.size() == snapshot.state().collection_ids.size()
+                                 : std::ranges::count(keyed, id) > 0;
+  if (!are_all_keyed) {
     std::vector<NameRange> wanted(keys.size());
     std::ranges::transform(keys, wanted.begin(), NameRange::of);
     std::ranges::sort(wanted);

@@ -18,12 +18,15 @@ constexpr std::size_t kBlockBytesPerPiece = std::size_t{256} << 10;
 std::optional<std::size_t> first_to_merge(const storage::CollectionRecord& collection) {
   const std::vector<storage::IndexLayer>& layers = collection.layers;
   std::uint64_t records = 0;
+  std::uint64_t deletions = 0;
   std::uint64_t newer_bytes = 0;
   for (const storage::IndexLayer& layer : layers) {
     records += layer.records;
+    deletions += layer.deletions;
     newer_bytes += layer.bytes;
   }
-  if (records > 2 * collection.documents) return 0;
+  const std::uint64_t dead = records - std::min(records, collection.documents);
+  if (dead > collection.documents + deletions) return 0;
   for (std::size_t first = 0; first + kFewestMergedLayers <= layers.size(); ++first) {
     newer_bytes -= layers[first].bytes;
     if (layers[first].bytes <= kLayerRatio * newer_bytes) return first;

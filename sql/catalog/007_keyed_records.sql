@@ -8,7 +8,8 @@ ALTER TABLE collections
   ADD version_path      bytea    NOT NULL DEFAULT '',
   ADD deletion_path     bytea    NOT NULL DEFAULT '',
   ADD deletion_key_path bytea    NOT NULL DEFAULT '',
-  -- For each layer of its index, oldest first: the first block, and the blocks, bytes and records.
+  -- For each layer of its index, oldest first: its first block, and then the numbers of its blocks,
+  -- bytes, records and deletions.
   ADD layers            bigint[] NOT NULL DEFAULT '{}';
 
 -- A row with records lists each one's key and version, and its stem_hash is 0.

@@ -79,7 +79,7 @@ void LayerWriter::add(const IndexEntry& entry) {
   const std::size_t before = entries_.size();
   put_index_entry(entries_, entry.view());
   layer_.bytes += entries_.size() - before;
-  layer_.records += entry.is_deletion() ? 0 : 1;
+  ++(entry.is_deletion() ? layer_.deletions : layer_.records);
 }
 
 IndexLayer LayerWriter::finish() {

@@ -58,7 +58,8 @@ struct IndexLayer {
   std::uint64_t first_block = 0;  // the id of its first; the others follow it
   std::uint64_t blocks = 0;
   std::uint64_t bytes = 0;    // of its entries
-  std::uint64_t records = 0;  // its entries that are no deletions
+  std::uint64_t records = 0;  // among its entries
+  std::uint64_t deletions = 0;
 
   /// The block, from 0, of the keys with this hash. It ascends with the hash.
   std::uint64_t block_of(std::uint64_t hash) const { return (hash >> 32) * blocks >> 32; }

@@ -17,9 +17,9 @@ std::vector<CollectionRecord> read_collections(Connection& connection) {
                         rows.number<std::uint64_t>(row, 3),
                         {text(4), text(5), text(6), text(7), text(8)}};
     const std::vector<std::uint64_t> numbers = decode_array<std::uint64_t>(rows.bytes(row, 9));
-    for (std::size_t at = 0; at + 4 <= numbers.size(); at += 4) {
+    for (std::size_t at = 0; at + 5 <= numbers.size(); at += 5) {
       collections[row].layers.push_back(
-          {numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3]});
+          {numbers[at], numbers[at + 1], numbers[at + 2], numbers[at + 3], numbers[at + 4]});
     }
   }
   std::ranges::sort(collections, {}, &CollectionRecord::id);
@@ -33,7 +33,8 @@ void write_collection(Connection& connection, const CollectionRecord& collection
   }
   std::vector<std::uint64_t> layers;
   for (const IndexLayer& layer : collection.layers) {
-    layers.insert(layers.end(), {layer.first_block, layer.blocks, layer.bytes, layer.records});
+    layers.insert(layers.end(),
+                  {layer.first_block, layer.blocks, layer.bytes, layer.records, layer.deletions});
   }
   const RecordOptions& options = collection.record_options;
   connection.query(

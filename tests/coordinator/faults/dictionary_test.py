@@ -73,6 +73,8 @@ class Model:
 
 
 class Dictionary(Scratch):
+    model: Model
+
     def setUp(self) -> None:
         super().setUp()
         self.dice = random.Random(int(os.environ.get("COPPICE_SEED", 0)))
@@ -197,7 +199,7 @@ class Dictionary(Scratch):
         wait_for("the repacking", lambda: total(
             "SELECT count(*) FROM segments WHERE 4 * live_bytes <= 3 * source_bytes") == 0)
         wait_for("the layers to merge",
-                 lambda: total("SELECT cardinality(layers) / 4 FROM collections") <= 7)
+                 lambda: total("SELECT cardinality(layers) / 5 FROM collections") <= 7)
         wait_for("the rows to go", lambda: total(
             "SELECT sum(source_bytes) FROM documents") < 1.4 * total(
             "SELECT source_bytes FROM collections"))
