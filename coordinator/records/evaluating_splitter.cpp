@@ -1,5 +1,6 @@
 // The splitter for any XPath. It copies the subtrees that the paths need into a draft, each under
 // the start tags of its ancestors, and has the paths evaluated on many of those excerpts at a time.
+#include <algorithm>
 #include <utility>
 #include "coordinator/records/match_evaluator.hpp"
 #include "coordinator/records/path_automaton.hpp"
@@ -18,6 +19,7 @@ class EvaluatingSplitter final : public xml::Handler {
   EvaluatingSplitter(const RecordPaths& paths, xml::Reader& reader, Sink& sink)
       : reader_(&reader),
         sink_(&sink),
+        cut_(reader),
         evaluator_(paths, reader, sink),
         builder_(
             {.segment_bytes = std::uint64_t{1} << 60, .cuts_documents = false},
@@ -37,7 +39,8 @@ class EvaluatingSplitter final : public xml::Handler {
     ancestors_.drop_after({});
     ancestors_.start_document({});
     open_.assign(1, {automaton_.start()});
-    is_root_damaged_ = false;
+    cut_.start_source();
+    damaged_levels_ = 0;
     if (takes_whole_source_) begin_excerpt();
   }
 
@@ -64,6 +67,7 @@ class EvaluatingSplitter final : public xml::Handler {
 
   void end_element() override {
     if (!is_in_excerpt_) return close_ancestor();
+    if (cut_.is_past_cut()) damaged_levels_ = std::max(damaged_levels_, open_.size() + depth_);
     builder_.end_element();
     if (--depth_ > 0 || takes_whole_source_) return;
     end_excerpt();
@@ -87,7 +91,7 @@ class EvaluatingSplitter final : public xml::Handler {
       // The excerpt holds the root, which stays open.
       builder_.discard_record();
       if (std::exchange(depth_, 1) > 1) lines_.resize(lines_before_child_);
-      is_root_damaged_ = true;
+      damaged_levels_ = 2;
       return;
     }
     if (is_in_excerpt_) {
@@ -145,12 +149,13 @@ class EvaluatingSplitter final : public xml::Handler {
   void evaluate() {
     if (std::exchange(bytes_, 0) == 0) return;
     builder_.finish();
-    evaluator_.evaluate(std::move(draft_), lines_, is_root_damaged_);
+    evaluator_.evaluate(std::move(draft_), lines_, damaged_levels_);
     lines_.clear();
   }
 
   xml::Reader* reader_;
   Sink* sink_;
+  CutWatch cut_;
   MatchEvaluator evaluator_;
   PathAutomaton automaton_;
   PathAutomaton::States excerpt_ends_ = 0;
@@ -160,8 +165,8 @@ class EvaluatingSplitter final : public xml::Handler {
   worker::filter::EventLog ancestors_;
   std::vector<Ancestor> open_;
   bool is_in_excerpt_ = false;
-  std::size_t depth_ = 0;  // the elements that are open inside it
-  bool is_root_damaged_ = false;
+  std::size_t depth_ = 0;           // the elements that are open inside it
+  std::size_t damaged_levels_ = 0;  // the nodes that were open at a cut, the document among them
 
   storage::Builder builder_;
   storage::Draft draft_;

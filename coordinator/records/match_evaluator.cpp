@@ -90,7 +90,7 @@ plan::Plan MatchEvaluator::plan_of(const MatchPaths& paths) {
 }
 
 void MatchEvaluator::evaluate(storage::Draft draft, std::span<const std::uint64_t> lines,
-                              bool is_root_damaged) {
+                              std::size_t damaged_levels) {
   storage::Cache cache(kMatchCacheBytes);
   const bool needs_namespaces =
       records_.namespace_nodes || (deletions_ && deletions_->namespace_nodes);
@@ -107,7 +107,9 @@ void MatchEvaluator::evaluate(storage::Draft draft, std::span<const std::uint64_
   for (const storage::NodeName& name : tree->summary().names)
     name_ids.push_back(names_.intern(name.qualified, name.uri));
   for (const auto& [node, is_record, match] : found) {
-    const bool is_damaged = is_root_damaged && table.level[node] <= 1;
+    const bool is_damaged =
+        damaged_levels > 0 && table.right[node] + 1 == table.size() &&
+        (table.level[node] < damaged_levels || table.kind[node] == storage::NodeKind::text);
     if (!is_record) {
       if (!is_damaged) sink_->add_deletion(match);
       continue;

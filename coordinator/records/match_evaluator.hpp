@@ -22,8 +22,10 @@ class MatchEvaluator {
   const std::vector<std::vector<plan::Step>>& excerpt_paths() const { return excerpt_paths_; }
 
   /// Gives the sink the matches in the draft's documents. `lines` has the line of each element.
-  /// With `is_root_damaged`, a match that holds the whole root is dropped.
-  void evaluate(storage::Draft draft, std::span<const std::uint64_t> lines, bool is_root_damaged);
+  /// The last nodes of the first `damaged_levels` levels are cut short, and are dropped if they
+  /// match.
+  void evaluate(storage::Draft draft, std::span<const std::uint64_t> lines,
+                std::size_t damaged_levels);
 
  private:
   plan::Plan plan_of(const MatchPaths& paths);

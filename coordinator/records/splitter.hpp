@@ -43,6 +43,22 @@ class Sink {
   virtual void drop_source() = 0;
 };
 
+/// Tells when lenient reading ends the elements of a source that is cut short. A record that is
+/// ended so must not replace a whole one, and a deletion may have only a part of its key.
+class CutWatch {
+ public:
+  explicit CutWatch(const xml::Reader& reader) : tally_(&reader.tally()) {}
+
+  void start_source() { cuts_before_ = cuts(); }
+  bool is_past_cut() const { return cuts() != cuts_before_; }
+
+ private:
+  std::uint64_t cuts() const { return tally_->count(xml::Repair::cut_short); }
+
+  const xml::ReadTally* tally_;
+  std::uint64_t cuts_before_ = 0;
+};
+
 // The arguments of these must outlive the splitter, which is for that reader's events alone.
 
 /// Null unless the paths can all be followed without looking ahead. It holds nothing of a record

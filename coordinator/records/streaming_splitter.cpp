@@ -78,14 +78,18 @@ struct StreamedMatches {
 
 class StreamingSplitter final : public xml::Handler {
  public:
-  StreamingSplitter(xml::Reader& reader, Sink& sink) : reader_(&reader), sink_(&sink) {}
+  StreamingSplitter(xml::Reader& reader, Sink& sink)
+      : reader_(&reader), sink_(&sink), cut_(reader) {}
 
   bool compile(const RecordPaths& paths) {
     return record_.compile(paths.records, automaton_) &&
            (!paths.deletions || deletion_.compile(*paths.deletions, automaton_));
   }
 
-  void start_document(std::string_view /*name*/) override { open_.assign(1, automaton_.start()); }
+  void start_document(std::string_view /*name*/) override {
+    open_.assign(1, automaton_.start());
+    cut_.start_source();
+  }
   void end_document(std::uint64_t /*source_bytes*/) override { sink_->end_source(); }
 
   void start_element(const xml::Name& name, std::span<const xml::Attribute> attributes,
@@ -110,6 +114,7 @@ class StreamingSplitter final : public xml::Handler {
   }
 
   void end_element() override {
+    if (cut_.is_past_cut()) drop_open_matches(open_.size());
     if (deletion_.is_open() && end(deletion_)) deletions_.push_back(deletion_.match);
     if (record_.is_open()) {
       content_->end_element();
@@ -172,8 +177,8 @@ class StreamingSplitter final : public xml::Handler {
     deletions_.clear();
   }
 
-  /// Leaves so many nodes open, the document among them. A record that has lost a part must not
-  /// replace a whole one, so it goes too.
+  /// Leaves so many nodes open, the document among them. An open match has lost a part, and goes
+  /// too.
   void drop_open_matches(std::size_t kept) {
     if (record_.is_open()) sink_->drop_record();
     const bool is_root_dropped = record_.depth == 2 || deletion_.depth == 2;
@@ -186,6 +191,7 @@ class StreamingSplitter final : public xml::Handler {
 
   xml::Reader* reader_;
   Sink* sink_;
+  CutWatch cut_;
   PathAutomaton automaton_;
   std::vector<PathAutomaton::States> open_;  // from the document down
   DeclarationsInScope scope_;

@@ -127,9 +127,23 @@ TEST(Splitter, LinesAreThoseOfTheFileWhicheverParserReads) {
 
 TEST(Splitter, LenientReadingDropsARecordThatIsCutShort) {
   const xml::ReadOptions lenient{.lenient = true};
-  const std::string text = "<s k='0'><l><r k='1'/><r k='2'><b>";
-  EXPECT_EQ(streamed({"//r", "@k"}, text, lenient), (Found{"1 1 <r k=1></>", "dropped"}));
-  EXPECT_EQ(streamed({"/s", "@k"}, text, lenient), Found{"dropped"});
+  const auto kept = [](Found found) {
+    std::erase(found, "dropped");
+    return found;
+  };
+  // The reader drops some of these last records itself, and ends the elements of the others.
+  for (const char* start :
+       {"<s k='0'><r k='1'/><r k='2'>", "<s k='0'><l><r k='1'/><r k='2'><a/><a/>"}) {
+    for (const std::size_t length : {1, 3 << 20}) {
+      const std::string text = start + ("<b>" + std::string(length, 'x')) + "<c>";
+      EXPECT_EQ(kept(streamed({"//r", "@k"}, text, lenient)), Found{"1 1 <r k=1></>"});
+      EXPECT_EQ(streamed({"/s", "@k"}, text, lenient), Found{"dropped"});
+      EXPECT_EQ(kept(evaluated({"//r[position() < 3]", "@k"}, text, lenient)),
+                Found{"1 1 <r k=1></>"});
+    }
+  }
+  EXPECT_EQ(streamed({"//r", "@k"}, "<s><r k='1'><a>1</a><a>2</a><a>", lenient), Found{"dropped"});
+  EXPECT_EQ(streamed({"//r", ".", "", "//d"}, "<s><d>12</d><d>34", lenient), Found{"1 12 deleted"});
 }
 
 std::string random_element(SeededRandom& random, int depth) {
