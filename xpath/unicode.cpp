@@ -1,5 +1,7 @@
 #include "xpath/unicode.hpp"
 
+#include <unicode/uchar.h>
+#include <unicode/unorm2.h>
 #include <uninorm.h>
 #include <unistr.h>
 
@@ -23,6 +25,15 @@ uninorm_t normal_form_named(std::string_view form) {
   return form == "NFKD" ? UNINORM_NFKD : nullptr;
 }
 
+/// Whether the text's first character could combine with one before it.
+bool starts_with_composing(std::string_view text) {
+  if (text.empty()) return false;
+  std::size_t at = 0;
+  const auto first = static_cast<UChar32>(next_code_point(text, at));
+  return u_getCombiningClass(first) != 0 ||
+         u_getIntPropertyValue(first, UCHAR_NFC_QUICK_CHECK) == UNORM_MAYBE;
+}
+
 }  // namespace
 
 void append_code_point(char32_t c, std::string& out) {
@@ -33,6 +44,10 @@ void append_code_point(char32_t c, std::string& out) {
 }
 
 bool append_normal_form(std::string_view text, std::string_view form, std::string& out) {
+  if (form == "FULLY-NORMALIZED") {
+    if (!starts_with_composing(text)) return append_normal_form(text, "NFC", out);
+    return append_normal_form(std::string(" ").append(text), "NFC", out);
+  }
   uninorm_t rules = normal_form_named(form);
   if (rules == nullptr) return false;
   if (std::ranges::all_of(text, [](char c) { return is_ascii(c); })) {

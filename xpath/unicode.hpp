@@ -16,7 +16,8 @@ constexpr bool is_xml_character(char32_t c) {
 /// Appends the UTF-8 of a code point that is not a surrogate.
 void append_code_point(char32_t c, std::string& out);
 
-/// Appends `text` in the form NFC, NFD, NFKC or NFKD. Returns false for any other name.
+/// Appends `text` in the form NFC, NFD, NFKC, NFKD or FULLY-NORMALIZED. Returns false for any other
+/// name.
 bool append_normal_form(std::string_view text, std::string_view form, std::string& out);
 
 }  // namespace coppice::xpath

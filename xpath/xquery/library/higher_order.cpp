@@ -101,8 +101,8 @@ constexpr auto kHigherOrderBuiltins = std::to_array<Builtin>({
     {"fn:for-each-pair($one as item()*, $other as item()*, $action as function(item(), item()) as "
      "item()*) as item()*",
      nullptr,
-     "for $item at $at in fn:subsequence($one, 1, fn:count($other)) return $action($item, "
-     "op:item-at($other, $at))"},
+     "for $at in 1 to fn:min((fn:count($one), fn:count($other))) "
+     "return $action(op:item-at($one, $at), op:item-at($other, $at))"},
     {"fn:sort($items as item()*) as item()*", run_sort},
     {"fn:sort($items as item()*, $collation as xs:string?) as item()*", run_sort},
     {"fn:sort($items as item()*, $collation as xs:string?, $key as function(item()) as "

@@ -91,7 +91,8 @@ class JsonOptions {
   const Map* fallbacks_ = nullptr;  // from an escape to what the option `fallback` makes of it
 };
 
-/// The escapes in a JSON text of the characters that XML lacks.
+/// The escapes in a JSON text of the characters that XML lacks. The fallback is an argument only so
+/// that its type is checked when there are none.
 void run_json_escapes(Call& call) {
   if (call.arguments[0].empty()) return;
   read_json(text_argument(call, 0), [&](JsonEvent event, std::string_view written) {
@@ -226,11 +227,12 @@ void run_xml_to_json(Call& call) {
 // Only the engine can call the option `fallback`, so it is called first, for every escape that
 // will need it.
 constexpr auto kJsonBuiltins = std::to_array<Builtin>({
-    {"op:json-escapes($json as xs:string?) as xs:string*", run_json_escapes},
+    {"op:json-escapes($json as xs:string?, $fallback as function(*)) as xs:string*",
+     run_json_escapes},
     {"op:json-fallbacks($json as xs:string?, $fallback as function(xs:string) as xs:string) as "
      "map(*)",
      nullptr,
-     "map:merge(for $escape in fn:distinct-values(op:json-escapes($json)) return "
+     "map:merge(for $escape in fn:distinct-values(op:json-escapes($json, $fallback)) return "
      "map:entry($escape, $fallback($escape)))"},
     {"fn:parse-json($json as xs:string?) as item()?", run_parse_json},
     {"fn:parse-json($json as xs:string?, $options as map(*)) as item()?", nullptr,

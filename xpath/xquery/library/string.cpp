@@ -107,7 +107,7 @@ void run_normalize_unicode(Call& call) {
   return_written(call, [&](std::string& out) {
     if (xpath::append_normal_form(text_argument(call, 0), form, out)) return;
     fail("FOCH0003", formatted("the normalization form \"{}\" is not supported", form),
-         "The forms are NFC, NFD, NFKC and NFKD.");
+         "The forms are NFC, NFD, NFKC, NFKD and FULLY-NORMALIZED.");
   });
 }
 
