@@ -266,11 +266,15 @@ paths:
                         name: {type: string}
                         documents: {type: integer}
                         source_bytes: {type: integer}
-                        record: {type: string, description: "These five are the options that it remembers, or empty."}
-                        key: {type: string}
-                        version: {type: string}
-                        delete: {type: string}
-                        delete_key: {type: string}
+                        xpaths:
+                          type: object
+                          description: The options of keyed records that it remembers. Each may be empty.
+                          properties:
+                            record: {type: string}
+                            key: {type: string}
+                            version: {type: string}
+                            delete: {type: string}
+                            delete_key: {type: string}
         default: {$ref: "#/components/responses/Error"}
   /v1/collection:
     delete:

@@ -163,13 +163,16 @@ void members(Is<ClusterState> auto& state, auto& member) {
   member("spare_stores", state.spare_stores);
   member("network", state.network);
 }
+void members(Is<storage::RecordOptions> auto& options, auto& member) {
+  for (const storage::RecordOption& each : storage::kRecordOptions) {
+    member(each.parameter, options.*each.member);
+  }
+}
 void members(Is<coordinator::CollectionStatus> auto& collection, auto& member) {
   member("name", collection.name);
   member("documents", collection.documents);
   member("source_bytes", collection.source_bytes);
-  for (const storage::RecordOption& each : storage::kRecordOptions) {
-    member(each.parameter, collection.record_options.*each.member);
-  }
+  member("xpaths", collection.record_options);
 }
 void members(Is<DigestList> auto& list, auto& member) { member("digests", list.digests); }
 void members(Is<coordinator::PathCount> auto& path, auto& member) {

@@ -71,6 +71,9 @@ class Options(Scratch):
         self.load(name, self.write("gone.xml", "<s><d k='1'/></s>"), "--delete=//d")
         self.load(name, self.write("gone.xml", "<s><d k='2'/><r k='3'/></s>"))
         self.assertEqual(self.names(name), ["3"])
+        shown = map(json.loads, self.coppice("collections", "--format=json").splitlines())
+        self.assertEqual([each["xpaths"] for each in shown if each["name"] == name], [
+            {"record": "//r", "key": "@k", "version": "", "delete": "//d", "delete_key": "@k"}])
         self.load("plain", file)
         self.assertIn("no --record", self.coppice("load", "-c", "plain", file, *KEYED, status=2))
 
