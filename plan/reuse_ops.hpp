@@ -39,7 +39,7 @@ struct PerPivot {
   static auto fields(auto& self) { return inputs(self); }
 };
 
-/// Compares a value with the list of a `PerPivot`, which is sorted once for each pivot.
+/// Compares a value with the list of a `PerPivot`, which is indexed once for each pivot.
 struct PivotJoin {
   OpId probe = kNoOp;
   OpId list = kNoOp;

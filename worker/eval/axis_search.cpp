@@ -91,14 +91,13 @@ void AxisSearch::index_for_comparison(NodeLists reached, bool as_text) {
     auto& codes = codes_.emplace();
     NodeReader reader(targets_.set().tree(), reached.domain);
     numbers.reserve(reached.nodes.size());
-    for (const NodeId node : reached.nodes) {
-      const auto next = static_cast<double>(codes.size());
-      numbers.push_back(codes.try_emplace(reader.value(node), next).first->second);
-    }
+    codes.reset(reached.nodes.size());
+    for (const NodeId node : reached.nodes) numbers.push_back(codes.add(reader.value(node)));
   } else {
     numbers = numbers_of(reached);
   }
-  values_.emplace(targets_, std::move(reached.starts), std::move(numbers));
+  values_.emplace(targets_, std::move(reached.starts), std::move(numbers),
+                  as_text ? codes_->size() : 0);
 }
 
 ValuesPtr AxisSearch::totals(plan::Total total, const Ranges& ranges) {
@@ -148,7 +147,7 @@ ValuesPtr AxisSearch::compare(const ValuesPtr& probe, xpath::Operator comparison
     const auto passes = [&](double item) { return holds_for_any(item, comparison, ranges[row]); };
     const auto passes_text = [&](std::string_view text) {
       const auto found = codes_->find(text);
-      return passes(found == codes_->end() ? std::nan("") : found->second);
+      return passes(found ? *found : std::nan(""));
     };
     const bool any = codes_ ? std::ranges::any_of(items->string_list(row), passes_text)
                             : std::ranges::any_of(items->number_list(row), passes);

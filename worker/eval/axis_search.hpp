@@ -4,9 +4,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <span>
-#include <string_view>
-#include <unordered_map>
 #include <vector>
 
 #include "plan/reuse_ops.hpp"
@@ -56,7 +53,7 @@ class AxisSearch {
   std::optional<AxisValues> values_;
   const NodeSet* domain_ = nullptr;  // of the nodes that the targets lead to
   /// Strings are compared by a number for each distinct one.
-  std::optional<std::unordered_map<std::string_view, double>> codes_;
+  std::optional<TextCodes> codes_;
 };
 
 }  // namespace coppice::worker

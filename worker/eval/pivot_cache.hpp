@@ -18,7 +18,7 @@ class PivotCache {
   struct Entry {
     ValuesPtr column;  // null until it is computed
     std::size_t row = 0;
-    ValuesPtr alone;  // a long list by itself, as a constant, so that it is sorted only once
+    ValuesPtr alone;  // a long list by itself, as a constant, so that it is indexed only once
   };
   using Rows = std::vector<Entry*>;
 

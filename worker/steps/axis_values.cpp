@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "base/long_sort.hpp"
@@ -15,8 +16,8 @@ void NumberBounds::add(const NumberBounds& other) {
 }
 
 AxisValues::AxisValues(const AxisTargets& targets, std::vector<std::uint32_t> starts,
-                       std::vector<double> numbers)
-    : targets_(&targets), starts_(std::move(starts)), numbers_(std::move(numbers)) {}
+                       std::vector<double> numbers, std::size_t codes)
+    : targets_(&targets), starts_(std::move(starts)), numbers_(std::move(numbers)), codes_(codes) {}
 
 bool AxisValues::adds_exactly() const {
   constexpr double kFirstInexact = 0x1p53;
@@ -36,6 +37,18 @@ std::uint32_t AxisValues::continued_by(std::uint32_t target) const {
   return restarts ? kNone : target - 1;
 }
 
+void AxisValues::sort_by_code() {
+  checkpoint_after(occurrences_.size());
+  code_ends_.resize(codes_);
+  for (const Occurrence& each : occurrences_) ++code_ends_[static_cast<std::size_t>(each.number)];
+  std::exclusive_scan(code_ends_.begin(), code_ends_.end(), code_ends_.begin(), std::uint32_t{0});
+  std::vector<Occurrence> sorted(occurrences_.size());
+  for (const Occurrence& each : occurrences_) {
+    sorted[code_ends_[static_cast<std::size_t>(each.number)]++] = each;
+  }
+  occurrences_ = std::move(sorted);
+}
+
 void AxisValues::index_occurrences() {
   occurrences_.reserve(numbers_.size());
   const NodeSpan rights = targets_->ancestors() != nullptr ? targets_->set().rights() : NodeSpan();
@@ -45,9 +58,13 @@ void AxisValues::index_occurrences() {
       occurrences_.push_back({number, target, rights.empty() ? 0 : rights[target]});
     }
   }
-  long_sort(occurrences_.begin(), occurrences_.end(), [](const auto& one, const auto& other) {
-    return one.number != other.number ? one.number < other.number : one.target < other.target;
-  });
+  if (codes_ > 0) {
+    sort_by_code();
+  } else {
+    long_sort(occurrences_.begin(), occurrences_.end(), [](const auto& one, const auto& other) {
+      return one.number != other.number ? one.number < other.number : one.target < other.target;
+    });
+  }
   for (std::size_t at = 1; at < occurrences_.size(); ++at) {
     const Occurrence& before = occurrences_[at - 1];
     Occurrence& each = occurrences_[at];
@@ -62,10 +79,15 @@ bool AxisValues::contains(Range range, double number) {
   // The last occurrence among the targets up to the range's last one settles it.
   const bool is_chain = targets_->ancestors() != nullptr;
   const std::uint32_t last = is_chain ? range.first : range.first + range.size - 1;
-  const auto after = std::ranges::partition_point(occurrences_, [&](const Occurrence& each) {
+  std::span<const Occurrence> among = occurrences_;
+  if (codes_ > 0) {
+    const auto code = static_cast<std::size_t>(number);
+    among = among.first(code_ends_[code]).subspan(code == 0 ? 0 : code_ends_[code - 1]);
+  }
+  const auto after = std::ranges::partition_point(among, [&](const Occurrence& each) {
     return each.number != number ? each.number < number : each.target <= last;
   });
-  if (after == occurrences_.begin() || (after - 1)->number != number) return false;
+  if (after == among.begin() || (after - 1)->number != number) return false;
   return is_chain ? (after - 1)->furthest >= targets_->nodes()[last]
                   : (after - 1)->target >= range.first;
 }

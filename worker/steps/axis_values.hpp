@@ -27,9 +27,10 @@ class AxisValues {
   using Range = AxisTargets::Range;
 
   /// Target `i` has the `numbers` from `starts[i]` up to `starts[i + 1]`. `targets` must outlive
-  /// this.
+  /// this. If `codes` is not 0, the numbers and those sought are integers below it, or NaN, and
+  /// `contains` goes straight to the occurrences of each.
   AxisValues(const AxisTargets& targets, std::vector<std::uint32_t> starts,
-             std::vector<double> numbers);
+             std::vector<double> numbers, std::size_t codes = 0);
 
   /// Whether the numbers are small integers or NaN, so that no order of adding them rounds.
   bool adds_exactly() const;
@@ -54,12 +55,16 @@ class AxisValues {
   std::uint32_t size() const { return static_cast<std::uint32_t>(starts_.size() - 1); }
   /// The target whose running totals this one's continue, or `kNone`.
   std::uint32_t continued_by(std::uint32_t target) const;
+  /// Sorts the occurrences by counting them.
+  void sort_by_code();
   void index_occurrences();
   void index_bounds();
 
   const AxisTargets* targets_;
   std::vector<std::uint32_t> starts_;
   std::vector<double> numbers_;
+  std::size_t codes_;
+  std::vector<std::uint32_t> code_ends_;  // in `occurrences_`
   bool has_occurrences_ = false;
   std::vector<Occurrence> occurrences_;  // by number, and then by target
   /// A segment tree over the targets. On an ancestor axis, those of each target's whole chain.

@@ -15,47 +15,47 @@ using xpath::Operator;
 
 /// How a comparison on numbers, or on strings, gets at its operands.
 struct AsNumbers {
-  using Item = double;
+  using Index = SortedNumbers;
   static ValuesPtr convert(const ValuesPtr& values) { return items_as_numbers(values); }
   static auto list(const Values& values, std::size_t row) { return values.number_list(row); }
   static auto& flag(const Values& values) { return values.numbers_digested; }
   static auto& digest(const Values& values) { return values.number_digest; }
 };
 struct AsStrings {
-  using Item = std::string_view;
+  using Index = TextCodes;
   static ValuesPtr convert(const ValuesPtr& values) { return values; }
   static auto list(const Values& values, std::size_t row) { return values.string_list(row); }
   static auto& flag(const Values& values) { return values.strings_digested; }
   static auto& digest(const Values& values) { return values.string_digest; }
 };
 
-template <typename T>
-void fill(Digest<T>& digest, std::span<const T> items) {
-  digest.sorted.assign(items.begin(), items.end());
-  if constexpr (std::is_floating_point_v<T>) {
-    digest.has_nan = std::erase_if(digest.sorted, [](T item) { return std::isnan(item); }) > 0;
-  }
-  long_sort(digest.sorted.begin(), digest.sorted.end());
+void fill(SortedNumbers& index, std::span<const double> items) {
+  index.sorted.assign(items.begin(), items.end());
+  index.has_nan = std::erase_if(index.sorted, [](double item) { return std::isnan(item); }) > 0;
+  long_sort(index.sorted.begin(), index.sorted.end());
+}
+
+void fill(TextCodes& index, std::span<const std::string_view> items) {
+  index.reset(items.size());
+  for (const std::string_view item : items) index.add(item);
 }
 
 /// Threads may each make the digest: one that waited for another's would hold a core while that was
 /// paused.
 template <typename As>
 void digest_constant(const ValuesPtr& list) {
-  Digest<typename As::Item>& shared = As::digest(*list);
+  Digest<typename As::Index>& shared = As::digest(*list);
   if (shared.is_shared) return;
-  Digest<typename As::Item> made;
+  typename As::Index made;
   fill(made, As::list(*As::convert(list), 0));
   std::call_once(As::flag(*list), [&] {
-    shared.sorted = std::move(made.sorted);
-    shared.has_nan = made.has_nan;
+    shared.index = std::move(made);
     shared.is_shared = true;
   });
 }
 
 /// Whether `item` stands in `comparison` to any item of the digest.
-template <typename T>
-bool holds_for_any(const T& item, Operator comparison, const Digest<T>& digest) {
+bool holds_for_any(double item, Operator comparison, const SortedNumbers& digest) {
   if (comparison == Operator::not_equal && digest.has_nan) return true;
   if (digest.sorted.empty()) return false;
   if (comparison == Operator::equal) {
@@ -66,6 +66,13 @@ bool holds_for_any(const T& item, Operator comparison, const Digest<T>& digest) 
          holds(item, comparison, digest.sorted.back());
 }
 
+/// Strings are compared only by `=` and `!=`.
+bool holds_for_any(std::string_view item, Operator comparison, const TextCodes& digest) {
+  if (digest.size() == 0) return false;
+  const bool is_listed = digest.find(item).has_value();
+  return comparison == Operator::equal ? is_listed : digest.size() > 1 || !is_listed;
+}
+
 template <typename As>
 ValuesPtr compare_as(const ValuesPtr& left, Operator comparison, const ValuesPtr& right) {
   const std::array operands = {left, right};
@@ -74,14 +81,14 @@ ValuesPtr compare_as(const ValuesPtr& left, Operator comparison, const ValuesPtr
   if (fixed) digest_constant<As>(right);
   const ValuesPtr items = As::convert(left);
   const ValuesPtr others = fixed ? right : As::convert(right);
-  Digest<typename As::Item> of_row;
+  typename As::Index of_row;
   for (std::size_t row = 0, rows = rows_of(operands); row < rows; ++row) {
     const bool single = !fixed && others->list_size(row) == 1;
     if (!fixed && !single) fill(of_row, As::list(*others, row));
     const bool any = std::ranges::any_of(As::list(*items, row), [&](const auto& item) {
       checkpoint_after(1);
       return single ? holds(item, comparison, As::list(*others, row)[0])
-                    : holds_for_any(item, comparison, fixed ? As::digest(*right) : of_row);
+                    : holds_for_any(item, comparison, fixed ? As::digest(*right).index : of_row);
     });
     result->numbers.push_back(any ? 1 : 0);
   }

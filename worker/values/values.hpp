@@ -11,13 +11,20 @@
 #include <string_view>
 #include <vector>
 
+#include "worker/values/text_codes.hpp"
+
 namespace coppice::worker {
 
-/// A list of values sorted for comparing with, in logarithmic time.
-template <typename T>
-struct Digest {
-  std::vector<T> sorted;
+/// A list of numbers, sorted for comparing with in logarithmic time.
+struct SortedNumbers {
+  std::vector<double> sorted;
   bool has_nan = false;
+};
+
+/// A list prepared for comparing with, as `SortedNumbers` or as `TextCodes`.
+template <typename Index>
+struct Digest {
+  Index index;
   std::atomic<bool> is_shared = false;
 };
 
@@ -40,8 +47,8 @@ struct Values {
   // A constant list keeps the digest of the first comparison that makes one.
   mutable std::once_flag numbers_digested;
   mutable std::once_flag strings_digested;
-  mutable Digest<double> number_digest;
-  mutable Digest<std::string_view> string_digest;
+  mutable Digest<SortedNumbers> number_digest;
+  mutable Digest<TextCodes> string_digest;
 
   bool is_list() const { return shape >= Shape::numbers; }
   bool is_text() const { return shape == Shape::string || shape == Shape::strings; }
