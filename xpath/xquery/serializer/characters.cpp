@@ -49,6 +49,7 @@ bool needs_reference(char32_t code, Escaping escaping, const OutputParameters& p
     case Escaping::markup: return false;
     case Escaping::json: return is_control || code == '/';
     case Escaping::uri_attribute: return code < 0x20 || code >= 0x7F;
+    case Escaping::attribute: return is_control || code < 0x20 || code == 0x2028;
     default: return is_control || code == '\r' || code == 0x2028;
   }
 }

@@ -81,18 +81,20 @@ class MarkupWriter {
     return {};
   }
 
-  /// Whitespace is only added where there is no text that it could become part of.
+  /// Whitespace is only added around elements, and where there is no text for it to join.
   bool can_indent_children(std::uint32_t parent) const {
     const std::uint32_t end = forest_.end_of(parent);
+    bool has_element = false;
     for (std::uint32_t at = forest_.content_of(parent); at < end; at = forest_.end_of(at)) {
       const NodeKind kind = forest_.nodes[at].kind;
+      has_element = has_element || kind == NodeKind::element;
       if (kind == NodeKind::element && is_inline_element(html_name(at))) return false;
       if (kind == NodeKind::text &&
           (parent == 0 || forest_.value_of(at).find_first_not_of(" \t\r\n") != std::string::npos)) {
         return false;
       }
     }
-    return true;
+    return has_element;
   }
 
   bool keeps_layout(const Open& element) const {
@@ -100,11 +102,7 @@ class MarkupWriter {
       return listed.view() == name(element.node) ||
              (!element.html_name.empty() && lowered(listed.local) == element.html_name);
     };
-    // An element that holds only whitespace would lose it.
-    const std::uint32_t content = forest_.content_of(element.node);
-    const bool is_only_text = content + 1 == forest_.end_of(element.node) &&
-                              forest_.nodes[content].kind == NodeKind::text;
-    return is_only_text || is_formatted_element(element.html_name) ||
+    return is_formatted_element(element.html_name) ||
            attribute_value(element.node, {kXmlPrefixNamespace, "xml", "space"}) == "preserve" ||
            std::ranges::any_of(parameters_.unindented_elements, names_it);
   }

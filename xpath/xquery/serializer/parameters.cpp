@@ -30,7 +30,8 @@ OutputMethod method_named(std::string_view parameter, const Item& value) {
                                                       "text", "json",  "adaptive"};
   const bool is_main = parameter == "method";
   const auto* end = kNames.end() - (is_main ? 0 : 2);
-  const auto* found = std::find(kNames.begin(), end, text_of(value));
+  const std::string name = text_of(value);
+  const auto* found = std::find(kNames.begin(), end, name.substr(name.starts_with("Q{}") ? 3 : 0));
   if (found == end) {
     fail_parameter(parameter, value,
                    is_main ? "Use xml, xhtml, html, text, json or adaptive."
