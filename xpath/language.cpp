@@ -1,6 +1,5 @@
 #include "xpath/language.hpp"
 
-#include "base/error.hpp"
 #include "xpath/flwr/flwr.hpp"
 
 namespace coppice::xpath {
@@ -18,7 +17,7 @@ Language settle_language(Language asked, std::string_view query,
     for (const std::string& column : columns) parse(column, bindings);
     return takes_columns || columns.empty() ? Language::xpath1 : Language::xquery;
   } catch (const Error& error) {
-    if (error.code() != ErrorCode::bad_query && error.code() != ErrorCode::unsupported) throw;
+    if (!is_refusal(error)) throw;
     return Language::xquery;
   }
 }

@@ -7,11 +7,17 @@
 #include <string>
 #include <string_view>
 
+#include "base/error.hpp"
 #include "xpath/parser.hpp"
 
 namespace coppice::xpath {
 
 enum class Language : std::uint8_t { automatic, xpath1, xquery };
+
+/// Whether an error of XPath 1.0 means that it does not accept the text.
+inline bool is_refusal(const Error& error) {
+  return error.code() == ErrorCode::bad_query || error.code() == ErrorCode::unsupported;
+}
 
 /// The language of a query and its columns together: `asked`, unless that is `automatic`.
 Language settle_language(Language asked, std::string_view query,

@@ -255,6 +255,7 @@ void members(T& subscription, auto& member) {
   member("namespaces", subscription.namespaces);
   member("variables", subscription.variables);
   member("strict_namespaces", subscription.strict_namespaces);
+  member("lang", subscription.language);
   if constexpr (Is<T, coordinator::broker::SubscribeRequest>) member("place", subscription.place);
 }
 void members(Is<coordinator::broker::Subscribed> auto& subscribed, auto& member) {

@@ -26,7 +26,8 @@ SubscribeRequest read_bindings(const Arguments& arguments) {
   read_name_options(arguments, query);
   return {{.namespaces = query.namespaces,
            .variables = query.variables,
-           .strict_namespaces = query.strict_namespaces}};
+           .strict_namespaces = query.strict_namespaces,
+           .language = query.language}};
 }
 
 RemoteBroker::SubscriptionSource from_file(const std::string& path,

@@ -38,8 +38,23 @@ constexpr unsigned kMostDefaultThreads = 8;
 struct Request {
   FilterOptions options;
   xpath::Bindings bindings;
-  std::vector<xpath::Expr> columns;
+  xpath::Language language = xpath::Language::automatic;
+  std::vector<std::string> column_texts;
+  std::vector<xpath::Expr> columns;  // none unless XPath 1.0 accepts them all
 };
+
+std::vector<xpath::Expr> columns_in_xpath1(const Request& request) {
+  std::vector<xpath::Expr> columns;
+  columns.reserve(request.column_texts.size());
+  try {
+    for (const std::string& text : request.column_texts)
+      columns.push_back(xpath::parse(text, request.bindings));
+  } catch (const Error& error) {
+    if (request.language == xpath::Language::xpath1 || !xpath::is_refusal(error)) throw;
+    columns.clear();
+  }
+  return columns;
+}
 
 Request read_request(const Arguments& arguments) {
   std::vector<std::string_view> formats(api::kFormatNames.begin(), api::kFormatNames.end());
@@ -49,18 +64,21 @@ Request read_request(const Arguments& arguments) {
   coordinator::Query query{.format = lists_ids ? Format::count : static_cast<Format>(format)};
   read_item_options(arguments, query);
 
-  Request request{.bindings = {query.namespaces, query.variables, query.strict_namespaces}};
+  Request request{.bindings = query.bindings(),
+                  .language = query.language,
+                  .column_texts = query.column_texts()};
   FilterOptions& options = request.options;
   worker::Style& style = options.matching.style;
   style = {.format = query.format,
            .terminator = query.nul_terminated ? '\0' : '\n',
            .separator = query.separator,
            .raw_cells = query.raw_cells};
-  for (const coordinator::Column& column : query.columns) {
-    xpath::Expr parsed = xpath::parse(column.xpath, request.bindings);
-    if (style.format == Format::count) continue;
-    style.columns.push_back(column.name);
-    request.columns.push_back(std::move(parsed));
+  request.columns = columns_in_xpath1(request);
+  for (const coordinator::Column& column : query.columns) style.columns.push_back(column.name);
+  if (style.format == Format::count && request.columns.size() == request.column_texts.size()) {
+    style.columns.clear();
+    request.columns.clear();
+    request.column_texts.clear();
   }
   if (style.format == Format::json) options.report = Report::tagged_items;
   if (style.format == Format::count) options.report = lists_ids ? Report::ids : Report::counts;
@@ -94,8 +112,9 @@ worker::filter::Sharing read_sharing(const Arguments& arguments) {
 std::vector<xml::Input> read_inputs(const Arguments& arguments) {
   std::vector<std::string> paths = arguments.operands();
   if (paths.empty()) paths.emplace_back(xml::kStandardInput);
-  if (arguments.path("subscriptions") == xml::kStandardInput && !arguments.has("explain") &&
-      std::ranges::count(paths, xml::kStandardInput) > 0) {
+  if ((arguments.path("subscriptions") == xml::kStandardInput ||
+       arguments.path("xquery") == xml::kStandardInput) &&
+      !arguments.has("explain") && std::ranges::count(paths, xml::kStandardInput) > 0) {
     throw Error(ErrorCode::usage, "standard input cannot hold both the subscriptions and the XML",
                 "Name a file for one of them.");
   }
@@ -103,10 +122,14 @@ std::vector<xml::Input> read_inputs(const Arguments& arguments) {
 }
 
 void subscribe(const Arguments& arguments, const Request& request, Subscriptions& subscriptions) {
+  subscriptions.set_column_texts(request.column_texts);
   if (const auto file = arguments.path("subscriptions")) {
-    add_subscription_file(*file, request.bindings, request.options.threads, subscriptions);
+    add_subscription_file(*file, request.bindings, request.language, request.options.threads,
+                          subscriptions);
   } else {
-    add_expressions(arguments.texts("expression"), request.bindings, subscriptions);
+    const std::optional<std::string> whole_file = read_xquery_file(arguments);
+    add_expressions(whole_file ? std::vector{*whole_file} : arguments.texts("expression"),
+                    request.bindings, request.language, subscriptions);
   }
   subscriptions.commit();
 }
@@ -190,8 +213,10 @@ std::string describe_run(const worker::filter::FilterFigures& figures, std::uint
 }
 
 ExitStatus filter(const Arguments& arguments, Console& console) {
-  if (arguments.has("expression") == arguments.has("subscriptions")) {
-    throw Error(ErrorCode::usage, "filter takes either -e EXPR or --subscriptions FILE");
+  if (std::ranges::count_if(std::array{"expression", "subscriptions", "xquery"},
+                            [&](const char* name) { return arguments.has(name); }) != 1) {
+    throw Error(ErrorCode::usage,
+                "filter takes either -e EXPR or --subscriptions FILE or --xquery FILE");
   }
   Request request = read_request(arguments);
   xml::ReadOptions reading = read_input_options(arguments);
@@ -245,8 +270,9 @@ Command filter_command() {
           "one pass and with no database. Each top-level element is a document, and each query is\n"
           "applied to each document alone.",
       .options = with_input_options(with_item_options(
-          {{"expression", "EXPR", "an XPath or a FLWR; repeats, with ids 1, 2...", 'e', true},
+          {{"expression", "EXPR", "an XPath or an XQuery; repeats, with ids 1, 2...", 'e', true},
            {"subscriptions", "FILE", "a line ID<TAB>EXPR or EXPR for each"},
+           kXQueryOption,
            {"explain", "", "say which stream and which buffer, and read no XML"},
            {"stats", "", "report rates, automaton sizes and the peak buffer"},
            {"threads", "N", "threads that scan and match (default: the cores, up to 8)"},

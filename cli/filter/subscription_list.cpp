@@ -33,8 +33,9 @@ struct ParsedLine {
 /// Adds a file's subscriptions in order, on any number of threads.
 class ListLoader {
  public:
-  ListLoader(const std::string& path, const xpath::Bindings& bindings, Subscriptions& subscriptions)
-      : file_(path), bindings_(&bindings), subscriptions_(&subscriptions) {}
+  ListLoader(const std::string& path, const xpath::Bindings& bindings, xpath::Language language,
+             Subscriptions& subscriptions)
+      : file_(path), bindings_(&bindings), language_(language), subscriptions_(&subscriptions) {}
 
   void work() {
     for (bool goes_on = true; goes_on;) {
@@ -79,7 +80,7 @@ class ListLoader {
     if (find_invalid_utf8(parsed.id) != std::string_view::npos) {
       throw Error(ErrorCode::bad_query, "the id is not valid UTF-8", "Save the file as UTF-8.");
     }
-    parsed.prepared = subscriptions_->prepare(expression, *bindings_);
+    parsed.prepared = subscriptions_->prepare(expression, *bindings_, language_);
   } catch (const Error& error) {
     throw placed(error, formatted("{}:{}", file_.name(), line.number));
   }
@@ -97,6 +98,7 @@ class ListLoader {
   QueryLines file_;
   std::uint64_t turns_given_ GUARDED_BY(file_mutex_) = 0;
   const xpath::Bindings* bindings_;
+  xpath::Language language_;
 
   Mutex turn_mutex_;
   std::condition_variable next_turn_;
@@ -128,11 +130,11 @@ void ListLoader::refuse_repeated_ids() {
 }  // namespace
 
 void add_expressions(std::span<const std::string> expressions, const xpath::Bindings& bindings,
-                     Subscriptions& subscriptions) {
+                     xpath::Language language, Subscriptions& subscriptions) {
   for (std::size_t index = 0; index < expressions.size(); ++index) {
     const std::string id = std::to_string(index + 1);
     try {
-      subscriptions.add(id, subscriptions.prepare(expressions[index], bindings));
+      subscriptions.add(id, subscriptions.prepare(expressions[index], bindings, language));
     } catch (const Error& error) {
       if (expressions.size() == 1) throw;
       throw placed(error, "expression " + id);
@@ -141,8 +143,9 @@ void add_expressions(std::span<const std::string> expressions, const xpath::Bind
 }
 
 void add_subscription_file(const std::string& path, const xpath::Bindings& bindings,
-                           unsigned threads, Subscriptions& subscriptions) {
-  ListLoader loader(path, bindings, subscriptions);
+                           xpath::Language language, unsigned threads,
+                           Subscriptions& subscriptions) {
+  ListLoader loader(path, bindings, language, subscriptions);
   const unsigned others = std::min(threads, kMostThreads) - 1;
   ThreadPool(others).share(others, [&] { loader.work(); });
   loader.refuse_repeated_ids();

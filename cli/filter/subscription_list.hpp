@@ -12,11 +12,12 @@ namespace coppice::cli {
 
 /// Adds expressions with the ids 1, 2 and so on.
 void add_expressions(std::span<const std::string> expressions, const xpath::Bindings& bindings,
-                     worker::filter::Subscriptions& subscriptions);
+                     xpath::Language language, worker::filter::Subscriptions& subscriptions);
 
 /// Adds the lines `ID<TAB>EXPR` or `EXPR` of a file, in order. Throws at the first bad one, and
 /// names its line.
 void add_subscription_file(const std::string& path, const xpath::Bindings& bindings,
-                           unsigned threads, worker::filter::Subscriptions& subscriptions);
+                           xpath::Language language, unsigned threads,
+                           worker::filter::Subscriptions& subscriptions);
 
 }  // namespace coppice::cli

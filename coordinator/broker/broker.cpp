@@ -48,8 +48,10 @@ void Broker::list(const std::optional<std::string>& id,
   const auto take_all = [&](Records records) {
     for (const storage::SubscriptionRecord& record : records) {
       xpath::Bindings bindings = worker::broker::decode_bindings(record.bindings);
+      const xpath::Language language = settle_language(
+          worker::broker::decode_language(record.bindings), record.expression, {}, bindings);
       take({record.id, record.expression, std::move(bindings.namespaces),
-            std::move(bindings.variables), bindings.strict_namespaces});
+            std::move(bindings.variables), bindings.strict_namespaces, language});
     }
   };
   if (!id) return for_stored_subscriptions(*store_, take_all);

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include "xpath/language.hpp"
 
 namespace coppice::coordinator::broker {
 
@@ -16,6 +17,7 @@ struct Subscription {
   std::map<std::string, std::string> namespaces;
   std::map<std::string, std::string> variables;
   bool strict_namespaces = false;
+  xpath::Language language = xpath::Language::automatic;
 };
 
 /// A subscription that is asked for.

@@ -57,8 +57,9 @@ void SubscribeRequests::add(SubscribeRequest request) {
   }
   records_.push_back(
       {0, std::move(request.id).value_or(""), std::move(request.expression),
-       worker::broker::encode_bindings({std::move(request.namespaces), std::move(request.variables),
-                                        request.strict_namespaces})});
+       worker::broker::encode_bindings(
+           {std::move(request.namespaces), std::move(request.variables), request.strict_namespaces},
+           request.language)});
   places_.push_back(std::move(place));
 }
 

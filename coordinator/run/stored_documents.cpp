@@ -156,13 +156,7 @@ bool StoredDocuments::covers_one_document() {
 }
 
 bool StoredDocuments::is_disjoint(const xquery::Source& source, const xpath::Expr& path) {
-  const auto stays_level = [](const xpath::Step& step) {
-    return step.axis == plan::Axis::child || step.axis == plan::Axis::attribute ||
-           step.axis == plan::Axis::self;
-  };
-  if (std::ranges::all_of(path.steps, stays_level) ||
-      path.steps.back().axis == plan::Axis::attribute)
-    return true;
+  if (xquery::is_always_disjoint(path)) return true;
   // The summary of all the collections covers a document in any of them.
   const bool is_covered = source.kind == xquery::Source::Kind::covered;
   const storage::Summary& summary =

@@ -29,8 +29,6 @@ xquery::Program program_of(const Query& query, xquery::CorpusFacts& facts) {
                 "Write a `for` for each node of the twig.");
   }
   const std::vector<std::string> columns = query.column_texts();
-  std::string text = query.xpath;
-  for (const std::string& column : columns) text.append("\n").append(column);
   xquery::Module module = xquery::parse_module(query.xpath, query.bindings(), columns);
 
   using worker::Format;
@@ -42,7 +40,7 @@ xquery::Program program_of(const Query& query, xquery::CorpusFacts& facts) {
       .document = query.format == Format::json};
   const xquery::ProgramOptions options{&facts, query.per_document, query.limit.value_or(0), answer,
                                        is_table && module.columns.empty()};
-  return plan_module(std::move(module), std::move(text), options);
+  return plan_module(std::move(module), xquery::with_columns(query.xpath, columns), options);
 }
 
 }  // namespace

@@ -2,9 +2,18 @@
 // catalog's summaries, and reads no data for it.
 #pragma once
 
+#include <algorithm>
 #include "plan/xquery/program.hpp"
 
 namespace coppice::xquery {
+
+/// Whether no node of a path lies inside another, in any document.
+inline bool is_always_disjoint(const xpath::Expr& path) {
+  const auto stays_level = [](const xpath::Step& step) {
+    return step.axis == Axis::child || step.axis == Axis::attribute || step.axis == Axis::self;
+  };
+  return std::ranges::all_of(path.steps, stays_level) || path.steps.back().axis == Axis::attribute;
+}
 
 class CorpusFacts {
  public:

@@ -91,6 +91,12 @@ void let_workers_write(Program& program) {
 
 }  // namespace
 
+std::string with_columns(std::string_view query, std::span<const std::string> columns) {
+  std::string text{query};
+  for (const std::string& column : columns) text.append("\n").append(column);
+  return text;
+}
+
 Program plan_module(Module module, std::string text, const ProgramOptions& options) {
   Program program{std::move(module)};
   program.text = std::move(text);

@@ -19,6 +19,9 @@ struct ProgramOptions {
   bool header_follows_items = false;
 };
 
+/// The text in which the offsets of a module with columns count.
+std::string with_columns(std::string_view query, std::span<const std::string> columns);
+
 Program plan_module(Module module, std::string text, const ProgramOptions& options);
 
 }  // namespace coppice::xquery

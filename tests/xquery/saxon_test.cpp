@@ -5,6 +5,7 @@
 #include <regex>
 #include <sstream>
 
+#include <nlohmann/json.hpp>
 #include "base/format.hpp"
 #include "tests/engine/agreement.hpp"
 #include "tests/oracle/grammar.hpp"
@@ -145,6 +146,30 @@ std::pair<std::string, std::string> our_answer(engine_test::Subject& subject,
   }
 }
 
+/// Each query of a trial with one document, by the stream filter, must give what the cluster gives.
+void expect_filter_to_agree(const FlworTrial& trial,
+                            const std::map<std::string, std::string>& answers) {
+  end_to_end::Words words = {"filter", "--format", "json", "--unshared", "paths"};
+  for (const auto& [text, answer] : answers) words.insert(words.end(), {"-e", text});
+  std::istringstream lines(end_to_end::ScratchDatabase().output(words, {trial.documents[0].xml}));
+  std::vector<std::size_t> items(answers.size());
+  std::vector<std::string> filtered(answers.size());
+  for (std::string line; std::getline(lines, line);) {
+    const nlohmann::json item = nlohmann::json::parse(line);
+    const std::size_t index = std::stoul(item.at("subscription").get<std::string>()) - 1;
+    const nlohmann::json& value = item.contains("xml") ? item["xml"] : item["value"];
+    filtered[index] += items[index]++ == 0 ? "" : " ";
+    filtered[index] += value.is_string() ? value.get<std::string>() : value.dump();
+  }
+  auto own = filtered.begin();
+  // JSON's reader rounds long decimals.
+  const std::regex digits(R"((\.\d{6})\d+)");
+  for (const auto& [text, answer] : answers) {
+    EXPECT_EQ(std::regex_replace(*own++, digits, "$1"), std::regex_replace(answer, digits, "$1"))
+        << text;
+  }
+}
+
 TEST(Saxon, AnswersRandomFlworsAlike) {
   std::vector<FlworTrial> trials;
   for (const std::uint64_t seed : engine_test::seeds(6)) trials.emplace_back(seed);
@@ -156,6 +181,7 @@ TEST(Saxon, AnswersRandomFlworsAlike) {
       engine_test::Subject::with_workers(workers).load(std::to_string(bytes), trial.documents,
                                                        {bytes, bytes == 200});
     }
+    std::map<std::string, std::string> sound_answers;
     for (const std::string& text : trial.queries) {
       std::string expected;
       ASSERT_TRUE(std::getline(answers, expected));
@@ -175,7 +201,10 @@ TEST(Saxon, AnswersRandomFlworsAlike) {
       EXPECT_EQ(first->second.empty() ? first->first : kFailed, expected)
           << text << "\n"
           << first->second << "\non " << trial.documents[0].name;
+      if (first->second.empty())
+        sound_answers[std::regex_replace(text, std::regex("ALL"), "collection()")] = first->first;
     }
+    if (trial.documents.size() == 1) expect_filter_to_agree(trial, sound_answers);
   }
 }
 

@@ -18,7 +18,8 @@ using Records = std::vector<SubscriptionRecord>;
 
 /// The only place where the broker looks into a subscription.
 filter::Prepared prepare(const SubscriptionRecord& record, const filter::Subscriptions& index) {
-  return index.prepare(record.expression, decode_bindings(record.bindings));
+  return index.prepare(record.expression, decode_bindings(record.bindings),
+                       decode_language(record.bindings));
 }
 
 std::vector<Refusal> check(const Records& records) {

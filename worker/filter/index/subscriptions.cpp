@@ -5,6 +5,7 @@
 
 #include "plan/planner.hpp"
 #include "worker/filter/index/locality.hpp"
+#include "worker/filter/index/standing_xquery.hpp"
 
 namespace coppice::worker::filter {
 namespace {
@@ -54,6 +55,10 @@ std::unique_ptr<BufferedQuery> buffered_form(const xpath::Flwr& flwr,
   return query;
 }
 
+bool answers_at_the_end(const BufferedQuery& query) {
+  return query.aggregate || (query.xquery && !query.xquery->streams());
+}
+
 /// Removes the item at `place` by moving the last item there, and returns the moved item.
 auto swap_out(auto& items, std::uint32_t place) {
   const auto moved = items[place] = items.back();
@@ -77,7 +82,34 @@ Prepared Subscriptions::prepare(const xpath::Expr& query) const {
   return prepared;
 }
 
-Prepared Subscriptions::prepare(std::string_view text, const xpath::Bindings& bindings) const {
+Prepared Subscriptions::prepare(std::string_view text, const xpath::Bindings& bindings,
+                                xpath::Language language) const {
+  if (language == xpath::Language::xquery || columns_.size() < column_texts_.size())
+    return prepare_xquery(text, bindings);
+  try {
+    return prepare_xpath1(text, bindings);
+  } catch (const Error& error) {
+    if (language == xpath::Language::xpath1 || !xpath::is_refusal(error)) throw;
+  }
+  return prepare_xquery(text, bindings);
+}
+
+Prepared Subscriptions::prepare_xquery(std::string_view text,
+                                       const xpath::Bindings& bindings) const {
+  auto standing = std::make_shared<StandingXQuery>(text, bindings, column_texts_);
+  if (const xpath::Expr* path = standing->plain_path(); path != nullptr && may_stream()) {
+    Prepared prepared{.parsed = std::make_unique<const xpath::Expr>(*path)};
+    prepared.twig = twig_of(*prepared.parsed);
+    if (prepared.twig) return prepared;
+  }
+  Prepared prepared{.buffered = std::make_unique<BufferedQuery>()};
+  prepared.buffered->paths = standing->excerpt_paths();
+  prepared.buffered->xquery = std::move(standing);
+  return prepared;
+}
+
+Prepared Subscriptions::prepare_xpath1(std::string_view text,
+                                       const xpath::Bindings& bindings) const {
   if (xpath::is_flwr(text)) return prepare_flwr(xpath::parse_flwr(text, bindings));
   auto query = std::make_unique<const xpath::Expr>(xpath::parse(text, bindings));
   Prepared prepared = prepare(*query);
@@ -116,7 +148,7 @@ void Subscriptions::remove(SubscriptionId id) {
     for (const Path& path : buffered(id).paths) {
       std::erase(nfa_.change_roles(nfa_.extend(Nfa::kStart, path)).buffered, id);
     }
-    if (buffered(id).aggregate) std::erase(aggregates_, id);
+    if (answers_at_the_end(buffered(id))) std::erase(aggregates_, id);
     buffered_.erase(id);
   }
   entries_.remove(id);
@@ -179,7 +211,7 @@ SubscriptionId Subscriptions::add_buffered(std::string label,
   for (const Path& path : query->paths) {
     nfa_.change_roles(nfa_.extend(Nfa::kStart, path)).buffered.push_back(id);
   }
-  if (query->aggregate) {
+  if (answers_at_the_end(*query)) {
     aggregates_.push_back(id);
     // An aggregate over the whole document needs one matcher to see all of it.
     nfa_.make_anchor(Nfa::kStart);

@@ -9,6 +9,7 @@
 
 #include "worker/eval/query_state.hpp"
 #include "worker/filter/index/return_clauses.hpp"
+#include "xpath/language.hpp"
 
 namespace coppice::worker::filter {
 
@@ -28,6 +29,8 @@ struct JoinGroup {
   std::vector<SubscriptionId> members;
 };
 
+struct StandingXQuery;
+
 /// A subscription that the operators of stored queries answer on excerpts.
 struct BufferedQuery {
   plan::Plan plan;
@@ -35,6 +38,7 @@ struct BufferedQuery {
   /// If the query is such a function of nodes, the plan gives just the nodes.
   std::optional<xpath::Function> aggregate;
   QueryState state{plan, {}};
+  std::shared_ptr<StandingXQuery> xquery;  // in place of the plan
 };
 
 /// A query that is ready to be added. It points into the query's expression.
@@ -60,8 +64,12 @@ class Subscriptions {
   /// Compiles a query without changing the index, so it may run on any thread at any time. Throws
   /// `bad_query`.
   Prepared prepare(const xpath::Expr& query) const;
-  /// Likewise, from the text of an XPath or a FLWR.
-  Prepared prepare(std::string_view text, const xpath::Bindings& bindings) const;
+  /// Likewise, from its text in either language.
+  Prepared prepare(std::string_view text, const xpath::Bindings& bindings,
+                   xpath::Language language = xpath::Language::automatic) const;
+  /// Gives the columns' texts, for subscriptions in XQuery. If the constructor has had no columns,
+  /// XPath 1.0 cannot read them, and then no subscription is taken in that language.
+  void set_column_texts(std::vector<std::string> texts) { column_texts_ = std::move(texts); }
   /// Numbers count from 0, but those of removed subscriptions are given out again. `query` is left
   /// for the caller to destroy.
   SubscriptionId add(std::string label, Prepared&& query);
@@ -95,7 +103,7 @@ class Subscriptions {
   }
   /// The join groups of `count(...)`, which answer for every document.
   std::span<const JoinGroupId> counted_groups() const { return counted_groups_; }
-  /// Likewise the buffered subscriptions with an aggregate.
+  /// Likewise the buffered subscriptions with an aggregate, and those in XQuery that do not stream.
   std::span<const SubscriptionId> aggregates() const { return aggregates_; }
   BufferedQuery& buffered(SubscriptionId id) const { return *buffered_.at(id); }
   std::size_t buffered_count() const { return buffered_.size(); }
@@ -110,13 +118,16 @@ class Subscriptions {
   };
 
   bool may_stream() const { return sharing_.paths && columns_.empty(); }
+  Prepared prepare_xpath1(std::string_view text, const xpath::Bindings& bindings) const;
   Prepared prepare_flwr(xpath::Flwr parsed) const;
+  Prepared prepare_xquery(std::string_view text, const xpath::Bindings& bindings) const;
   SubscriptionId add_streamed(std::string label, const Twig& twig, Purpose purpose);
   SubscriptionId add_buffered(std::string label, std::unique_ptr<BufferedQuery> query);
   JoinGroupId intern(JoinGroup join_group);
   void remove_streamed(const Entry& entry);
 
   std::vector<xpath::Expr> columns_;
+  std::vector<std::string> column_texts_;
   Sharing sharing_;
   Nfa nfa_;
   Facts facts_{nfa_};

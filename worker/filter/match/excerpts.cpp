@@ -4,6 +4,7 @@
 #include "worker/eval/evaluator.hpp"
 #include "worker/filter/match/failure.hpp"
 #include "worker/filter/match/items.hpp"
+#include "worker/filter/match/xquery_answers.hpp"
 #include "worker/messages/bindings.hpp"
 #include "worker/output/item_writer.hpp"
 #include "xpath/number.hpp"
@@ -70,10 +71,15 @@ void Excerpts::end_document(bool is_complete) {
   if (std::exchange(is_recording_, false)) builder_.discard_document();
   answer();
   for (const SubscriptionId& id : subscriptions_->aggregates()) {
+    if (subscriptions_->buffered(id).xquery) {
+      if (is_complete) attempt(id, [&] { answers_of(id).finish(); });
+      continue;
+    }
     const double result = aggregates_[id].result(*subscriptions_->buffered(id).aggregate);
     if (is_complete) sink_->deliver({&id, 1}, number_item(options_->style, document_, result));
   }
   aggregates_.clear();
+  xquery_answers_.clear();
 }
 
 void Excerpts::answer() {
@@ -91,18 +97,46 @@ void Excerpts::answer() {
   const auto needs_namespaces = [&](SubscriptionId id) {
     return subscriptions_->buffered(id).plan.namespace_nodes;
   };
-  storage::Cache cache(kCacheBytes);
+  // The items of an XQuery may keep the tree until the document ends.
+  struct CachedTree {
+    storage::Cache cache{kCacheBytes};
+    std::unique_ptr<storage::Tree> tree;
+  };
+  const auto plain = std::make_shared<CachedTree>();
   const std::unique_ptr<storage::Tree> with_namespaces =
-      std::ranges::any_of(due, needs_namespaces) ? tree_with_namespaces(draft_, cache) : nullptr;
-  const std::unique_ptr<storage::Tree> plain = tree_of(std::move(draft_), cache);
+      std::ranges::any_of(due, needs_namespaces) ? tree_with_namespaces(draft_, plain->cache)
+                                                 : nullptr;
+  plain->tree = tree_of(std::move(draft_), plain->cache);
   for (const SubscriptionId id : due) {
-    try {
-      storage::Tree& tree = needs_namespaces(id) ? *with_namespaces : *plain;
-      sink_->evaluate(id, [&] { run(id, tree); });
-    } catch (const Error& error) {
-      report_failure(error, document_, *subscriptions_, id, *sink_);
-    }
+    attempt(id, [&] {
+      if (subscriptions_->buffered(id).xquery)
+        return answers_of(id).add({plain, plain->tree.get()});
+      run(id, needs_namespaces(id) ? *with_namespaces : *plain->tree);
+    });
   }
+}
+
+void Excerpts::attempt(SubscriptionId id, const std::function<void()>& work) {
+  try {
+    sink_->evaluate(id, work);
+  } catch (const Error& error) {
+    // An XQuery can pass a limit by its own fault, as a runaway recursion does.
+    const bool is_own_limit =
+        error.code() == ErrorCode::limit && subscriptions_->buffered(id).xquery;
+    report_failure(is_own_limit ? Error(ErrorCode::bad_query, error.what(), error.hint()) : error,
+                   document_, *subscriptions_, id, *sink_);
+  }
+}
+
+XQueryAnswers& Excerpts::answers_of(SubscriptionId id) {
+  std::shared_ptr<XQueryAnswers>& answers = xquery_answers_[id];
+  if (!answers) {
+    answers = std::make_shared<XQueryAnswers>(*subscriptions_->buffered(id).xquery, *options_,
+                                              [this, id](std::string_view item) {
+                                                sink_->deliver({&id, 1}, item);
+                                              });
+  }
+  return *answers;
 }
 
 void Excerpts::enter(const DfaState& state) {

@@ -17,6 +17,8 @@
 
 namespace coppice::worker::filter {
 
+class XQueryAnswers;
+
 /// Answers the subscriptions that do not stream. It copies the excerpts that they need into a
 /// segment in memory, one copy for all of them, and runs their plans on several excerpts at a time.
 class Excerpts {
@@ -59,6 +61,9 @@ class Excerpts {
   void enter(const DfaState& state);
   void end_excerpt();
   void run(SubscriptionId id, storage::Tree& tree);
+  XQueryAnswers& answers_of(SubscriptionId id);
+  /// Runs the work of one subscription, and reports its failure.
+  void attempt(SubscriptionId id, const std::function<void()>& work);
 
   const Subscriptions* subscriptions_;
   const MatchOptions* options_;
@@ -81,6 +86,7 @@ class Excerpts {
   std::vector<const Roles*> due_;
   FlatMap<std::uint64_t> is_due_;
   std::unordered_map<SubscriptionId, Aggregate> aggregates_;
+  std::unordered_map<SubscriptionId, std::shared_ptr<XQueryAnswers>> xquery_answers_;
   std::size_t peak_bytes_ = 0;
 };
 
