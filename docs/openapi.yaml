@@ -611,6 +611,7 @@ paths:
                 namespaces: {type: object, additionalProperties: {type: string}}
                 variables: {type: object, additionalProperties: {type: string}}
                 strict_namespaces: {type: boolean, default: false}
+                lang: {$ref: "#/components/schemas/Query/properties/lang"}
                 place: {type: [string, "null"], description: What an error is to call it.}
             example: {id: first, expression: "/a[@id = $id]", variables: {id: "1"}}
           application/x-ndjson: {}
@@ -996,6 +997,10 @@ components:
           type: object
           additionalProperties: {type: string}
           description: URIs by prefix. Unbound names match as the files write them.
+        lang:
+          enum: [auto, xpath1, xquery]
+          default: auto
+          description: With auto, a text is XPath 1.0 if that accepts it, and otherwise XQuery 3.1.
         strict_namespaces:
           type: boolean
           default: false
@@ -1041,6 +1046,7 @@ components:
         variables: {$ref: "#/components/schemas/Query/properties/variables"}
         namespaces: {$ref: "#/components/schemas/Query/properties/namespaces"}
         strict_namespaces: {$ref: "#/components/schemas/Query/properties/strict_namespaces"}
+        lang: {$ref: "#/components/schemas/Query/properties/lang"}
         per_document: {$ref: "#/components/schemas/Query/properties/per_document"}
         tuples: {$ref: "#/components/schemas/Query/properties/tuples"}
         limit: {$ref: "#/components/schemas/Query/properties/limit"}

@@ -1,6 +1,7 @@
 """The options of bench/run."""
 
 import argparse
+import os
 import re
 import signal
 import sys
@@ -33,20 +34,22 @@ from .setting import REPOSITORY, Setting
 from .storage_sections import idle, load, memory
 from .table_sections import export, export_flat, export_formats
 from .workload import read_queries
+from .xquery_sections import analyses, analyses_by_workers, many_keys, xmark_xquery
 
 _QUERY_SECTIONS = (queries, commands, warm_command, cold_command, scaling, parallel, speedup,
                    budget, release_queries)
 _XMARK_SECTIONS = (disk, *FILTER_SECTIONS, filter_flwr, broker, *PARSER_SECTIONS)
-_ON_CITATIONS = (*CITATION_SECTIONS, *RECORD_SECTIONS, export, export_formats)
+_ON_CITATIONS = (*CITATION_SECTIONS, *RECORD_SECTIONS, export, export_formats, analyses,
+                 analyses_by_workers)
 _RELEASE_SECTIONS = release_queries, release_output
 # These take minutes or need more peers, and read no source, so they run only if named.
-_NAMED_SECTIONS = many_documents, small_loads, build_time, crowd, soak, export_flat
+_NAMED_SECTIONS = many_documents, small_loads, build_time, crowd, soak, export_flat, many_keys
 _SOURCELESS_SECTIONS = (refusals, shapes, idioms, cancellation, *_NAMED_SECTIONS)
 _SECTIONS = {section.__name__: section for section in (
     load, idle, queries, commands, warm_command, cold_command, output,
     parallel, memory, scaling, speedup, spread,
     refusals, shapes, idioms, cancellation, budget, *_XMARK_SECTIONS,
-    *_ON_CITATIONS, *_RELEASE_SECTIONS, *_NAMED_SECTIONS)}
+    *_ON_CITATIONS, *_RELEASE_SECTIONS, *_NAMED_SECTIONS, xmark_xquery)}
 
 
 def _size(text: str) -> int:
@@ -105,7 +108,8 @@ def _need(section: object, arguments: argparse.Namespace) -> str | None:
     if source is None:
         return "a source"
     needs = [("a file of queries", _QUERY_SECTIONS, arguments.queries),
-             ("XMark as its source", _XMARK_SECTIONS, is_xmark(source)),
+             ("XMark as its source", (*_XMARK_SECTIONS, xmark_xquery), is_xmark(source)),
+             ("$COPPICE_QT3", (xmark_xquery,), "COPPICE_QT3" in os.environ),
              ("citations as its source", _ON_CITATIONS, is_citations(source)),
              ("one file as its source", (memory, scaling), source.is_file()),
              ("--release", _RELEASE_SECTIONS, arguments.release)]

@@ -98,6 +98,17 @@ def saxon_loop(queries: Path, messages: Path,
     return float(done.output), [(number, xml) for number, _, xml in results]
 
 
+def saxon_times(source: Path, queries: Sequence[str], budget: float,
+                folder: Path) -> list[Timing]:
+    """Each query must give one value."""
+    install_peers("libsaxonhe-java", "default-jdk-headless")
+    folder.mkdir()
+    done = run(["java", "-Djavax.xml.accessExternalDTD=", "-cp", _SAXON_JAR,
+                _DRIVERS / "SaxonWarm.java", source, _write_lines(folder / "queries", queries),
+                str(budget)])
+    return _read_timings(done.output, len(queries))
+
+
 def build_pugixml_peer(name: str, folder: Path) -> Path:
     run(["g++", "-std=c++20", "-O2", _DRIVERS / f"{name}.cpp", "-lpugixml",
          "-o", folder / name])
