@@ -69,6 +69,7 @@ void Cluster::open(const std::vector<StoreId>& stores, std::uint64_t cache_bytes
 }
 
 void Cluster::open_own_worker(const std::vector<StoreId>& stores, std::uint64_t cache_bytes) {
+  cache_bytes_ = cache_bytes;
   query_budget_.emplace(cache_bytes);
   query_bytes_ = std::max(cache_bytes, kLeastQueryBytes);
   worker::WorkerOptions options{

@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include <filesystem>
 #include "base/mutex.hpp"
 #include "coordinator/cluster/link.hpp"
 #include "coordinator/cluster/manifest_tracker.hpp"
@@ -42,6 +43,10 @@ class Cluster {
   }
   /// Forwards each call to the store's worker.
   storage::BlockStore& store(storage::StoreId id) const { return *stores_.at(id); }
+  std::uint64_t cache_bytes() const { return cache_bytes_; }
+  /// Where a query puts what does not fit in memory.
+  const std::filesystem::path& spill_folder() const { return spill_folder_; }
+  void spill_to(std::filesystem::path folder) { spill_folder_ = std::move(folder); }
   /// The columns that rank 0 has read.
   storage::Cache& own_cache() { return *own_cache_; }
   Replicas& replicas() { return replicas_; }
@@ -72,7 +77,9 @@ class Cluster {
   std::vector<worker::WorkerInfo> infos_;
   std::map<storage::StoreId, transport::Rank> ranks_;
   std::map<storage::StoreId, std::unique_ptr<storage::BlockStore>> stores_;
+  std::uint64_t cache_bytes_ = 0;
   std::uint64_t query_bytes_ = 0;
+  std::filesystem::path spill_folder_;
   std::optional<MemoryBudget> query_budget_;
   Replicas replicas_;
   std::deque<ManifestTracker> trackers_;

@@ -25,7 +25,9 @@ struct Database::Parts {
         versions(std::move(catalog), cluster, cache_bytes, replicas),
         workload(versions),
         compactor(cluster, versions, folder),
-        retainer(versions) {}
+        retainer(versions) {
+    cluster.spill_to(folder);
+  }
 
   /// Runs `work` on the current version. If a segment is lost, the error names its documents.
   template <typename Work>

@@ -76,6 +76,7 @@ std::string explanation(XQueryRun& run, bool analyzes) {
     const std::uint64_t items = run.analyze();
     text += formatted("actual: {} item{} in {:.3f} ms\n", items, items == 1 ? "" : "s",
                       watch.seconds() * 1e3);
+    if (run.spilled_bytes() > 0) text += formatted("spilled: {} bytes\n", run.spilled_bytes());
     storage::ReadCounts reads;
     for (const auto& [scan, figures] : run.figures()) reads += figures.reads;
     text += formatted("read: {} blocks, {} bytes, {} segments skipped\n", reads.blocks, reads.bytes,

@@ -50,7 +50,8 @@ XQueryRun::XQueryRun(const Query& query, const Snapshot& snapshot, Cluster& clus
       cluster_(&cluster),
       output_(&output),
       scheduler_(cluster, output, query.timeout_seconds),
-      documents_(snapshot, query.collection, cluster) {
+      documents_(snapshot, query.collection, cluster),
+      spill_(cluster.spill_folder(), cluster.cache_bytes() / 3, program_, documents_) {
   scheduler_.supervise([&] { program_ = program_of(query, documents_); });
 }
 

@@ -8,6 +8,7 @@
 #include "coordinator/run/stored_documents.hpp"
 #include "worker/xquery/answer_writer.hpp"
 #include "worker/xquery/engine/engine.hpp"
+#include "worker/xquery/stored/spill_file.hpp"
 
 namespace coppice::coordinator {
 
@@ -31,6 +32,8 @@ class XQueryRun final : private xquery::Environment {
   std::optional<plan::Plan> plan_of(xquery::ScanId scan);
   const std::map<xquery::ScanId, ScanFigures>& figures() const { return figures_; }
 
+  std::uint64_t spilled_bytes() const { return spill_.bytes_written(); }
+
   void write_answer();
   /// Runs the query without writing it, and returns the number of its items.
   std::uint64_t analyze();
@@ -49,6 +52,7 @@ class XQueryRun final : private xquery::Environment {
   void scan_here(xquery::ScanId scan, const PlanRun& run, worker::Position position);
   xquery::TupleBatch decode(std::string_view bytes);
 
+  xquery::Spill* spill() override { return &spill_; }
   xquery::Items roots() override;
   std::optional<xquery::Item> document(std::string_view name) override;
   std::optional<xquery::Items> collection(std::string_view name) override;
@@ -61,6 +65,7 @@ class XQueryRun final : private xquery::Environment {
   Scheduler scheduler_;
   StoredDocuments documents_;
   xquery::Program program_;
+  worker::SpillFile spill_;
   std::optional<xquery::Engine> engine_;  // while the query runs
   bool is_measured_ = false;
   std::map<xquery::ScanId, ScanFigures> figures_;

@@ -19,8 +19,9 @@ Error selects_no_nodes() {
 plan::Plan plan_records(const Query& query, const plan::Outline& outline) {
   const xpath::Bindings bindings{query.namespaces, query.variables, query.strict_namespaces};
   if (query.language == xpath::Language::xquery) {
-    throw Error(ErrorCode::unsupported, "on files, --record and --column are in XPath 1.0",
-                "For XQuery, load the files and export from the database, or use `coppice filter`.");
+    throw Error(
+        ErrorCode::unsupported, "on files, --record and --column are in XPath 1.0",
+        "For XQuery, load the files and export from the database, or use `coppice filter`.");
   }
   if (xpath::is_flwr(query.xpath)) throw selects_no_nodes();
   const xpath::Expr records = xpath::parse(query.xpath, bindings);

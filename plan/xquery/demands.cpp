@@ -51,6 +51,7 @@ class DemandFinder {
         visit(module.globals[id], Demand(program_->global_demands[id]));
       }
     }
+    program_->variable_demands = std::move(variables_);
   }
 
  private:

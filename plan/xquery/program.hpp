@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <map>
 #include "xpath/ast.hpp"
 #include "xpath/xquery/core/expr.hpp"
 
@@ -68,6 +69,7 @@ struct Program {
   IdVector<ScanId, ScanPath> scans;
   IdVector<StageId, Stage> stages;
   IdVector<GlobalId, Demand> global_demands;
+  std::map<VariableId, Demand> variable_demands;
   /// Each item of the answer is an array: the item itself, and then each of its columns.
   bool has_columns = false;
   /// The query and its columns. `catch` finds an error's line in it.

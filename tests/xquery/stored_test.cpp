@@ -128,6 +128,22 @@ TEST(Limits, EndARunawayQueryAndLeaveTheClusterWell) {
   EXPECT_EQ(subject.answer(on_shop("count(//order) idiv 1")), "3\n");
 }
 
+TEST(Limits, LetALargeGroupAndSortGoToDisk) {
+  Subject subject(2, 1, "16M");
+  std::string xml = "<r>";
+  for (int i = 0; i < 200'000; ++i) xml += formatted("<k n='{}'>{}</k>", i, i * 7919 % 150'000);
+  const oracle::Document keys{"keys.xml", xml + "</r>"};
+  subject.load("shop", {&keys, 1}, {200'000});
+  // A group's first member has the group's own place, and sorted keys have theirs.
+  for (const char* text :
+       {"count(for $k in //k group by $v := data($k) count $i where $k[1]/@n = $i - 1 return $v)",
+        "count(for $k in //k[@n < 150000] order by xs:integer($k) descending count $i "
+        "where $k = 150000 - $i return $k/@n)"}) {
+    EXPECT_EQ(subject.answer(on_shop(text)), "150000\n") << text;
+    EXPECT_THAT(subject.explanation(on_shop(text), true), HasSubstr("spilled: ")) << text;
+  }
+}
+
 TEST(Languages, LeaveXPath1ItsAnswersUnlessXQueryIsAskedFor) {
   Subject& subject = shop_on(1, 0);
   coordinator::Query query = on_shop("count(//order[@date > '2024-01-01'])");

@@ -98,7 +98,7 @@ ClauseRun::ClauseRun(std::span<const Expr> clauses, const Loop& outer, Evaluatio
       states_[at].emplace<Groups>(clauses[at], evaluation, outer.size());
     } else if (clauses[at].is<core::OrderBy>()) {
       states_[at].emplace<Sorter>(
-          clauses[at], evaluation,
+          clauses[at], evaluation, outer.size(),
           [this](std::uint32_t origin, const Item& failure) { fail(origin, failure); });
     }
   }
@@ -109,9 +109,13 @@ void ClauseRun::run(const Sink& sink) {
   Rows origins(outer_->size());
   std::iota(origins.begin(), origins.end(), 0);
   push(0, {*outer_, origins});
-  for (auto& [at, state] : states_) {
-    if (auto* groups = std::get_if<Groups>(&state)) release(at, groups->finish());
-    if (auto* sorter = std::get_if<Sorter>(&state)) release(at, sorter->finish());
+  for (auto& entry : states_) {
+    const Release pass_on = [&](const HeldTuples& held) {
+      release(entry.first, held);
+      return !is_closed(0);
+    };
+    if (auto* groups = std::get_if<Groups>(&entry.second)) groups->finish(pass_on);
+    if (auto* sorter = std::get_if<Sorter>(&entry.second)) sorter->finish(pass_on);
   }
   sink_ = nullptr;
 }

@@ -25,6 +25,7 @@ class Environment {
   virtual std::optional<Items> collection(std::string_view name) = 0;
   /// Asked before a global is evaluated, by an engine that may lack its expression.
   virtual void check_global(GlobalId /*id*/) {}
+  virtual Spill* spill() { return nullptr; }
   /// These two are needed only for a program with scans.
   virtual std::uint64_t count(ScanId scan);
   virtual void receive(StageId stage, const TakeTuples& take);
@@ -50,6 +51,7 @@ class Engine final : public Evaluation {
   void receive(StageId stage, const TakeTuples& take) override {
     environment_->receive(stage, take);
   }
+  Spill* spill() const override { return environment_->spill(); }
   const Settings& settings() const override { return module_->settings; }
   const CompareRules& rules() const override { return rules_; }
 

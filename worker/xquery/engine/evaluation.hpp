@@ -22,6 +22,22 @@ struct TupleBatch {
 /// Returns whether it wants more.
 using TakeTuples = std::function<bool(const TupleBatch&)>;
 
+/// A file for the tuples of groups and sorts that do not fit in memory.
+class Spill {
+ public:
+  struct Extent {
+    std::uint64_t offset = 0;
+    std::uint64_t size = 0;
+  };
+
+  virtual ~Spill() = default;
+  /// Whether the query holds so much that tuples should go to the file.
+  virtual bool is_due() const = 0;
+  /// Each column is the value of one of `variables`, which tells what will be asked of its nodes.
+  virtual Extent write(const TupleBatch& batch, std::span<const VariableId> variables) = 0;
+  virtual TupleBatch read(Extent extent) = 0;
+};
+
 class Evaluation {
  public:
   virtual ~Evaluation() = default;
@@ -30,6 +46,8 @@ class Evaluation {
   /// A boolean or a failure for each row: the effective boolean value.
   virtual Column test(const Expr& expr, const Loop& loop) = 0;
   virtual void receive(StageId stage, const TakeTuples& take) = 0;
+  /// Null if there is no such file.
+  virtual Spill* spill() const = 0;
   virtual const Settings& settings() const = 0;
   virtual const CompareRules& rules() const = 0;
 };

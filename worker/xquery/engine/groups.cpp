@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <numeric>
+#include "plan/xquery/variables.hpp"
 
 namespace coppice::xquery {
 namespace {
 
 using core::Aggregate;
 
+/// Stands for the group of a tuple that has gone to a partition.
+constexpr std::uint32_t kDeferred = UINT32_MAX;
+constexpr std::size_t kPartitions = 128;
 constexpr std::uint64_t kHashMultiplier = 0x9E3779B97F4A7C15;
 
 std::uint64_t hash_of_key(Sequence key, const CompareRules& rules) {
@@ -37,7 +41,10 @@ Rows order_by_origin(const Rows& origins) {
 }
 
 Groups::Groups(const Expr& clause, const Evaluation& evaluation, std::size_t outer_rows)
-    : clause_(&clause), rules_(&evaluation.rules()) {
+    : clause_(&clause),
+      evaluation_(&evaluation),
+      rules_(&evaluation.rules()),
+      spill_(outer_rows == 1 ? evaluation.spill() : nullptr) {
   const auto& group = clause.as<core::GroupBy>();
   for (const core::GroupKey& key : group.keys) {
     Key& own =
@@ -45,6 +52,8 @@ Groups::Groups(const Expr& clause, const Evaluation& evaluation, std::size_t out
     own.rules.collation = own.collation.get();
   }
   for (const core::GroupValue& value : group.values) values_.push_back({value.aggregate});
+  spilled_variables_ = bound_by(clause);
+  spilled_variables_.push_back(kNoVariable);
   if (!keys_.empty()) return;
   origins_.resize(outer_rows);
   std::iota(origins_.begin(), origins_.end(), 0);
@@ -52,12 +61,68 @@ Groups::Groups(const Expr& clause, const Evaluation& evaluation, std::size_t out
 
 void Groups::add(std::span<const std::uint32_t> origins, std::span<const Column> inputs) {
   checkpoint_after(origins.size());
-  const Rows groups =
-      keys_.empty() ? Rows(origins.begin(), origins.end()) : find_groups(origins, inputs);
+  if (keys_.empty()) return add_here({origins.begin(), origins.end()}, inputs);
+  if (spill_ != nullptr && origins_.size() >= kLeastSpilledTuples && spill_->is_due())
+    partitions_.resize(kPartitions);
+  add_here(find_groups(origins, inputs), inputs);
+}
+
+void Groups::add_here(const Rows& groups, std::span<const Column> inputs) {
   for (std::size_t i = 0; i < values_.size(); ++i) {
     const std::size_t input = keys_.size() + i;
     add_values(values_[i], groups, inputs[input], clause_->operands[input].offset);
   }
+}
+
+void Groups::defer(std::uint32_t hash, std::span<const Column> inputs, std::size_t row) {
+  // The table takes the hash's low bits, and the partition its high ones.
+  Partition& partition = partitions_[std::uint64_t{hash} * kPartitions >> 32];
+  partition.pending.resize(inputs.size() + 1);
+  for (std::size_t i = 0; i < inputs.size(); ++i) partition.pending[i].add_row(inputs[i][row]);
+  partition.pending.back().items().push_back(Item::of_integer(deferred_++));
+  partition.pending.back().end_row();
+  if (partition.pending.back().rows() == kSpilledBatchRows) flush(partition);
+}
+
+void Groups::flush(Partition& partition) {
+  const std::size_t rows = partition.pending.empty() ? 0 : partition.pending.back().rows();
+  if (rows > 0)
+    partition.extents.push_back(
+        spill_->write({rows, finish_all(partition.pending)}, spilled_variables_));
+}
+
+/// Writes the partition's groups as one run, each with the number of its first tuple.
+void Groups::group_partition(Partition& partition, SpilledRuns& runs) {
+  flush(partition);
+  Groups own(*clause_, *evaluation_, 1);
+  Items firsts;
+  for (const Spill::Extent extent : partition.extents) {
+    const TupleBatch batch = spill_->read(extent);
+    const Rows groups = own.find_groups(Rows(batch.rows), batch.columns);
+    own.add_here(groups, batch.columns);
+    for (std::size_t row = 0; row < batch.rows; ++row) {
+      if (groups[row] == firsts.size()) firsts.push_back(batch.columns.back()[row][0]);
+    }
+  }
+  const HeldTuples held = own.take_groups();
+  std::vector<Column> columns;
+  columns.reserve(spilled_variables_.size());
+  for (const auto& [variable, values] : held.columns) columns.push_back(values);
+  columns.push_back(Column::dense(std::move(firsts)));
+  runs.add(columns, held.order);
+}
+
+// The groups in memory were all begun before any tuple was deferred, so they come first.
+void Groups::finish(const Release& release) {
+  if (!release(take_groups()) || partitions_.empty()) return;
+  SpilledRuns runs(*spill_, spilled_variables_);
+  for (Partition& partition : partitions_) group_partition(partition, runs);
+  runs.merge(
+      [](const SpilledRuns::Tuple& one, const SpilledRuns::Tuple& other) -> std::partial_ordering {
+        return one.columns.back()[one.row][0].integer() <=>
+               other.columns.back()[other.row][0].integer();
+      },
+      release);
 }
 
 Rows Groups::find_groups(std::span<const std::uint32_t> origins, std::span<const Column> inputs) {
@@ -82,14 +147,16 @@ Rows Groups::find_groups(std::span<const std::uint32_t> origins, std::span<const
           has_keys(group, inputs, row))
         break;
     }
-    if (slots_[at].group == 0) {
+    if (slots_[at].group == 0 && !partitions_.empty()) {
+      defer(hash, inputs, row);
+    } else if (slots_[at].group == 0) {
       origins_.push_back(origins[row]);
       for (std::size_t key = 0; key < keys_.size(); ++key) {
         keys_[key].values.push_back(kept_key(inputs[key][row]));
       }
       slots_[at] = {hash, static_cast<std::uint32_t>(origins_.size())};
     }
-    groups[row] = slots_[at].group - 1;
+    groups[row] = slots_[at].group == 0 ? kDeferred : slots_[at].group - 1;
   }
   return groups;
 }
@@ -130,6 +197,7 @@ void Groups::add_values(Value& value, const Rows& groups, const Column& input,
   if (aggregate >= Aggregate::min) value.extremes.resize(origins_.size());
   for (std::size_t row = 0; row < groups.size(); ++row) {
     const std::uint32_t group = groups[row];
+    if (group == kDeferred) continue;
     const Sequence items = input[row];
     if (aggregate == Aggregate::concatenate) {
       value.members.insert(value.members.end(), items.begin(), items.end());
@@ -180,9 +248,9 @@ Column Groups::finish_value(Value& value, std::uint32_t offset) const {
   return column.finish();
 }
 
-HeldTuples Groups::finish() {
+HeldTuples Groups::take_groups() {
   const auto& group = clause_->as<core::GroupBy>();
-  slots_ = {};
+  slots_ = std::vector<Slot>();
   HeldTuples held;
   for (std::size_t key = 0; key < keys_.size(); ++key) {
     Items& values = keys_[key].values;
@@ -194,7 +262,7 @@ HeldTuples Groups::finish() {
   }
   for (std::size_t i = 0; i < values_.size(); ++i) {
     held.columns.emplace_back(group.values[i].variable, finish_value(values_[i], clause_->offset));
-    values_[i] = {};
+    values_[i] = Value();
   }
   held.order = order_by_origin(origins_);
   held.origins = std::move(origins_);

@@ -6,18 +6,13 @@
 #include <memory>
 #include <vector>
 
-#include "worker/xquery/engine/evaluation.hpp"
+#include "worker/xquery/engine/spilled_runs.hpp"
 #include "xpath/xquery/atomic/totals.hpp"
 
 namespace coppice::xquery {
 
-/// What a blocking clause gives once it has seen all its tuples.
-struct HeldTuples {
-  Rows origins;  // for each tuple, its row in the loop around the FLWOR
-  std::vector<std::pair<VariableId, Column>> columns;
-  Rows order;  // the tuples to pass on
-};
-
+/// Once memory runs short, it takes no new groups. Tuples with other keys go to the spill file, in
+/// partitions by their hash, and each partition is grouped by itself at the end.
 class Groups {
  public:
   /// The arguments must outlive this. `outer_rows` is the size of the loop around the FLWOR.
@@ -25,7 +20,7 @@ class Groups {
 
   /// `inputs` are the clause's operands. No key may be a failure, or several values.
   void add(std::span<const std::uint32_t> origins, std::span<const Column> inputs);
-  HeldTuples finish();
+  void finish(const Release& release);
 
  private:
   struct Key {
@@ -47,6 +42,17 @@ class Groups {
     std::uint32_t group = 0;  // plus 1, or 0 if the slot is free
   };
 
+  /// Tuples that wait for a group. After the inputs, a last column has each one's number.
+  struct Partition {
+    std::vector<ColumnBuilder> pending;
+    std::vector<Spill::Extent> extents;
+  };
+
+  void add_here(const Rows& groups, std::span<const Column> inputs);
+  void defer(std::uint32_t hash, std::span<const Column> inputs, std::size_t row);
+  void flush(Partition& partition);
+  void group_partition(Partition& partition, SpilledRuns& runs);
+  HeldTuples take_groups();
   Rows find_groups(std::span<const std::uint32_t> origins, std::span<const Column> inputs);
   bool has_keys(std::uint32_t group, std::span<const Column> inputs, std::size_t row) const;
   void grow();
@@ -54,7 +60,12 @@ class Groups {
   Column finish_value(Value& value, std::uint32_t offset) const;
 
   const Expr* clause_;
+  const Evaluation* evaluation_;
   const CompareRules* rules_;
+  Spill* spill_;  // null if the groups must stay in memory
+  std::vector<VariableId> spilled_variables_;
+  std::vector<Partition> partitions_;  // empty until it spills
+  std::int64_t deferred_ = 0;
   std::vector<Key> keys_;
   std::vector<Value> values_;
   Rows origins_;  // of each group

@@ -9,6 +9,12 @@
 namespace coppice::xquery {
 namespace {
 
+/// 0 for an ordinary key. Other ranks put NaN and the empty sequence at an end.
+int rank_of(Sequence value, const core::SortKey& key) {
+  const int rank = value.empty() ? 2 : (is_nan(value[0]) ? 1 : 0);
+  return key.empty_greatest ? rank : -rank;
+}
+
 /// One key of all the tuples, in the form that compares fastest.
 class SortColumn {
  public:
@@ -22,8 +28,7 @@ class SortColumn {
     rules_.collation = collation_.get();
     for (std::size_t row = 0; row < rows; ++row) {
       const Sequence value = values[row];
-      const int rank = value.empty() ? 2 : (is_nan(value[0]) ? 1 : 0);
-      cells_[row].rank = static_cast<std::int8_t>(key.empty_greatest ? rank : -rank);
+      cells_[row].rank = static_cast<std::int8_t>(rank_of(value, key));
       if (!value.empty()) fill(cells_[row], value[0]);
     }
   }
@@ -53,7 +58,7 @@ class SortColumn {
       std::uint64_t prefix = 0;  // the first bytes of `text`, so that most comparisons skip it
       double number;
     };
-    std::int8_t rank = 0;  // puts NaN and the empty sequence at an end
+    std::int8_t rank = 0;
   };
 
   void fill(Cell& cell, const Item& value) {
@@ -86,12 +91,14 @@ class SortColumn {
 
 }  // namespace
 
-Sorter::Sorter(const Expr& clause, const Evaluation& evaluation, OnFailure on_failure)
+Sorter::Sorter(const Expr& clause, const Evaluation& evaluation, std::size_t outer_rows,
+               OnFailure on_failure)
     : clause_(&clause),
       evaluation_(&evaluation),
       on_failure_(std::move(on_failure)),
       columns_(clause.operands.size() + clause.as<core::OrderBy>().carried.size()),
-      trim_at_(clause.as<core::OrderBy>().most * 2 + kBatchRows) {}
+      trim_at_(clause.as<core::OrderBy>().most * 2 + kBatchRows),
+      spill_(outer_rows == 1 ? evaluation.spill() : nullptr) {}
 
 void Sorter::add(const Loop& tuples, std::span<const std::uint32_t> origins,
                  std::span<const Column> keys) {
@@ -101,6 +108,9 @@ void Sorter::add(const Loop& tuples, std::span<const std::uint32_t> origins,
     const Column values = i < keys.size() ? keys[i] : tuples.find(sort.carried[i - keys.size()]);
     for (std::size_t row = 0; row < origins.size(); ++row) columns_[i].add_row(values[row]);
   }
+  if (sort.most == 0 && spill_ != nullptr && origins_.size() >= kLeastSpilledTuples &&
+      spill_->is_due())
+    spill_run();
   if (sort.most == 0 || origins_.size() < trim_at_) return;
 
   const std::vector<Column> all = finish_all(columns_);
@@ -113,14 +123,70 @@ void Sorter::add(const Loop& tuples, std::span<const std::uint32_t> origins,
   trim_at_ = std::max(trim_at_, best.size() * 2);
 }
 
-HeldTuples Sorter::finish() {
+void Sorter::spill_run() {
+  const std::size_t keys = clause_->operands.size();
+  if (!runs_) {
+    std::vector<VariableId> variables(keys, kNoVariable);
+    std::ranges::copy(clause_->as<core::OrderBy>().carried, std::back_inserter(variables));
+    runs_.emplace(*spill_, std::move(variables));
+    first_keys_.resize(keys, Item::of_bits(Type::error, {}));
+  }
+  SpilledRuns& runs = *runs_;
+  const std::vector<Column> all = finish_all(columns_);
+  // Keys that have no order with those of another run must fail before any tuple is passed on.
+  for (std::size_t key = 0; key < keys; ++key) {
+    std::size_t row = 0;
+    while (row < origins_.size() && all[key][row].empty()) ++row;
+    if (row == origins_.size()) continue;
+    if (first_keys_[key].is(Type::error)) first_keys_[key] = all[key][row][0];
+    try {
+      order_of(first_keys_[key], all[key][row][0], evaluation_->rules());
+    } catch (const DynamicError& error) {
+      on_failure_(0, failure_item(error, clause_->offset));
+    }
+  }
+  runs.add(all, sorted(all));
+  origins_ = Rows();
+}
+
+void Sorter::merge_runs(const Release& release) const {
+  const std::vector<core::SortKey>& keys = clause_->as<core::OrderBy>().keys;
+  std::vector<std::shared_ptr<const Collation>> collations;
+  collations.reserve(keys.size());
+  for (const core::SortKey& key : keys)
+    collations.push_back(find_collation(key.collation, evaluation_->settings()));
+  const auto order = [&](const SpilledRuns::Tuple& one, const SpilledRuns::Tuple& other) {
+    std::partial_ordering own = std::partial_ordering::equivalent;
+    for (std::size_t key = 0; key < keys.size() && own == 0; ++key) {
+      const Sequence left = one.columns[key][one.row];
+      const Sequence right = other.columns[key][other.row];
+      const int left_rank = rank_of(left, keys[key]);
+      const int right_rank = rank_of(right, keys[key]);
+      own = left_rank != 0 || right_rank != 0
+                ? left_rank <=> right_rank
+                : order_of(left[0], right[0],
+                           {collations[key].get(), evaluation_->rules().zone_minutes});
+      if (keys[key].descending) own = 0 <=> own;
+    }
+    return own;
+  };
+  if (runs_) runs_->merge(order, release);
+}
+
+void Sorter::finish(const Release& release) {
+  if (runs_) {
+    spill_run();
+    // An empty batch asks whether the sort has failed.
+    if (release({})) merge_runs(release);
+    return;
+  }
   const std::vector<Column> all = finish_all(columns_);
   HeldTuples held{.order = sorted(all)};
   held.origins = std::move(origins_);
   auto values = all.begin() + static_cast<long>(clause_->operands.size());
   for (const VariableId id : clause_->as<core::OrderBy>().carried)
     held.columns.emplace_back(id, *values++);
-  return held;
+  release(held);
 }
 
 /// The tuples that are kept, by their origins and then by their keys.

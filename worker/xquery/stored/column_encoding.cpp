@@ -23,6 +23,9 @@ using xquery::Run;
 using xquery::Sequence;
 using xquery::Type;
 
+/// In the place of an item's type, this says that it is among those that are held.
+constexpr Type kHeld = Type::error;
+
 Run all_rows_of(std::size_t rows) { return {0, static_cast<std::uint32_t>(rows)}; }
 
 /// Numbers the names of some nodes. Neighbours mostly have the same one.
@@ -77,6 +80,12 @@ void ColumnEncoder::put_items(Sequence items, Pending& pending) {
 
 void ColumnEncoder::put_item(const Item& item, Pending& pending) {
   if (is_atomic(item.type())) return put_atomic(item, pending.items);
+  if (held_ != nullptr && (!item.is(Type::node) || stored_source_of(item) == nullptr)) {
+    pending.items.push_back(static_cast<char>(kHeld));
+    put_varint(pending.items, held_->size());
+    held_->push_back(item);
+    return;
+  }
   pending.items.push_back(static_cast<char>(item.type()));
   if (item.is(Type::node)) return put_node(item, pending);
   if (stack_is_low()) return on_fresh_stack([&] { put_object(item, pending); });
@@ -173,7 +182,9 @@ void ColumnEncoder::put_stored(Sequence nodes, const xquery::Demand& demand, std
   put_each(demand.document,
            [](const Item& node) { return Item::of_text(node.source().tree_uri(node)); });
   wire::put(out, demand.copy);
+  xquery::Items* const held = std::exchange(held_, nullptr);
   if (demand.copy) put(copies_of(nodes), rows, {}, out);
+  held_ = held;
   put_varint(out, demand.branches.size());
   for (const xquery::Demand::Branch& branch : demand.branches) {
     xquery::put_path(branch.path, out);
@@ -216,6 +227,7 @@ Items ColumnDecoder::take_items(ByteReader& in, Stored& stored) {
 
 Item ColumnDecoder::take_item(ByteReader& in, Stored& stored) {
   const auto type = in.fixed<Type>();
+  if (type == kHeld) return held_[in.varint_below(held_.size())];
   if (is_atomic(type)) return take_atomic(type, in, owner_);
   if (type != Type::node) {
     if (!stack_is_low()) return take_object(type, in, stored);

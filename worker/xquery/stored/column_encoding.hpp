@@ -15,8 +15,10 @@ namespace coppice::worker {
 /// Writes the columns of one message, which share their fragments.
 class ColumnEncoder {
  public:
-  /// `settings` must outlive this.
-  explicit ColumnEncoder(const xquery::Settings& settings) : settings_(&settings) {}
+  /// The arguments must outlive this. With `held`, only atomic values and stored nodes are written,
+  /// and any other item is added there, so that it keeps its identity.
+  explicit ColumnEncoder(const xquery::Settings& settings, xquery::Items* held = nullptr)
+      : settings_(&settings), held_(held) {}
 
   void put(const xquery::Column& column, xquery::Run rows, const xquery::Demand& demand,
            std::string& out);
@@ -39,6 +41,7 @@ class ColumnEncoder {
   xquery::Column copies_of(xquery::Sequence nodes) const;
 
   const xquery::Settings* settings_;
+  xquery::Items* held_;
   std::map<const xquery::Fragment*, std::pair<std::uint32_t, xquery::Ref<const xquery::Fragment>>>
       fragments_;
 };
@@ -48,8 +51,9 @@ class ColumnDecoder {
  public:
   /// Text stays in the input, which `owner` keeps alive, or which else must outlive the items.
   /// `homes` is null on a worker.
-  ColumnDecoder(const xquery::Module& module, const xquery::Object* owner, SegmentOpener* homes)
-      : module_(&module), owner_(owner), homes_(homes) {}
+  ColumnDecoder(const xquery::Module& module, const xquery::Object* owner, SegmentOpener* homes,
+                xquery::Sequence held = {})
+      : module_(&module), owner_(owner), homes_(homes), held_(held) {}
 
   xquery::Column take_column(ByteReader& in);
   xquery::TupleBatch take_batch(ByteReader& in);
@@ -69,6 +73,7 @@ class ColumnDecoder {
   const xquery::Module* module_;
   const xquery::Object* owner_;
   SegmentOpener* homes_;
+  xquery::Sequence held_;
   std::vector<xquery::Ref<const xquery::Fragment>> fragments_;
 };
 
