@@ -69,7 +69,11 @@ void PlanRun::gather_facts() {
 }
 
 void PlanRun::run_job(const Consume& consume, std::uint64_t most_items) {
-  if (only_) return run_tasks(*only_, consume, most_items);
+  if (only_) {
+    // The workers' loads are estimated only for a whole corpus, so no work is shipped.
+    job_.shipment.shipping = plan::Shipping::off;
+    return run_tasks(*only_, consume, most_items);
+  }
   Dispatch dispatch = dispatcher().dispatch(job_);
   const LiveLoad load(*cluster_, dispatch.loads);
   job_.shipment.loads = load.totals();

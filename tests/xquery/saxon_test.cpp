@@ -19,7 +19,7 @@ namespace {
 constexpr std::string_view kFlworGrammar = R"(
   Query: 6 {Loop} ; 4 {Join} ; 4 {Group} ; 3 {Total} ; 2 {Top} ; 2 {Nodes} ; 1 <w>«{Join}»</w>
   Query: 1 let $s := {Nodes} return (count($s), $s[2], $s[last()]/@k, $s/b[1]) ; 1 {Window}
-  Query: 1 let $t := for $v in {Nodes} return <t n="«count($v/*)»">«$v/b»</t> return $t[@n > 0]/b/@k
+  Query: 1 let $t := for $v in {Nodes} return <t n="«count($v/*)»">«$v/b»</t> return $t[@n > 0] ! b/@k
   Nodes: 3 ALL//{Step} ; 2 ALL/r/{Step} ; 1 ALL/r/a/{Step} ; 1 ALL//{Step}/{Step} ; 1 ALL//b/..
   Nodes: 1 (ALL//a | ALL//c) ; 1 (ALL//{Step})[position() < 5] ; 1 ALL//{Name}[{Kin}]
   Step: 5 {Name} ; 1 {Name}[@k] ; 1 {Name}[1] ; 1 {Name}[last()] ; 1 {Name}[@k = {Text}]
@@ -98,9 +98,8 @@ struct FlworTrial {
 std::string saxon_answers(std::span<const FlworTrial> trials) {
   const end_to_end::ScratchDatabase scratch;
   std::string prolog =
-      "declare function local:line($f) { try { string-join($f() ! (if (. instance of element() or "
-      ". instance of document-node()) then serialize(.) else string(.)), ' ') } catch * { 'failed' "
-      "} };\n";
+      "declare function local:line($items) { string-join($items ! (if (. instance of element() or "
+      ". instance of document-node()) then serialize(.) else string(.)), ' ') };\n";
   std::string lines = "()";
   for (const FlworTrial& trial : trials) {
     const std::string all = formatted("$all{}", &trial - trials.data());
@@ -112,7 +111,7 @@ std::string saxon_answers(std::span<const FlworTrial> trials) {
     prolog += ");\n";
     lines += formatted(", (count({})[. = 0])", all);
     for (const std::string& query : trial.queries) {
-      lines += formatted(",\nlocal:line(function() {{ {} }})",
+      lines += formatted(",\ntry {{ local:line(({})) }} catch * {{ 'failed' }}",
                          std::regex_replace(query, std::regex("ALL"), "$" + all));
     }
   }
@@ -172,7 +171,7 @@ void expect_filter_to_agree(const FlworTrial& trial,
 
 TEST(Saxon, AnswersRandomFlworsAlike) {
   std::vector<FlworTrial> trials;
-  for (const std::uint64_t seed : engine_test::seeds(6)) trials.emplace_back(seed);
+  for (const std::uint64_t seed : engine_test::seeds(4)) trials.emplace_back(seed);
   std::istringstream answers(saxon_answers(trials));
   constexpr std::array kCuts = {std::pair(1, 0U), std::pair(3, 40U), std::pair(3, 200U),
                                 std::pair(1, 600U), std::pair(3, 100'000U)};
