@@ -62,11 +62,11 @@ class TreeWriter {
     if (own.kind == NodeKind::document) {
       builder_.start_document();
     } else {
-      builder_.start_element(name, own.is_direct ? own.namespaces : no_namespaces_, is_enclosed);
+      builder_.start_element(name, own.has_computed_name ? no_namespaces_ : own.namespaces, is_enclosed);
     }
     for (const Blueprint& part : content) {
       if (part.is_built) {
-        write(part, row, !own.is_direct || !part.expr->as<core::Construct>().is_direct);
+        write(part, row, !part.expr->as<core::Construct>().is_direct);
       } else {
         offset_ = part.expr->offset;
         builder_.add_content(part.values[row]);

@@ -137,7 +137,9 @@ void Grammar::element_content(Tree& element) {
       is_boundary = false;
     } else if (next == '{' || next == '<') {
       end_text();
-      add(element, next == '{' ? enclosed() : direct_constructor());
+      Tree part = next == '{' ? enclosed() : direct_constructor();
+      if (next == '<' && part.is(Form::direct_element)) part.text = "child";
+      add(element, std::move(part));
     } else if (next == '}') {
       in_.refuse(offset, "'}' closes nothing here", "Write }} for a brace.");
     } else if (next == '&') {

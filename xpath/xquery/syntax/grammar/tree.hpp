@@ -76,7 +76,7 @@ enum class Form : std::uint8_t {
   typeswitch,  // (operand, lists of: binding?, result, types...), of which the last has no types
   try_,        // (body, lists of: handler, name_tests...)
 
-  direct_element,    // name (list of direct_attributes, content...)
+  direct_element,    // name, text: `child` if not in braces (list of attributes, content...)
   direct_attribute,  // name (content...)
   characters,        // text
   boundary_space,    // text

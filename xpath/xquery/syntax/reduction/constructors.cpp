@@ -62,7 +62,7 @@ Expr Reducer::direct_element(const Tree& tree) {
     declare_namespaces(tree[0]);
   }
   core::Construct element{NodeKind::element, false, names_->element_name(tree),
-                          copied(names_->constructed, tree.offset), true};
+                          copied(names_->constructed, tree.offset), tree.text == "child"};
   Exprs content;
   std::set<std::string> seen;
   for (const Tree& attribute : tree[0].parts) {
