@@ -57,11 +57,23 @@ const worker::LocalCorpus& corpus_for(const Element& environment) {
   return *kept;
 }
 
+/// The `name` of a part of an environment, with its URI in place of any prefix that it declares.
+std::string name_of(const Element& part) {
+  std::string name = part["name"];
+  const std::size_t colon = name.find(':');
+  const std::string uri = part["xmlns:" + name.substr(0, colon)];
+  return uri.empty() ? name : formatted("Q{{{}}}{}", uri, name.substr(colon + 1));
+}
+
+/// An XPath expression as XQuery, in whose strings `&` starts a reference.
+std::string from_xpath(std::string_view expression) {
+  std::string text;
+  for (const char c : expression) text += c == '&' ? std::string{"&amp;"} : std::string{c};
+  return text;
+}
+
 std::string decimal_format_declaration(const Element& format) {
-  std::string name = format["name"];
-  if (const std::size_t colon = name.find(':'); colon != std::string::npos) {
-    name = formatted("Q{{{}}}{}", format["xmlns:" + name.substr(0, colon)], name.substr(colon + 1));
-  }
+  const std::string name = name_of(format);
   std::string text =
       name.empty() ? "declare default decimal-format" : "declare decimal-format " + name;
   for (const auto& [property, value] : format.attributes) {
@@ -85,7 +97,7 @@ std::vector<Tree> declarations_of(const Case& test) {
       settings += formatted("declare default collation '{}';", part["uri"]);
     }
     if (part.name == "param") {
-      variables += formatted("declare variable ${} := ({});", part["name"], part["select"]);
+      variables += formatted("declare variable ${} := ({});", name_of(part), part["select"]);
     }
     if (part.name == "context-item") context = formatted("external := ({})", part["select"]);
     if (part.name == "source" && part["role"].starts_with('$')) {
@@ -190,7 +202,7 @@ Outcome evaluate_on_result(const Case& test, const std::string& condition) {
 }
 
 Outcome evaluate_instead(const Case& test, const std::string& expression) {
-  return run_query(test, expression, [](Query& /*query*/) {});
+  return run_query(test, from_xpath(expression), [](Query& /*query*/) {});
 }
 
 }  // namespace coppice::qt3

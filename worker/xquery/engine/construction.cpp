@@ -62,7 +62,8 @@ class TreeWriter {
     if (own.kind == NodeKind::document) {
       builder_.start_document();
     } else {
-      builder_.start_element(name, own.has_computed_name ? no_namespaces_ : own.namespaces, is_enclosed);
+      builder_.start_element(name, own.has_computed_name ? no_namespaces_ : own.namespaces,
+                             is_enclosed);
     }
     for (const Blueprint& part : content) {
       if (part.is_built) {

@@ -27,6 +27,15 @@ Expr any_holds(Exprs conditions, std::uint32_t offset) {
   return {core::Or{}, std::move(conditions), offset};
 }
 
+/// Notes the globals that `expr` uses, and its variables that are older than `first_own`.
+void find_outer_uses(const Expr& expr, VariableId first_own, std::set<VariableId>& variables,
+                     std::set<GlobalId>& globals) {
+  if (const auto* global = expr.get_if<core::Global>()) globals.insert(global->id);
+  const auto* variable = expr.get_if<core::Variable>();
+  if (variable != nullptr && variable->id < first_own) variables.insert(variable->id);
+  for (const Expr& operand : expr.operands) find_outer_uses(operand, first_own, variables, globals);
+}
+
 }  // namespace
 
 Expr Reducer::conditional(const Tree& tree) { return first_that_holds(reduce_parts(tree)); }
@@ -67,7 +76,24 @@ Expr Reducer::typeswitch(const Tree& tree) {
 }
 
 Expr Reducer::try_catch(const Tree& tree) {
+  const VariableId first_own = module_.variable_names.next_id();
   Exprs operands = exprs(reduce(tree[0]));
+  // An error in a variable that is bound outside must not be caught, so it is raised beforehand.
+  std::set<VariableId> variables;
+  std::set<GlobalId> globals;
+  find_outer_uses(operands[0], first_own, variables, globals);
+  Exprs checks;
+  const auto check = [&](Expr use) {
+    charge(1, tree.offset);
+    checks.push_back(make_expr(tree.offset, core::Where{}, evaluates(std::move(use))));
+  };
+  for (const VariableId id : variables) {
+    if (may_fail_.contains(id)) check(use_of(id, tree.offset));
+  }
+  for (const GlobalId id : globals) {
+    const bool is_context = focus_.kind == Focus::Kind::global && id == focus_.global;
+    if (!is_context) check(make_expr(tree.offset, core::Global{id}));
+  }
   core::Try attempt{.caught = module_.add_variable()};
   for (const Tree& branch : std::span(tree.parts).subspan(1)) {
     std::vector<NodeTest>& tests = attempt.catches.emplace_back();
@@ -76,7 +102,8 @@ Expr Reducer::try_catch(const Tree& tree) {
     }
     operands.push_back(handler(branch[0], attempt.caught));
   }
-  return {std::move(attempt), std::move(operands), tree.offset};
+  return after_clauses(std::move(checks), {std::move(attempt), std::move(operands), tree.offset},
+                       tree.offset);
 }
 
 Expr Reducer::handler(const Tree& body, VariableId caught) {

@@ -122,6 +122,8 @@ class Reducer {
   /// Gives a `binding` an id, and puts it in scope. An absent one gives `kNoVariable`.
   VariableId bind(const Tree& binding);
   Expr checked(Expr value, const Tree& binding);
+  /// A condition that is true, unless `items` has an error, which it then raises.
+  Expr evaluates(Expr items);
   /// Adds a clause after each of these `let`s whose value is checked and never used.
   void force_unused_checks(Exprs& clauses);
   Expr flwor(const Tree& tree);
@@ -204,6 +206,7 @@ class Reducer {
   std::optional<GlobalId> being_defined_;
   std::map<std::pair<std::string, std::size_t>, FunctionId> functions_;
   std::set<VariableId> used_;
+  std::set<VariableId> may_fail_;  // the named ones that can hold an error: all but a loop's
   std::map<std::string_view, Tree> signature_trees_;
   /// The builtins whose bodies are being reduced, with an id for those that call themselves.
   std::map<BuiltinId, std::optional<FunctionId>> expanding_;

@@ -25,6 +25,7 @@ VariableId Reducer::bind(const Tree& binding) {
   if (!binding.is_present()) return kNoVariable;
   const VariableId id = module_.add_variable(binding.name.written());
   scope_.bind(expanded(names_->resolve(binding)), id);
+  may_fail_.insert(id);
   return id;
 }
 
@@ -32,6 +33,13 @@ Expr Reducer::checked(Expr value, const Tree& binding) {
   if (!binding[0].is_present()) return value;
   return required(std::move(value), names_->sequence_type(binding[0]),
                   "$" + binding.name.written());
+}
+
+Expr Reducer::evaluates(Expr items) {
+  const std::uint32_t offset = items.offset;
+  return make_expr(offset, core::Compare{Comparison::greater_or_equal, false},
+                   atomized(call("fn:count", exprs(std::move(items)), offset)),
+                   atomized(literal(Item::of_integer(0), offset)));
 }
 
 // A `let` raises its error only where its variable is used, but a declared type is a promise that
@@ -47,11 +55,7 @@ void Reducer::force_unused_checks(Exprs& clauses) {
     const std::uint32_t offset = clause.offset;
     forced.push_back(std::move(clause));
     if (!is_unused_check) continue;
-    forced.push_back(
-        make_expr(offset, core::Where{},
-                  make_expr(offset, core::Compare{Comparison::greater_or_equal, false},
-                            atomized(call("fn:count", exprs(use_of(id, offset)), offset)),
-                            atomized(literal(Item::of_integer(0), offset)))));
+    forced.push_back(make_expr(offset, core::Where{}, evaluates(use_of(id, offset))));
   }
   clauses = std::move(forced);
 }
@@ -97,6 +101,8 @@ Expr Reducer::for_clause(const Tree& clause) {
   }
   if (clause[1].is_present()) check_distinct({&clause[0], &clause[1]}, *names_, "XQST0089");
   const core::For loop{bind(clause[0]), bind(clause[1]), kNoVariable, allows_empty};
+  may_fail_.erase(loop.item);
+  may_fail_.erase(loop.position);
   return make_expr(clause.offset, loop, std::move(items));
 }
 
