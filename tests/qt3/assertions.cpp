@@ -8,6 +8,7 @@
 #include "xml/reader.hpp"
 #include "xpath/strings.hpp"
 #include "xpath/xquery/atomic/cast.hpp"
+#include "xpath/xquery/atomic/text_cursor.hpp"
 #include "xpath/xquery/library/builtins.hpp"
 #include "xpath/xquery/library/deep_equal.hpp"
 #include "xpath/xquery/library/serialization.hpp"
@@ -202,8 +203,14 @@ class Judgement {
     }
     if (kind == "assert-xml") {
       const bool ignores_prefixes = assertion["ignore-prefixes"] == "true";
-      return comparable_xml(call_builtin("fn:serialize", {items}).text(), ignores_prefixes) ==
-             comparable_xml(expected, ignores_prefixes);
+      const Item actual = call_builtin("fn:serialize", {items});
+      // Whitespace around a whole document is no part of it.
+      const bool is_document =
+          items.size() == 1 && actual.text().starts_with('<') && actual.text().ends_with('>');
+      return comparable_xml(actual.text(), ignores_prefixes) ==
+             comparable_xml(
+                 is_document ? xquery::without_outer_space(expected) : std::string_view{expected},
+                 ignores_prefixes);
     }
     if (kind == "serialization-matches") {
       const Items pattern{Item::of_text(expected)};

@@ -65,10 +65,12 @@ std::string name_of(const Element& part) {
   return uri.empty() ? name : formatted("Q{{{}}}{}", uri, name.substr(colon + 1));
 }
 
-/// An XPath expression as XQuery, in whose strings `&` starts a reference.
+/// An XPath expression as XQuery, whose strings have references and normalize line ends.
 std::string from_xpath(std::string_view expression) {
   std::string text;
-  for (const char c : expression) text += c == '&' ? std::string{"&amp;"} : std::string{c};
+  for (const char c : expression) {
+    text += c == '&' || c == '\r' ? formatted("&#{};", +c) : std::string{c};
+  }
   return text;
 }
 
