@@ -18,7 +18,7 @@ target_link_libraries(coppice-load PRIVATE coppice_command_line coppice_loader)
 
 coppice_companions(coppice-load coppice-node)
 
-add_executable(coppice-filter filter/main.cpp filter/subscription_list.cpp)
+add_executable(coppice-filter filter/main.cpp filter/query_notes.cpp filter/subscription_list.cpp)
 target_link_libraries(coppice-filter PRIVATE coppice_command_line coppice_filter coppice_xml)
 coppice_companions(coppice-filter)
 

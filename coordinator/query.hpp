@@ -60,6 +60,8 @@ struct Query {
     if (tuples && language == xpath::Language::automatic) return false;
     return settle_language(language, xpath, column_texts(), bindings()) == xpath::Language::xquery;
   }
+  /// Whether the user has chosen no language, so that a note may name `--lang xquery`.
+  bool leaves_language_open() const { return language == xpath::Language::automatic; }
 };
 
 /// Where an answer goes. `write` may block, which holds the query back, or throw, which ends it.

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include <numeric>
 #include "base/mutex.hpp"
 #include "base/stopwatch.hpp"
 #include "base/supervision.hpp"
@@ -21,18 +22,31 @@ namespace {
 constexpr std::uint64_t kPagesPerCache = 16;
 constexpr std::uint64_t kSmallestPageLimit = std::uint64_t{2} << 20;
 
-void write_nodes(const plan::Plan& plan, const Style& style, Evaluator& evaluator,
-                 ItemWriter& writer) {
+void write_nodes(const Job& job, Evaluator& evaluator, ItemWriter& writer, Place& first_row) {
+  const plan::Plan& plan = job.plan;
   const NodeSet& result = evaluator.set(plan.result);
-  if (style.format == Format::count) return writer.count(evaluator.slice().count_owned(result));
+  if (job.style.format == Format::count && plan.columns.empty()) {
+    return writer.count(evaluator.slice().count_owned(result));
+  }
   NodeSpan nodes = evaluator.slice().owned(result.nodes());
-  nodes = nodes.subspan(writer.skip(nodes.size()));
+  if (nodes.empty()) return;
+  if (!plan.columns.empty()) first_row = evaluator.slice().place(nodes[0]);
+  if (job.style.format == Format::count) return writer.count(nodes.size());
+  const std::uint64_t skipped = writer.skip(nodes.size());
+  nodes = nodes.subspan(skipped);
   writer.expect_nodes_of(result);
   std::vector<ValuesPtr> columns;
   evaluator.in_batches({nodes, &result}, [&](const Frame& batch, std::size_t first) {
     writer.expect_more(nodes.size() - first);
     columns.clear();
-    for (const plan::OpId column : plan.columns) columns.push_back(evaluator.value(column, batch));
+    std::vector<std::uint64_t> positions(job.rows.total > 0 ? batch.nodes.size() : 0);
+    const std::vector<std::uint64_t> sizes(positions.size(), job.rows.total);
+    if (job.rows.total > 0) {
+      std::iota(positions.begin(), positions.end(),
+                job.rows.rows_before(first_row) + skipped + first + 1);
+    }
+    const Frame rows{batch.nodes, batch.domain, positions, sizes};
+    for (const plan::OpId column : plan.columns) columns.push_back(evaluator.value(column, rows));
     for (std::size_t row = 0; row < batch.nodes.size(); ++row) {
       if (!writer.node(batch.nodes[row], columns, row)) return false;
     }
@@ -126,9 +140,12 @@ std::vector<TaskResult> Executor::run(const Job& job, const Assignment& assignme
         const std::size_t index = next++;
         if (index >= tasks.size()) return;
         const PageBounds bounds{tasks[index].skip, assignment.most_items, most_bytes};
+        xpath::Observations observed;
+        const xpath::Observer observer(observed);
         supervise(
             task_bytes_, [&] { own.poll(); },
             [&] { results[index] = run_task(request, tasks[index], bounds); });
+        results[index].observed += observed;
         items += results[index].page.items;
         bytes += bytes_in(results[index]);
       }
@@ -186,7 +203,7 @@ TaskResult Executor::run_task(const Request& request, const Task& task, const Pa
       break;
     case Goal::items:
       if (request.stage != nullptr) break;
-      if (plan.answer == plan::Answer::nodes) write_nodes(plan, job.style, evaluator, writer);
+      if (plan.answer == plan::Answer::nodes) write_nodes(job, evaluator, writer, result.first_row);
       if (plan.answer == plan::Answer::tuples) write_tuples(plan, job.style, evaluator, writer);
       if (plan.answer == plan::Answer::value_per_document) write_values(plan, evaluator, writer);
   }
@@ -229,9 +246,12 @@ void Executor::run_pipelines(const Request& request, const Task& task, Evaluator
     const Slice slice(*tree, task.document, task.open_rights);
     plan::ByOp<Measure> measures(result.measures.size());
     Evaluator own(request.query, slice, task.ordinals, job.measured ? &measures : nullptr);
+    xpath::Observations observed;
+    const xpath::Observer observer(observed);
     supervise(
         task_bytes_, [&] { request.cancellation.check(); }, [&] { run_stage(own); });
     const Lock lock(measures_mutex);
+    result.observed += observed;
     for (const plan::OpId op : measures.ids()) result.measures[op] += measures[op];
   });
   evaluator.rebind(stages.back(), std::move(nodes));

@@ -10,6 +10,8 @@
 #include "worker/eval/evaluator.hpp"
 #include "worker/output/item_writer.hpp"
 #include "worker/output/path_census.hpp"
+#include "worker/output/row_numbers.hpp"
+#include "xpath/notes/observations.hpp"
 
 namespace coppice::worker {
 
@@ -27,6 +29,7 @@ struct Job {
   Goal goal = Goal::items;
   plan::Plan plan;
   std::vector<Fact> facts;
+  RowNumbers rows;
   std::vector<plan::OpId> round;
   storage::DocumentLabel label = 0;
   Style style;
@@ -36,7 +39,7 @@ struct Job {
   std::string stage;
 
   static auto fields(auto& self) {
-    return std::tie(self.goal, self.plan, self.facts, self.round, self.label, self.style,
+    return std::tie(self.goal, self.plan, self.facts, self.rows, self.round, self.label, self.style,
                     self.shipment, self.measured, self.stage);
   }
 };
@@ -80,6 +83,7 @@ struct Assignment {
 struct TaskResult {
   std::vector<FactRows> shared;  // for each operator of the round
   Page page;
+  Place first_row;  // of a page of nodes, for `RowNumbers`
   std::vector<CountedPath> paths;
   plan::ByOp<Measure> measures;  // for each operator of the plan
   std::uint32_t stages = 0;      // of the pipeline, if one ran
@@ -88,10 +92,12 @@ struct TaskResult {
   TwigCounts twigs;
   storage::ReadCounts reads;
   double cpu_seconds = 0;  // if measured
+  xpath::Observations observed;
 
   static auto fields(auto& self) {
-    return std::tie(self.shared, self.page, self.paths, self.measures, self.stages, self.matches,
-                    self.solutions, self.twigs, self.reads, self.cpu_seconds);
+    return std::tie(self.shared, self.page, self.first_row, self.paths, self.measures, self.stages,
+                    self.matches, self.solutions, self.twigs, self.reads, self.cpu_seconds,
+                    self.observed);
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <string_view>
+#include <unordered_set>
 #include <vector>
 
 namespace coppice::xml {
@@ -37,6 +38,16 @@ void DocumentParser::parse(Splitter& splitter, Handler& handler) {
   if (scanner_.read_miscellany(splitter.read_epilog())) return;
   splitter.resume_at_epilog();
   parse_with_xerces(splitter, 1);
+}
+
+std::vector<MetName> DocumentParser::names() const {
+  std::vector<MetName> names = events_.names().met();
+  std::unordered_set<std::string> known;
+  for (const MetName& name : names) known.insert(name.qualified);
+  for (std::string& name : scanner_.names()) {
+    if (!name.starts_with("xmlns") && known.insert(name).second) names.push_back({std::move(name)});
+  }
+  return names;
 }
 
 bool DocumentParser::parse_with_xerces(Splitter& splitter, std::size_t known_tags) {

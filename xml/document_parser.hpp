@@ -20,6 +20,8 @@ class DocumentParser {
 
   /// Gives the handler everything between the start and the end of the splitter's current document.
   void parse(Splitter& splitter, Handler& handler);
+  /// As `Reader::names`.
+  std::vector<MetName> names() const;
 
   // As those of `Reader`.
   std::uint64_t line();

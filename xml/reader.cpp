@@ -301,4 +301,6 @@ const std::string& Reader::file() const { return implementation_->parser().file(
 
 const ReadTally& Reader::tally() const { return implementation_->tally(); }
 
+std::vector<MetName> Reader::names() const { return implementation_->parser().names(); }
+
 }  // namespace coppice::xml

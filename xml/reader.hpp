@@ -8,9 +8,11 @@
 #include <memory>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "xml/handler.hpp"
 #include "xml/input.hpp"
+#include "xml/met_name.hpp"
 #include "xml/read_options.hpp"
 #include "xml/read_tally.hpp"
 
@@ -58,6 +60,8 @@ class Reader {
 
   /// The sum over all reading so far.
   const ReadTally& tally() const;
+  /// The names of the elements and attributes in all reading so far.
+  std::vector<MetName> names() const;
 
  private:
   class Implementation;

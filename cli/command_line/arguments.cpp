@@ -19,21 +19,36 @@ namespace {
 
 namespace po = boost::program_options;
 
-/// Takes the next word as an operand if it starts with one dash but cannot be a short option.
-std::vector<po::option> take_dashed_operand(std::vector<std::string>& words) {
+/// Whether a word with one dash is a short option, perhaps with its value attached. A query may
+/// start with a minus too, so `-count(//a)` is not the collection `ount(//a)`.
+bool is_short_option(std::span<const Option> options, const std::string& word) {
+  if (std::isalpha(static_cast<unsigned char>(word[1])) == 0) return word == "-0";
+  const auto option = std::ranges::find(options, word[1], &Option::letter);
+  const bool takes_value = option != options.end() && !option->value.empty();
+  if (takes_value && option->value != "NAME") return true;
+  return std::ranges::all_of(word, [&](unsigned char byte) {
+    return std::isalnum(byte) != 0 || byte == '-' || byte == '_' ||
+           (takes_value && (byte == '.' || byte >= 0x80));
+  });
+}
+
+/// Takes the next word where Boost would not: an operand that starts with a dash, or `--name=` with
+/// an empty value.
+std::vector<po::option> take_unusual_word(std::span<const Option> options,
+                                          std::vector<std::string>& words) {
   const std::string& word = words.front();
-  if (word.size() < 2 || word[0] != '-' || word[1] == '-' || word == "-0") return {};
-  const auto is_plain = [](unsigned char byte) {
-    return std::isalnum(byte) != 0 || byte == '-' || byte == '_';
-  };
-  if (std::isalpha(static_cast<unsigned char>(word[1])) != 0 &&
-      std::ranges::all_of(word, is_plain)) {
+  if (word.size() < 2 || word[0] != '-') return {};
+  po::option taken("", {word});
+  if (word[1] == '-') {
+    const auto option = std::ranges::find(options, word.substr(2, word.size() - 3), &Option::name);
+    if (!word.ends_with('=') || option == options.end() || option->value.empty()) return {};
+    taken = po::option(std::string(option->name), {""});
+  } else if (is_short_option(options, word)) {
     return {};
   }
-  po::option operand("", {word});
-  operand.original_tokens = {word};
+  taken.original_tokens = {word};
   words.erase(words.begin());
-  return {operand};
+  return {taken};
 }
 
 std::vector<po::option> parse(std::span<const Option> options,
@@ -52,7 +67,8 @@ std::vector<po::option> parse(std::span<const Option> options,
     return po::command_line_parser(words)
         .options(known)
         .style(po::command_line_style::unix_style & ~po::command_line_style::allow_guessing)
-        .extra_style_parser(take_dashed_operand)
+        .extra_style_parser(
+            [options](std::vector<std::string>& rest) { return take_unusual_word(options, rest); })
         .allow_unregistered()
         .run()
         .options;

@@ -13,10 +13,12 @@
 #include "cli/command_line/command.hpp"
 #include "cli/command_line/input_options.hpp"
 #include "cli/command_line/item_options.hpp"
+#include "cli/filter/query_notes.hpp"
 #include "cli/filter/subscription_list.hpp"
 #include "cli/output/tally_notes.hpp"
 #include "cli/output/units.hpp"
 #include "cluster-config/settings.hpp"
+#include "plan/shapes.hpp"
 #include "worker/filter/flow/stream_filter.hpp"
 #include "worker/output/cells.hpp"
 #include "xml/reader.hpp"
@@ -41,6 +43,7 @@ struct Request {
   xpath::Language language = xpath::Language::automatic;
   std::vector<std::string> column_texts;
   std::vector<xpath::Expr> columns;  // none unless XPath 1.0 accepts them all
+  bool leaves_language_open = true;
 };
 
 std::vector<xpath::Expr> columns_in_xpath1(const Request& request) {
@@ -56,6 +59,13 @@ std::vector<xpath::Expr> columns_in_xpath1(const Request& request) {
   return columns;
 }
 
+/// Whether a column needs the number of all the rows.
+bool counts_rows(const xpath::Expr& column) {
+  if (column.kind == xpath::Expr::Kind::call && column.function == xpath::Function::last)
+    return true;
+  return column.type != xpath::Type::node_set && std::ranges::any_of(column.operands, counts_rows);
+}
+
 Request read_request(const Arguments& arguments) {
   std::vector<std::string_view> formats(api::kFormatNames.begin(), api::kFormatNames.end());
   formats.emplace_back("ids");
@@ -67,6 +77,7 @@ Request read_request(const Arguments& arguments) {
   Request request{.bindings = query.bindings(),
                   .language = query.language,
                   .column_texts = query.column_texts()};
+  request.leaves_language_open = query.leaves_language_open();
   FilterOptions& options = request.options;
   worker::Style& style = options.matching.style;
   style = {.format = query.format,
@@ -79,6 +90,12 @@ Request read_request(const Arguments& arguments) {
     style.columns.clear();
     request.columns.clear();
     request.column_texts.clear();
+  }
+  if (request.language != xpath::Language::xquery &&
+      std::ranges::any_of(request.columns, counts_rows)) {
+    throw Error(ErrorCode::bad_query,
+                "a column uses last(), and a stream does not know how many rows will come",
+                "Count the rows with --format count, or load the input and use 'coppice query'.");
   }
   if (style.format == Format::json) options.report = Report::tagged_items;
   if (style.format == Format::count) options.report = lists_ids ? Report::ids : Report::counts;
@@ -121,17 +138,21 @@ std::vector<xml::Input> read_inputs(const Arguments& arguments) {
   return xml::find_inputs(paths);
 }
 
-void subscribe(const Arguments& arguments, const Request& request, Subscriptions& subscriptions) {
+/// Returns the expressions, or the first of a long list.
+std::vector<std::string> subscribe(const Arguments& arguments, const Request& request,
+                                   Subscriptions& subscriptions) {
   subscriptions.set_column_texts(request.column_texts);
+  std::vector<std::string> expressions;
   if (const auto file = arguments.path("subscriptions")) {
-    add_subscription_file(*file, request.bindings, request.language, request.options.threads,
-                          subscriptions);
+    expressions = add_subscription_file(*file, request.bindings, request.language,
+                                        request.options.threads, subscriptions);
   } else {
     const std::optional<std::string> whole_file = read_xquery_file(arguments);
-    add_expressions(whole_file ? std::vector{*whole_file} : arguments.texts("expression"),
-                    request.bindings, request.language, subscriptions);
+    expressions = whole_file ? std::vector{*whole_file} : arguments.texts("expression");
+    add_expressions(expressions, request.bindings, request.language, subscriptions);
   }
   subscriptions.commit();
+  return expressions;
 }
 
 void write_header(const FilterOptions& options) {
@@ -226,8 +247,8 @@ ExitStatus filter(const Arguments& arguments, Console& console) {
   const std::vector<xml::Input> inputs = read_inputs(arguments);
 
   const Stopwatch subscribing;
-  Subscriptions subscriptions(std::move(request.columns), read_sharing(arguments));
-  subscribe(arguments, request, subscriptions);
+  Subscriptions subscriptions(request.columns, read_sharing(arguments));
+  std::vector<std::string> expressions = subscribe(arguments, request, subscriptions);
   const std::string index = describe_index(subscriptions, subscribing.seconds());
   if (arguments.has("explain")) {
     for (const SubscriptionId id : subscriptions.ids()) {
@@ -238,8 +259,20 @@ ExitStatus filter(const Arguments& arguments, Console& console) {
   }
 
   FilterOptions& options = request.options;
+  // Rows can be numbered only by one thread that sees them all.
+  if (std::ranges::any_of(request.columns, plan::uses_position)) options.threads = 1;
+  // The notes on a query's text and names are for XPath 1.0.
+  const std::size_t xqueries = std::erase_if(expressions, [&](const std::string& text) {
+    return settle_language(request.language, text, request.column_texts, request.bindings) ==
+           xpath::Language::xquery;
+  });
+  if (xqueries > 0) request.columns.clear();
+  QueryNotes notes(request.leaves_language_open && !expressions.empty(), request.columns,
+                   options.matching.style.columns, console);
+  notes.start(expressions, request.bindings, arguments.has("subscriptions"));
   if (options.matching.style.is_table()) {
     if (subscriptions.size() > 1) options.report = Report::tagged_items;
+    const xpath::Observer observer(notes.observed());
     write_header(options);
   }
   const Stopwatch filtering;
@@ -256,6 +289,7 @@ ExitStatus filter(const Arguments& arguments, Console& console) {
                  describe_run(stream.figures(), reader.tally().documents, seconds, cpu_seconds));
   }
   failure.rethrow();
+  notes.conclude(reader, stream.figures());
   return ExitStatus::success;
 }
 

@@ -61,6 +61,17 @@ class ListLoader {
 
   void refuse_repeated_ids();
 
+  std::vector<std::string> first_expressions() {
+    const Lock lock(file_mutex_);
+    std::vector<std::string> expressions;
+    expressions.reserve(first_lines_.size());
+    for (const QueryLine& line : first_lines_) {
+      const auto [id, expression] = split_subscription(line.xpath);
+      expressions.emplace_back(expression);
+    }
+    return expressions;
+  }
+
  private:
   std::vector<QueryLine> take_lines(std::uint64_t& turn) {
     const Lock lock(file_mutex_);
@@ -70,6 +81,7 @@ class ListLoader {
       lines.push_back(std::move(*line));
       if (lines.size() == kLinesPerTurn) break;
     }
+    if (turn == 0) first_lines_ = lines;
     return lines;
   }
 
@@ -97,6 +109,7 @@ class ListLoader {
   Mutex file_mutex_;
   QueryLines file_;
   std::uint64_t turns_given_ GUARDED_BY(file_mutex_) = 0;
+  std::vector<QueryLine> first_lines_ GUARDED_BY(file_mutex_);
   const xpath::Bindings* bindings_;
   xpath::Language language_;
 
@@ -142,13 +155,15 @@ void add_expressions(std::span<const std::string> expressions, const xpath::Bind
   }
 }
 
-void add_subscription_file(const std::string& path, const xpath::Bindings& bindings,
-                           xpath::Language language, unsigned threads,
-                           Subscriptions& subscriptions) {
+std::vector<std::string> add_subscription_file(const std::string& path,
+                                               const xpath::Bindings& bindings,
+                                               xpath::Language language, unsigned threads,
+                                               Subscriptions& subscriptions) {
   ListLoader loader(path, bindings, language, subscriptions);
   const unsigned others = std::min(threads, kMostThreads) - 1;
   ThreadPool(others).share(others, [&] { loader.work(); });
   loader.refuse_repeated_ids();
+  return loader.first_expressions();
 }
 
 }  // namespace coppice::cli

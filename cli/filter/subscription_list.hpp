@@ -4,6 +4,7 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
 #include "worker/filter/index/subscriptions.hpp"
 #include "xpath/parser.hpp"
@@ -15,9 +16,10 @@ void add_expressions(std::span<const std::string> expressions, const xpath::Bind
                      xpath::Language language, worker::filter::Subscriptions& subscriptions);
 
 /// Adds the lines `ID<TAB>EXPR` or `EXPR` of a file, in order. Throws at the first bad one, and
-/// names its line.
-void add_subscription_file(const std::string& path, const xpath::Bindings& bindings,
-                           xpath::Language language, unsigned threads,
-                           worker::filter::Subscriptions& subscriptions);
+/// names its line. Returns the expressions of the first few hundred, for the notes.
+std::vector<std::string> add_subscription_file(const std::string& path,
+                                               const xpath::Bindings& bindings,
+                                               xpath::Language language, unsigned threads,
+                                               worker::filter::Subscriptions& subscriptions);
 
 }  // namespace coppice::cli

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <random>
 
+#include <algorithm>
 #include "api/protocol/database_messages.hpp"
 #include "api/protocol/json_codec.hpp"
 #include "base/allocator.hpp"
@@ -15,6 +16,7 @@
 #include "cli/output/progress_bar.hpp"
 #include "cli/output/units.hpp"
 #include "coordinator/load/loader.hpp"
+#include "xml/reader.hpp"
 
 namespace coppice::cli {
 namespace {
@@ -57,6 +59,21 @@ std::string describe(const coordinator::LoadSummary& summary, std::string_view c
   return line + '.';
 }
 
+/// Few tars have members that `tar -u` has replaced, so a load first reads on the guess that none
+/// has. A wrong guess stores nothing, and the load starts again. A pipe cannot be read twice.
+coordinator::LoadSummary load_once_or_twice(
+    coordinator::LoaderOptions& options, std::span<const xml::Input> inputs,
+    const std::function<coordinator::LoadSummary()>& attempt) {
+  options.reading.defers_survey = std::ranges::all_of(
+      inputs, [](const xml::Input& input) { return input.bytes > 0 || input.found_in_folder; });
+  try {
+    return attempt();
+  } catch (const xml::SurveyNeeded&) {
+    options.reading.defers_survey = false;
+    return attempt();
+  }
+}
+
 ExitStatus load(const Arguments& arguments, Console& console) {
   const auto started = std::chrono::steady_clock::now();
   const auto collection =
@@ -78,10 +95,13 @@ ExitStatus load(const Arguments& arguments, Console& console) {
 
   xml::ReadTally tally;
   coordinator::RecordTally records;
-  coordinator::LoadSummary summary = database.load(collection, [&](const api::BodySink& send) {
-    ProgressBar bar(total_bytes);
-    tally = coordinator::write_load_stream(
-        inputs, options, send, [&](auto bytes) { bar.advance(bytes); }, &records);
+  coordinator::LoadSummary summary = load_once_or_twice(options, inputs, [&] {
+    records = {};
+    return database.load(collection, [&](const api::BodySink& send) {
+      ProgressBar bar(total_bytes);
+      tally = coordinator::write_load_stream(
+          inputs, options, send, [&](auto bytes) { bar.advance(bytes); }, &records);
+    });
   });
   for (const std::string& line : xml::describe(tally)) console.note(line);
   for (const std::string& line : records.describe()) console.note(line);

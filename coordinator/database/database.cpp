@@ -12,6 +12,7 @@
 #include "coordinator/placement/workload_profile.hpp"
 #include "coordinator/run/explanation.hpp"
 #include "coordinator/run/path_tree.hpp"
+#include "coordinator/run/whole_document.hpp"
 #include "coordinator/run/xquery_explanation.hpp"
 #include "xpath/parser.hpp"
 
@@ -176,7 +177,11 @@ void Database::get(const Collection& collection, const std::string& name, Output
     const SnapshotState alone = isolate_document(snapshot, collection, name, parts_->cluster);
     const Corpus corpus(alone, storage::kAllCollections, snapshot.registry());
     const Query root{.xpath = "/"};
-    QueryRun(root, corpus, nullptr, parts_->cluster, output).write_answer();
+    write_whole_document(
+        [&](Output& text) {
+          QueryRun(root, corpus, nullptr, parts_->cluster, text).write_answer();
+        },
+        output);
   });
 }
 

@@ -1,7 +1,8 @@
 #include "coordinator/run/query_run.hpp"
 
 #include "base/format.hpp"
-#include "coordinator/run/missing_names.hpp"
+#include "coordinator/run/answer_notes.hpp"
+#include "coordinator/run/row_numbering.hpp"
 #include "plan/planner.hpp"
 #include "worker/executor.hpp"
 #include "worker/messages/message_factory.hpp"
@@ -89,6 +90,8 @@ bool QueryRun::ask_for_table(std::string table_job) {
 }
 
 void QueryRun::write_answer() {
+  xpath::Observations observed;
+  const xpath::Observer observer(observed);
   scheduler_.supervise([&] {
     run_.gather_facts();
     if (run_.job().style.is_table()) {
@@ -102,8 +105,10 @@ void QueryRun::write_answer() {
     output_->write(query_->line ? formatted("{}\t{}\n", *query_->line, run_.analysis().items)
                                 : formatted("{}\n", run_.analysis().items));
   }
-  if (found_nothing()) {
-    for (const std::string& note : missing_names(plan(), corpus_->summary)) output_->note(note);
+  const AnswerFacts facts{run_.analysis().items, found_nothing(), observed, run_.job().style.table_job.empty()};
+  for (const std::string& note :
+       answer_notes(*query_, flwr_ ? &*flwr_ : nullptr, *corpus_, facts)) {
+    output_->note(note);
   }
 }
 
@@ -128,6 +133,7 @@ void QueryRun::write_items() {
   } else if (needs_only_summary() && !run_.job().measured) {
     run_.analysis().items = std::min(run_.summary_answer()->items, limit_);
   } else {
+    number_rows(*query_, run_.job(), [&](const Consume& count) { run_.run_job(count); });
     run_.run_job(
         [&](PlacedResult& placed) { return write_page(placed.position, placed.result.page); },
         limit_);

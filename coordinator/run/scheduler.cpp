@@ -85,6 +85,7 @@ class Scheduler::Execution {
         continue;
       }
       worker::PlacedResult placed = head.results.take();
+      xpath::observe(placed.result.observed);
       if (!consume(placed)) return;
     }
   }

@@ -2,7 +2,7 @@
 
 #include "base/assert.hpp"
 #include "base/format.hpp"
-#include "coordinator/run/missing_names.hpp"
+#include "coordinator/run/answer_notes.hpp"
 #include "plan/planner.hpp"
 #include "plan/xquery/planner.hpp"
 #include "worker/eval/evaluator.hpp"
@@ -10,6 +10,7 @@
 #include "worker/xquery/stage_task.hpp"
 #include "worker/xquery/stored/column_encoding.hpp"
 #include "xpath/xquery/syntax/parser.hpp"
+#include "xpath/notes/notes.hpp"
 
 namespace coppice::coordinator {
 namespace {
@@ -56,12 +57,17 @@ XQueryRun::XQueryRun(const Query& query, const Snapshot& snapshot, Cluster& clus
 }
 
 void XQueryRun::write_answer() {
+  xpath::Observations observed;
+  const xpath::Observer observer(observed);
   const std::uint64_t items = write_items(style_of(*query_));
   if (query_->format == worker::Format::count) {
     output_->write(query_->line ? formatted("{}\t{}\n", *query_->line, items)
                                 : formatted("{}\n", items));
   }
   if (query_->limit != 0) note_missing_names();
+  xpath::Notes notes(false);
+  notes.check_values(observed);
+  for (const std::string& note : notes.take()) output_->note(note);
 }
 
 std::uint64_t XQueryRun::analyze() {

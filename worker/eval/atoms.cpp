@@ -7,7 +7,7 @@
 #include "base/supervision.hpp"
 #include "worker/output/node_copy.hpp"
 #include "worker/output/xml_writer.hpp"
-#include "xpath/number.hpp"
+#include "xpath/notes/observations.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -23,7 +23,7 @@ void add_item(std::string_view text, Values& values) {
   if (values.is_text()) {
     values.strings.push_back(text);
   } else {
-    values.numbers.push_back(xpath::to_number(text));
+    values.numbers.push_back(xpath::read_number(text));
   }
 }
 
@@ -141,7 +141,7 @@ void AtomReader::share(const Place& group, NodeSpan nodes, FactRows& rows) {
     std::string_view text = property_of(node);
     if (reading.most_bytes > 0) text = text.substr(0, reading.most_bytes);
     if (!in_pieces && reading.take >= plan::Take::numbers) {
-      packer.add(group, slice.place(node), xpath::to_number(text));
+      packer.add(group, slice.place(node), xpath::read_number(text));
     } else if (in_pieces || reading.take != plan::Take::distinct || seen.insert(text).second) {
       rows.push_back({group, slice.place(node), 0, std::string(text)});
     }

@@ -5,6 +5,7 @@
 
 #include "base/escaping.hpp"
 #include "base/format.hpp"
+#include "xpath/notes/observations.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -39,7 +40,10 @@ void write_row(const Style& style, std::span<const std::string> cells, std::stri
     // A lone empty cell is quoted, since readers skip blank lines.
     const bool quoted = special < cell.size() || (cell.empty() && cells.size() == 1);
     if (quoted) out.push_back('"');
-    if (!style.raw_cells && is_formula(cell)) out.push_back('\'');
+    if (!style.raw_cells && is_formula(cell)) {
+      out.push_back('\'');
+      xpath::observe({.apostrophes = 1});
+    }
     append_escaped<'"'>(out, cell,
                         [&](char character) { out.append(character == '"' ? 2 : 1, character); });
     if (quoted) out.push_back('"');

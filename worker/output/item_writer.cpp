@@ -2,6 +2,7 @@
 
 #include "worker/output/cells.hpp"
 #include "worker/output/xml_writer.hpp"
+#include "xpath/notes/observations.hpp"
 #include "xpath/number.hpp"
 
 namespace coppice::worker {
@@ -57,6 +58,13 @@ bool ItemWriter::item(Write write) {
 
 bool ItemWriter::node(NodeId node, std::span<const ValuesPtr> columns, std::size_t row) {
   return item([&] {
+    for (std::size_t i = 0; i < std::min<std::size_t>(columns.size(), 64); ++i) {
+      const std::uint64_t bit = std::uint64_t{1} << i;
+      if ((matched_columns_ & bit) != 0 ||
+          (columns[i]->is_list() && columns[i]->list_size(row) == 0))
+        continue;
+      xpath::observe({.matched_columns = matched_columns_ |= bit});
+    }
     if (style_->is_table()) {
       if (columns.empty()) cells_.emplace_back(nodes_.value(node));
       for (const ValuesPtr& column : columns) cells_.push_back(cell(column, row));

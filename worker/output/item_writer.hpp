@@ -69,6 +69,7 @@ class ItemWriter {
   XmlWriter xml_;
   Page page_;
   std::vector<std::string> cells_;
+  std::uint64_t matched_columns_ = 0;  // as `xpath::Observations` has them
 };
 
 }  // namespace coppice::worker

@@ -7,6 +7,7 @@
 #include "base/long_sort.hpp"
 #include "worker/steps/node_reader.hpp"
 #include "worker/values/comparison.hpp"
+#include "xpath/notes/observations.hpp"
 #include "xpath/number.hpp"
 
 namespace coppice::worker {
@@ -38,8 +39,9 @@ struct NumberColumn {
   std::vector<double> numbers;
   storage::NumberRange range;
   bool is_dictionary = false;
+  xpath::Observations observed;  // while it was made, which each query that uses it is told again
 
-  void add(std::string_view value) { range.add(numbers.emplace_back(xpath::to_number(value))); }
+  void add(std::string_view value) { range.add(numbers.emplace_back(xpath::read_number(value))); }
   std::size_t bytes() const { return storage::bytes_of(numbers); }
 };
 
@@ -66,6 +68,7 @@ HashColumn hash_column(Tree& tree, ClassId id) {
 
 NumberColumn number_column(Tree& tree, ClassId id) {
   NumberColumn column;
+  const xpath::Observer observer(column.observed);
   if (storage::PathColumns* columns = tree.path_columns()) {
     const ValueColumn values = columns->values(id);
     column.is_dictionary = !values.codes.empty();
@@ -135,6 +138,7 @@ void add_equal(Tree& tree, ClassId id, std::string_view text, Nodes& found) {
 void add_compared(Tree& tree, ClassId id, Operator comparison, double number, Nodes& found) {
   const auto column =
       tree.cached<NumberColumn>(Cached::numbers, id, [&] { return number_column(tree, id); });
+  xpath::observe(column->observed);
   if (!column->range.may_match(comparison, number)) return;
   if (column->is_dictionary) {
     const auto passes = [&](std::size_t entry) {
@@ -174,11 +178,18 @@ ValueTest::ValueTest(Operator operation, const plan::op::Constant& constant)
 
 bool ValueTest::passes(std::string_view value) const {
   return text ? holds(value, comparison, *text)
-              : holds(xpath::to_number(value), comparison, number);
+              : holds(xpath::read_number(value), comparison, number);
 }
 
 bool ValueTest::may_pass(const storage::Synopsis& synopsis) const {
-  if (!text) return synopsis.may_match(comparison, number);
+  if (!text) {
+    // The values of a segment that this rules out are never read, so the synopsis speaks for them.
+    const storage::NumberRange& range = synopsis.xpath1;
+    xpath::observe(
+        {.met_exponent = synopsis.xquery.others != range.others,
+         .met_long_integer = std::max(range.greatest, -range.least) >= xpath::kLongInteger});
+    return synopsis.may_match(comparison, number);
+  }
   return comparison == Operator::equal ? synopsis.may_equal(*text) : synopsis.may_differ(*text);
 }
 

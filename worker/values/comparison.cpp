@@ -6,6 +6,7 @@
 #include "base/long_sort.hpp"
 #include "plan/shapes.hpp"
 #include "worker/vocabulary.hpp"
+#include "xpath/notes/observations.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -95,6 +96,16 @@ ValuesPtr compare_as(const ValuesPtr& left, Operator comparison, const ValuesPtr
   return result;
 }
 
+/// Dates and words are no numbers, so `start < end` is never true. One pair in each batch is enough
+/// to tell, and a constant is checked in the query's text.
+void observe_order(const Values& left, const Values& right) {
+  const auto is_words = [](const Values& values) {
+    return !values.strings.empty() && !values.strings[0].empty() &&
+           std::isnan(xpath::to_number(values.strings[0]));
+  };
+  if (is_words(left) && is_words(right)) xpath::observe({.ordered_text = true});
+}
+
 }  // namespace
 
 ValuesPtr compare(ValuesPtr left, Operator comparison, ValuesPtr right) {
@@ -107,6 +118,7 @@ ValuesPtr compare(ValuesPtr left, Operator comparison, ValuesPtr right) {
     std::swap(left, right);
     comparison = plan::mirrored(comparison);
   }
+  if (!equality && left->is_text() && right->is_text()) observe_order(*left, *right);
   return equality && left->is_text() && right->is_text()
              ? compare_as<AsStrings>(left, comparison, right)
              : compare_as<AsNumbers>(left, comparison, right);

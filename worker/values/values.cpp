@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "xpath/notes/observations.hpp"
 #include "xpath/number.hpp"
 
 namespace coppice::worker {
@@ -77,7 +78,7 @@ ValuesPtr items_as_numbers(const ValuesPtr& values) {
   numbers->starts = values->starts;
   if (values->shape == Shape::boolean) numbers->numbers = values->numbers;
   for (const std::string_view text : values->strings) {
-    numbers->numbers.push_back(xpath::to_number(text));
+    numbers->numbers.push_back(xpath::read_number(text));
   }
   return numbers;
 }

@@ -33,6 +33,7 @@ class EventWriter {
                       ExpansionBudget& budget, bool is_xml_1_1);
 
   Spelling& spelling(std::string_view qualified) { return names_.spelling(qualified); }
+  const NameTable& names() const { return names_; }
 
   // A start tag is `begin_tag`, `add_attribute` for each attribute, and then `start_element`.
   void begin_tag() {
@@ -67,6 +68,7 @@ class EventWriter {
 
   void end_element() {
     text_bytes_ = 0;
+    if (open_.size() == 1) open_[0]->is_root = true;
     open_.pop_back();
     if (!bindings_.empty()) unbind_closed();
     handler_->end_element();
@@ -132,7 +134,7 @@ class EventWriter {
   std::uint64_t tag_number_ = 0;
   std::uint64_t text_bytes_ = 0;
   std::uint64_t most_text_bytes_;
-  std::vector<const Spelling*> open_;
+  std::vector<Spelling*> open_;
   std::vector<Binding> bindings_;
 
   std::vector<Pending> pending_;

@@ -76,6 +76,20 @@ Uri NameTable::uri(std::string_view text) {
   return &*uris_.insert(uri_key_).first;
 }
 
+std::vector<MetName> NameTable::met() const {
+  std::vector<MetName> names;
+  const auto add = [&](const Spelling& name, const std::string& uri) {
+    const bool is_element = name.rules_of != 0;
+    names.push_back(
+        {name.qualified, uri, is_element, name.seen_in != 0 || !is_element, name.is_root});
+  };
+  for (const Spelling& name : spellings_) {
+    if (!name.without_namespace.name.qualified.empty()) add(name, {});
+  }
+  for (const auto& [key, id] : ids_) add(*key.first, *key.second);
+  return names;
+}
+
 Name NameTable::resolve(const Spelling& spelling, Uri uri) {
   // A spelling never forgets its name without a namespace, so only the others need a look-up.
   if (uri == nullptr) return {name_count_++, spelling.qualified, {}};

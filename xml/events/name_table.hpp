@@ -13,6 +13,7 @@
 
 #include "xml/dtd/dtd.hpp"
 #include "xml/handler.hpp"
+#include "xml/met_name.hpp"
 
 namespace coppice::xml {
 
@@ -36,6 +37,7 @@ struct Spelling {
   Prefix* prefix = nullptr;    // null if it has none
   Prefix* declares = nullptr;  // for xmlns and xmlns:*
   bool is_xml_id = false;
+  bool is_root = false;     // some root has had it
   Resolved with_namespace;  // the last that it had
   Resolved without_namespace;
 
@@ -58,6 +60,8 @@ class NameTable {
   Spelling& spelling(std::string_view qualified);
   Prefix& default_prefix() { return *default_prefix_; }
   Uri uri(std::string_view text);
+  /// Each name that events have had, once for each of its namespaces.
+  std::vector<MetName> met() const;
 
   const Name& name(Spelling& spelling, Uri uri) {
     Spelling::Resolved& last =

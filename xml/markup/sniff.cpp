@@ -20,7 +20,7 @@ std::string lower_case(std::string_view text) {
 
 bool has_suffix(std::string_view name, std::initializer_list<std::string_view> suffixes) {
   std::string lower = lower_case(name);
-  for (const std::string_view packing : {".gz", ".bz2", ".xz", ".zst"}) {
+  for (const std::string_view packing : {".gz", ".bz2", ".xz", ".zst", ".lz4", ".lzma", ".lz"}) {
     if (lower.ends_with(packing)) lower.resize(lower.size() - packing.size());
   }
   return std::ranges::any_of(suffixes, [&](auto suffix) { return lower.ends_with(suffix); });
@@ -45,13 +45,18 @@ bool is_meant_as_xml(std::string_view name, Lookahead& text) {
   if (!has_doctype && (text.at(start) != '<' || !is_name_start(text.at(start + 1)))) return false;
   if (after_declaration > 0) return true;
 
-  // Web pages and their templates start with a tag too. XHTML says what it is.
+  // Web pages, their templates and tables with HTML in a cell start with a tag too. XHTML says what
+  // it is.
   const std::size_t name_start = has_doctype ? skip_spaces(text, start + 9) : start + 1;
   const std::size_t name_end = skip_name(text, name_start);
   const std::string root = to_utf8(text.text().substr(name_start, name_end - name_start));
-  if (lower_case(root) != "html" && !has_suffix(name, {".html", ".htm", ".md", ".php", ".vue"})) {
+  if (lower_case(root) != "html" &&
+      !has_suffix(name, {".html", ".htm", ".md", ".markdown", ".php", ".vue", ".csv", ".tsv",
+                         ".jsx", ".tsx", ".svelte", ".erb", ".ejs", ".hbs", ".twig", ".jinja",
+                         ".j2", ".mbox", ".eml"})) {
     return true;
   }
+  if (has_suffix(name, {".csv", ".tsv"})) return false;
   const std::size_t root_start =
       has_doctype ? skip_miscellany(text, skip_doctype(text, start)) : start;
   if (text.at(root_start) != '<') return false;

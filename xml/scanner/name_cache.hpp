@@ -45,6 +45,7 @@ class NameCache {
   explicit NameCache(const NameBits& bits) : bits_(&bits), slots_(kFirstSlots) {}
 
   void refresh_bits();
+  const std::vector<std::string>& names() const { return names_; }
 
   /// Null if it is no qualified name. The entry lasts until the next call. 16 bytes from the
   /// name's start must be readable.

@@ -209,6 +209,14 @@ void Scanner::lengthen_slice(std::size_t progress) {
   slice_ = progress == 0 ? 2 * slice_ : std::min<std::size_t>(2 * slice_, options_.chunk_bytes);
 }
 
+std::vector<std::string> Scanner::names() const {
+  std::vector<std::string> all;
+  for (const Tokenizer& tokenizer : tokenizers_) {
+    all.insert(all.end(), tokenizer.names().begin(), tokenizer.names().end());
+  }
+  return all;
+}
+
 std::size_t Scanner::longest_token() const {
   return std::min<std::uint64_t>(kLongestToken, options_.limits.value_bytes);
 }

@@ -30,6 +30,8 @@ class Scanner {
 
   /// During a start tag's event: the line ends between the window's start and that tag.
   std::uint64_t lines_before_tag() { return dispatcher_.lines_before_tag(); }
+  /// The names that it has met, also in what it left out. Some may come twice.
+  std::vector<std::string> names() const;
   /// How far the last `read_root` got.
   std::uint64_t bytes_in_run() const { return bytes_in_run_; }
 

@@ -22,6 +22,7 @@ class alignas(64) Tokenizer {
 
   /// For when `bits` has changed.
   void refresh_bits() { cache_.refresh_bits(); }
+  const std::vector<std::string>& names() const { return cache_.names(); }
 
   /// Reads `chunk.text`, which is taken to start outside any markup and inside `depth` elements,
   /// and fills in the rest of `chunk`. It halts where the last of those elements ends.

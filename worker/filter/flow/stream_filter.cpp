@@ -34,9 +34,11 @@ class StreamFilter::MatchThread {
 
   Printer printer;
   Matcher matcher;
+  xpath::Observations observed;
 
  private:
   void match(const Batch& batch) {
+    const xpath::Observer observer(observed);
     matcher.resume(batch.spine);
     batch.events.replay(matcher);
     if (batch.ending == Batch::Ending::pauses) matcher.settle();
@@ -98,6 +100,7 @@ FilterFigures StreamFilter::figures() const {
   FilterFigures figures{.source_bytes = batcher_.source_bytes()};
   for (const std::unique_ptr<MatchThread>& thread : matchers_) {
     const Dfa::Figures& automaton = thread->matcher.automaton().figures();
+    figures.observed += thread->observed;
     figures.results += thread->printer.results();
     figures.peak_buffer_bytes += thread->matcher.peak_bytes();
     figures.automata.states += automaton.states;

@@ -10,6 +10,7 @@
 #include "worker/filter/flow/printer.hpp"
 #include "worker/filter/flow/schedule.hpp"
 #include "worker/filter/match/match_options.hpp"
+#include "xpath/notes/observations.hpp"
 
 namespace coppice::worker::filter {
 
@@ -28,6 +29,7 @@ struct FilterFigures {
   std::uint64_t results = 0;
   std::uint64_t peak_buffer_bytes = 0;
   Dfa::Figures automata;
+  xpath::Observations observed;
 };
 
 /// Standing queries over the events of one reader: reading, matching and writing overlap, and the

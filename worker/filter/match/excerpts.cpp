@@ -1,5 +1,6 @@
 #include "worker/filter/match/excerpts.hpp"
 
+#include <numeric>
 #include "storage/segment/draft_tree.hpp"
 #include "worker/eval/evaluator.hpp"
 #include "worker/filter/match/failure.hpp"
@@ -7,7 +8,7 @@
 #include "worker/filter/match/xquery_answers.hpp"
 #include "worker/messages/bindings.hpp"
 #include "worker/output/item_writer.hpp"
-#include "xpath/number.hpp"
+#include "xpath/notes/observations.hpp"
 
 namespace coppice::worker::filter {
 namespace {
@@ -172,7 +173,7 @@ void Excerpts::run(SubscriptionId id, storage::Tree& tree) {
   if (query.aggregate) {
     Aggregate& aggregate = aggregates_[id];
     for (const NodeId node : evaluator.set(plan.result).nodes()) {
-      aggregate.add(xpath::to_number(tree.value(node)));
+      aggregate.add(xpath::read_number(tree.value(node)));
     }
     return;
   }
@@ -182,7 +183,13 @@ void Excerpts::run(SubscriptionId id, storage::Tree& tree) {
     ItemWriter writer(options_->style, slice, kItemByItem);
     const ValuesPtr values = selects ? nullptr : evaluator.value(plan.result, batch);
     columns.clear();
-    for (const plan::OpId column : plan.columns) columns.push_back(evaluator.value(column, batch));
+    std::vector<std::uint64_t> positions(plan.columns.empty() ? 0 : batch.nodes.size());
+    if (!positions.empty()) {
+      std::iota(positions.begin(), positions.end(), rows_[id] + 1);
+      rows_[id] = positions.back();
+    }
+    const Frame rows{batch.nodes, batch.domain, positions, positions};
+    for (const plan::OpId column : plan.columns) columns.push_back(evaluator.value(column, rows));
     for (std::size_t row = 0; row < batch.nodes.size(); ++row) {
       if (selects) {
         writer.node(batch.nodes[row], columns, row);

@@ -87,6 +87,8 @@ class Excerpts {
   FlatMap<std::uint64_t> is_due_;
   std::unordered_map<SubscriptionId, Aggregate> aggregates_;
   std::unordered_map<SubscriptionId, std::shared_ptr<XQueryAnswers>> xquery_answers_;
+  /// How many rows each subscription has given, which is what `position()` counts in a column.
+  std::unordered_map<SubscriptionId, std::uint64_t> rows_;
   std::size_t peak_bytes_ = 0;
 };
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "xpath/number.hpp"
+#include "xpath/notes/observations.hpp"
 
 namespace coppice::worker::filter {
 namespace {
@@ -32,7 +32,7 @@ void FactCollector::ended(NodeIndex node, std::optional<std::string_view> value)
   const Constants& constants = subscriptions_->facts().constants();
   Reading reading{value.value_or("")};
   if (value && (state.reads & (Probe::kNumbers | Probe::kRange)) != 0) {
-    reading.number = xpath::to_number(*value);
+    reading.number = xpath::read_number(*value);
   }
   for (const ProbeId probe : state.end_probes) report(node, probe, reading);
   if (value && (state.reads & Probe::kStrings) != 0) report_constant(node, constants.find(*value));

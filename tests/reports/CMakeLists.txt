@@ -1,0 +1,2 @@
+coppice_test(reports_test coppice_scratch_database coppice_cluster_config coppice_http)
+target_compile_definitions(reports_test PRIVATE COPPICE_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/inputs")
