@@ -12,7 +12,8 @@ constexpr std::size_t kOrdinalsPerRequest = std::size_t{1} << 20;
 bool says_nothing(const TaskResult& result) {
   return result.page.items == 0 && result.page.bytes.empty() && !result.page.more &&
          result.page.failure.empty() && !result.page.needs_coordinator && result.paths.empty() &&
-         std::ranges::all_of(result.shared, &FactRows::empty);
+         std::ranges::all_of(result.shared, &FactRows::empty) && !result.observed.met_exponent &&
+         !result.observed.met_long_integer && !result.observed.ordered_text;
 }
 
 /// The tasks of one request, with what its reply must say about each.

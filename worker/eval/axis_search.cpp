@@ -7,7 +7,7 @@
 #include "base/bitmap.hpp"
 #include "base/supervision.hpp"
 #include "worker/values/comparison.hpp"
-#include "xpath/number.hpp"
+#include "xpath/notes/observations.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -48,7 +48,7 @@ std::vector<double> AxisSearch::numbers_of(const NodeLists& reached) const {
   NodeReader reader(targets_.set().tree(), reached.domain);
   std::vector<double> numbers;
   numbers.reserve(reached.nodes.size());
-  for (const NodeId node : reached.nodes) numbers.push_back(xpath::to_number(reader.value(node)));
+  for (const NodeId node : reached.nodes) numbers.push_back(xpath::read_number(reader.value(node)));
   return numbers;
 }
 
