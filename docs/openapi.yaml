@@ -134,7 +134,7 @@ paths:
           schema: {type: boolean, default: false}
       requestBody:
         required: true
-        description: One document or many; plain, gzip, bzip2, xz, zstd, zip or tar.
+        description: One document or many; plain, compressed, or in a zip, tar or 7z archive.
         content:
           application/xml:
             example: <a id="1">text</a>

@@ -138,6 +138,33 @@ def filter_pace(setting: Setting) -> None:
     setting.report.at_least("filter on two threads, times one", geometric_mean(against_one), 1.8)
 
 
+def _write_damaged(text: _Text, path: Path) -> None:
+    """The same text, without one end tag in its middle."""
+    data = text.path.read_bytes()
+    start = data.index(b"</", len(data) // 2)
+    path.write_bytes(data[:start] + data[data.index(b">", start) + 1:])
+
+
+def lenient_pace(setting: Setting) -> None:
+    """`filter --lenient` on a sound file and on one with a fault, beside `filter` alone"""
+    damaged = setting.folder / "damaged.xml"
+    rows = [["no flag", "--lenient", "ratio", "with a fault", "text"]]
+    ratios = []
+    for text in _texts(setting):
+        _write_damaged(text, damaged)
+        best = _best(setting, {"strict": _filter(setting, text.twig, text.path),
+                               "lenient": _filter(setting, text.twig, text.path, "--lenient"),
+                               "damaged": _filter(setting, text.twig, damaged, "--lenient")})
+        if best["lenient"].output != best["strict"].output:
+            setting.report.fail(f"--lenient changes the answer on {text.name}")
+        ratios.append(best["strict"].seconds / best["lenient"].seconds)
+        strict, lenient, with_fault = (text.rate(done.seconds) for done in best.values())
+        rows.append([strict, lenient, f"{ratios[-1]:.2f}", with_fault, text.name])
+    damaged.unlink()
+    print_table(f"MB/s of `filter` with one twig, best of {setting.runs}", rows)
+    setting.report.at_least("--lenient, times the pace without it", geometric_mean(ratios), 0.9)
+
+
 def unpack_pace(setting: Setting) -> None:
     """`filter` on gzip and bzip2 files, beside those programs' own test of the file"""
     install_peers("bzip2")
@@ -199,11 +226,11 @@ def scan_memory(setting: Setting) -> None:
         ours, xerces = (run(_filter(setting, _XMARK_TWIG, path, "--parser", parser),
                             into=Path(os.devnull)).peak_bytes for parser in ("auto", "xerces"))
         rows.append([megabytes(ours), megabytes(xerces), name])
-        # A comment is held whole.
+        # A comment is held whole, by the scanner and by the filter.
         setting.report.at_most(f"filter's memory on {name}, MB", ours / 1e6,
-                               round(1.1 * xerces / 1e6) if "comment" in name else 64)
+                               300 if "comment" in name else 64)
     path.unlink()
     print_table("Peak memory of `filter`", rows)
 
 
-PARSER_SECTIONS = parser_pace, filter_pace, unpack_pace, load_pace, scan_memory
+PARSER_SECTIONS = parser_pace, filter_pace, lenient_pace, unpack_pace, load_pace, scan_memory

@@ -59,7 +59,7 @@ void repair_document(std::string_view bytes) {
   Rewriter rewriter;
   xml::Reader reader(lenient);
   reader.read_text("t.xml", bytes, rewriter);
-  const xml::Outcome strict = outcome_of(bytes, {.limits = lenient.limits});
+  const xml::Outcome strict = xml::outcome_of(bytes, {.limits = lenient.limits});
   if (strict.error.empty()) {
     expect(difference_in_events(outcome_of(bytes, lenient), strict).empty(),
            "a sound file was repaired");

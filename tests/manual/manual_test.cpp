@@ -49,6 +49,11 @@ TEST(Manual, ExamplesPrintWhatTheyShow) {
           Program(shell, database.folder(), "COPPICE_DB=" + database.path().string(), {}).wait();
       EXPECT_EQ(outcome.status, 0) << example.command << '\n' << outcome;
       EXPECT_EQ(outcome.out, example.output) << example.command;
+      const bool only_asks = example.command.starts_with("coppice query") ||
+                             example.command.starts_with("coppice filter");
+      EXPECT_TRUE(!only_asks || outcome.err.empty())
+          << "an ordinary query has a note: " << example.command << '\n'
+          << outcome;
     }
   }
 }

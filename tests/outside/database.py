@@ -15,6 +15,7 @@ class Refused(Exception):
 class Database:
     program: Path
     folder: Path
+    notes: str = ""  # what the last command wrote to standard error
 
     def run(self, command: str, *words: str | Path) -> bytes:
         done = subprocess.run(
@@ -22,6 +23,7 @@ class Database:
             capture_output=True, stdin=subprocess.DEVNULL)
         if done.returncode != 0:
             raise Refused(done.stderr.decode())
+        self.notes = done.stderr.decode()
         return done.stdout
 
     def items(self, query: str, *words: str) -> list[dict[str, Any]]:

@@ -67,3 +67,5 @@ def check_xmark(database: Database, data: Path, tally: Tally) -> None:
             answer = database.run("query", "-c", "xmark", "--format", form,
                                   "--algorithm", algorithm, query)
             tally.compare(query, answer.decode().strip(), expected)
+        if expected != "0":
+            tally.compare(f"the notes of {query}", database.notes, "")
