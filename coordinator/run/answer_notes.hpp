@@ -8,9 +8,9 @@
 
 #include "coordinator/catalog/corpus.hpp"
 #include "coordinator/query.hpp"
+#include "plan/plan.hpp"
 #include "xpath/flwr/flwr.hpp"
 #include "xpath/notes/observations.hpp"
-#include "plan/plan.hpp"
 
 namespace coppice::coordinator {
 
@@ -26,7 +26,8 @@ struct AnswerFacts {
 std::vector<std::string> answer_notes(const Query& query, const xpath::Flwr* flwr,
                                       const Corpus& corpus, const AnswerFacts& facts);
 
-/// For a scan of an XQuery: the notes on each name that occurs nowhere, or also under another prefix.
+/// For a scan of an XQuery: the notes on each name that occurs nowhere, or also under another
+/// prefix.
 std::vector<std::string> missing_names(const plan::Plan& plan, const storage::Summary& summary);
 
 }  // namespace coppice::coordinator

@@ -105,7 +105,8 @@ void QueryRun::write_answer() {
     output_->write(query_->line ? formatted("{}\t{}\n", *query_->line, run_.analysis().items)
                                 : formatted("{}\n", run_.analysis().items));
   }
-  const AnswerFacts facts{run_.analysis().items, found_nothing(), observed, run_.job().style.table_job.empty()};
+  const AnswerFacts facts{run_.analysis().items, found_nothing(), observed,
+                          run_.job().style.table_job.empty()};
   for (const std::string& note :
        answer_notes(*query_, flwr_ ? &*flwr_ : nullptr, *corpus_, facts)) {
     output_->note(note);

@@ -11,8 +11,7 @@ namespace coppice::coordinator {
 void number_rows(const Query& query, worker::Job& job,
                  const std::function<void(const Consume&)>& run) {
   const auto is_numbered = [&](const Column& column) {
-    return plan::uses_position(
-        xpath::parse(column.xpath, query.bindings()));
+    return plan::uses_position(xpath::parse(column.xpath, query.bindings()));
   };
   if (job.style.format == worker::Format::count || !job.style.table_job.empty() ||
       std::ranges::none_of(query.columns, is_numbered)) {

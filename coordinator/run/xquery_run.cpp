@@ -9,8 +9,8 @@
 #include "worker/output/cells.hpp"
 #include "worker/xquery/stage_task.hpp"
 #include "worker/xquery/stored/column_encoding.hpp"
-#include "xpath/xquery/syntax/parser.hpp"
 #include "xpath/notes/notes.hpp"
+#include "xpath/xquery/syntax/parser.hpp"
 
 namespace coppice::coordinator {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <gmock/gmock.h>
 
-#include "tests/cli/fixture.hpp"
 #include <array>
+#include "tests/cli/fixture.hpp"
 
 namespace coppice::end_to_end {
 namespace {
@@ -116,7 +116,8 @@ TEST_F(Reports, AChosenLanguageGetsItsOwnAnswerAndNoNote) {
   const std::vector<std::array<std::string, 4>> cases = {
       {"exponents.xml", "count(//scan[@noise > 0])", "0\n", "2\n"},
       {"sitemap.xml", "//url[lastmod > '2024-01-01']/loc", "", "<loc>/new</loc>\n"},
-      {"join", "for $c in //customer return count(//order[@customer = $c/@id])", "0\n0\n", "2\n1\n"}};
+      {"join", "for $c in //customer return count(//order[@customer = $c/@id])", "0\n0\n",
+       "2\n1\n"}};
   for (const auto& [input, query, in_xpath1, in_xquery] : cases) {
     load_alone(input);
     const Outcome xpath1 = run({"query", "--lang", "xpath1", query});
