@@ -63,8 +63,13 @@ class DemandFinder {
     } else if (const auto* path = expr.get_if<core::Descend>()) {
       visit(expr.operands[0], {.branches = {{*path, path->atomizes ? Demand() : demand}}});
     } else if (has_clauses(expr)) {
-      visit(expr.operands.back(), demand);
+      const auto* table = expr.get_if<core::Tabulate>();
+      const std::vector<VariableId> kept =
+          table != nullptr ? table->variables : std::vector<VariableId>();
+      const std::vector<Demand> after = demands_of(kept);
+      visit(expr.operands.back(), table != nullptr ? Demand() : demand);
       visit_clauses(clauses_of(expr));
+      restore(kept, after);
     } else if (const auto* call = expr.get_if<core::CallFunction>()) {
       add_bounded(results_[call->function], demand);
       visit_bindings(expr.operands, program_->module.functions[call->function].parameters);
@@ -100,6 +105,18 @@ class DemandFinder {
       visit(values[i], Demand(variables_[variables[i]]));
   }
 
+  std::vector<Demand> demands_of(const std::vector<VariableId>& variables) {
+    std::vector<Demand> demands;
+    demands.reserve(variables.size());
+    for (const VariableId id : variables) demands.push_back(variables_[id]);
+    return demands;
+  }
+
+  /// Forgets what is asked of some variables before they travel.
+  void restore(const std::vector<VariableId>& variables, const std::vector<Demand>& demands) {
+    for (std::size_t i = 0; i < variables.size(); ++i) variables_[variables[i]] = demands[i];
+  }
+
   void visit_clauses(std::span<const Expr> clauses) {
     for (std::size_t at = clauses.size(); at-- > 0;) visit_clause(clauses[at]);
   }
@@ -111,9 +128,9 @@ class DemandFinder {
       visit_bindings(clause.operands, {&let->variable, 1});
     } else if (const auto* receive = clause.get_if<core::Receive>()) {
       Stage& stage = program_->stages[receive->stage];
-      stage.demands.clear();
-      for (const VariableId id : stage.variables) stage.demands.push_back(variables_[id]);
+      stage.demands = demands_of(stage.variables);
       visit_clauses(stage.clauses);
+      restore(stage.variables, stage.demands);
     } else if (const auto* join = clause.get_if<core::Join>()) {
       Demand all;
       for (const VariableId id : join->variables) add_bounded(all, variables_[id]);
@@ -121,7 +138,10 @@ class DemandFinder {
       visit(clause.operands[1], {});
     } else if (const auto* group = clause.get_if<core::GroupBy>()) {
       std::vector<VariableId> variables(group->keys.size(), kNoVariable);
-      for (const core::GroupValue& value : group->values) variables.push_back(value.variable);
+      for (const core::GroupValue& value : group->values) {
+        variables.push_back(value.aggregate == core::Aggregate::concatenate ? value.variable
+                                                                            : kNoVariable);
+      }
       visit_bindings(clause.operands, variables);
     } else if (const auto* window = clause.get_if<core::Window>()) {
       for (const Expr& condition : std::span(clause.operands).subspan(1)) visit(condition, {});

@@ -60,13 +60,16 @@ class ClauseRun {
   void push_range(std::size_t at, const Tuples& tuples);
   void push_items(std::size_t at, const Tuples& tuples, const Column& items);
   void push_window(std::size_t at, const Tuples& tuples);
-  void push_join(std::size_t at, const Tuples& tuples);
   void push_received(std::size_t at, const Tuples& tuples);
   void push_count(std::size_t at, const Tuples& tuples);
   void hold(std::size_t at, const Tuples& tuples);
   void release(std::size_t at, const HeldTuples& held);
   void expand(std::size_t at, const Tuples& tuples, std::size_t first, const Rows& counts,
               const Emit& emit);
+  // These two are in run_joins.cpp.
+  void push_join(std::size_t at, const Tuples& tuples);
+  bool count_matches(std::size_t at, const Tuples& tuples, const Column& tables,
+                     const Column& probes);
 
   std::span<const Expr> clauses_;
   const Loop* outer_;

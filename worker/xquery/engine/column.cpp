@@ -8,6 +8,12 @@
 
 namespace coppice::xquery {
 
+Rows rows_at(std::span<const std::uint32_t> values, const Rows& rows) {
+  Rows picked(rows.size());
+  std::ranges::transform(rows, picked.begin(), [&](std::uint32_t row) { return values[row]; });
+  return picked;
+}
+
 Column::Column(Items items) {
   if (items.size() >= std::numeric_limits<std::uint32_t>::max()) {
     throw Error(ErrorCode::limit, "a sequence of the query has 2^32 items or more",

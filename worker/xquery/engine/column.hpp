@@ -15,6 +15,9 @@ namespace coppice::xquery {
 /// Row numbers of a loop.
 using Rows = std::vector<std::uint32_t>;
 
+/// The values at some rows.
+Rows rows_at(std::span<const std::uint32_t> values, const Rows& rows);
+
 /// Where a row's items lie among those of its column.
 struct Run {
   std::uint32_t begin = 0;

@@ -67,6 +67,11 @@ void Groups::add(std::span<const std::uint32_t> origins, std::span<const Column>
   add_here(find_groups(origins, inputs), inputs);
 }
 
+void Groups::add_count(std::uint32_t origin, std::size_t items) {
+  values_[0].counts.resize(origins_.size());
+  values_[0].counts[origin] += static_cast<std::int64_t>(items);
+}
+
 void Groups::add_here(const Rows& groups, std::span<const Column> inputs) {
   for (std::size_t i = 0; i < values_.size(); ++i) {
     const std::size_t input = keys_.size() + i;

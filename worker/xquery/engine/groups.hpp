@@ -20,6 +20,8 @@ class Groups {
 
   /// `inputs` are the clause's operands. No key may be a failure, or several values.
   void add(std::span<const std::uint32_t> origins, std::span<const Column> inputs);
+  /// Adds to the one count of a clause that has no keys.
+  void add_count(std::uint32_t origin, std::size_t items);
   void finish(const Release& release);
 
  private:

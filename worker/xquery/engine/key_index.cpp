@@ -194,20 +194,40 @@ void KeyIndex::find_equal(Form form, const Item& probe, const core::Compare& how
   checkpoint_after(out.size() - first + 1);
 }
 
-void KeyIndex::find_ordered(Form form, const Item& probe, const core::Compare& how,
-                            const CompareRules& rules, std::size_t most, Rows& out) const {
+std::pair<std::span<const KeyIndex::Entry>, std::span<const KeyIndex::Entry>> KeyIndex::split(
+    Form form, const Item& probe, Comparison comparison, const CompareRules& rules) const {
   const std::vector<Entry>& sorted = entries(form, true, rules).all;
   const double number = form == Form::number ? number_in(probe).value_or(0) : 0;
-  if (std::isnan(number)) return;
+  if (std::isnan(number)) return {};
   const auto ties =
       form == Form::number
           ? std::ranges::equal_range(sorted, number, {}, &Entry::number)
           : std::ranges::equal_range(sorted, probe.text(), {},
                                      [](const Entry& entry) { return entry.key->text(); });
-  const bool below =
-      how.comparison == Comparison::less || how.comparison == Comparison::less_or_equal;
-  const std::span<const Entry> sure =
-      below ? std::span(sorted.begin(), ties.begin()) : std::span(ties.end(), sorted.end());
+  const bool below = comparison == Comparison::less || comparison == Comparison::less_or_equal;
+  return {below ? std::span(sorted.begin(), ties.begin()) : std::span(ties.end(), sorted.end()),
+          ties};
+}
+
+std::size_t KeyIndex::count(const core::Compare& how, Sequence probe,
+                            const CompareRules& rules) const {
+  const bool is_range =
+      how.comparison > Comparison::not_equal && probe.size() == 1 && !has_several_;
+  if (const std::optional<Form> form = is_range ? form_for(probe[0], how, rules) : std::nullopt) {
+    const auto [sure, ties] = split(*form, probe[0], how.comparison, rules);
+    checkpoint_after(ties.size());
+    return sure.size() + std::ranges::count_if(ties, [&](const Entry& entry) {
+             return compare_pair(*entry.key, how, probe[0], rules);
+           });
+  }
+  Rows found;
+  find(how, probe, rules, SIZE_MAX, found);
+  return found.size();
+}
+
+void KeyIndex::find_ordered(Form form, const Item& probe, const core::Compare& how,
+                            const CompareRules& rules, std::size_t most, Rows& out) const {
+  const auto [sure, ties] = split(form, probe, how.comparison, rules);
   for (const Entry& entry : sure.first(std::min(sure.size(), most))) out.push_back(entry.row);
   // Exact numbers may differ though their doubles are equal.
   for (const Entry& entry : ties) {

@@ -28,6 +28,8 @@ class KeyIndex {
   /// `most`. If a row cannot be compared, it throws after it has appended those before.
   void find(const core::Compare& how, Sequence probe, const CompareRules& rules, std::size_t most,
             Rows& out) const;
+  /// The number of those rows.
+  std::size_t count(const core::Compare& how, Sequence probe, const CompareRules& rules) const;
 
  private:
   enum class Form : std::uint8_t { text, number, typed };
@@ -39,6 +41,10 @@ class KeyIndex {
   const Entries& entries(Form form, bool sorted, const CompareRules& rules) const;
   void find_equal(Form form, const Item& probe, const core::Compare& how, const CompareRules& rules,
                   std::size_t most, Rows& out) const;
+  /// The sorted keys that surely pass, and those that tie with the probe.
+  std::pair<std::span<const Entry>, std::span<const Entry>> split(Form form, const Item& probe,
+                                                                  Comparison comparison,
+                                                                  const CompareRules& rules) const;
   void find_ordered(Form form, const Item& probe, const core::Compare& how,
                     const CompareRules& rules, std::size_t most, Rows& out) const;
   void put_in_order(Rows& out, std::size_t first) const;
