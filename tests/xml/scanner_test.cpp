@@ -89,7 +89,7 @@ TEST(Scanner, GoesOnAfterWhatItLeavesToXerces) {
   const std::string records = repeated("<p:a x='1'>text</p:a>\n", 5000);
   for (const std::string& odd :
        {std::string("&m;"), std::string("R&D"), std::string("<\U00010000/>"),
-        "<!--" + std::string(1'200'000, '>') + "-->"}) {
+        "<?p " + std::string(1'200'000, '>') + "?>"}) {
     const std::string text =
         formatted("<!DOCTYPE r [<!ENTITY m '<b/>'>]><r xmlns:p='u'><r>{0}{1}{0}{1}{0}</r></r><s/>",
                   records, odd);
@@ -97,6 +97,19 @@ TEST(Scanner, GoesOnAfterWhatItLeavesToXerces) {
     EXPECT_EQ(difference(scanned, outcome_of(text, with_xerces({.lenient = true}))), "");
     // One more stretch finds out that the outer `r` has its end tag.
     EXPECT_EQ(scanned.xerces_stretches, 3);
+  }
+}
+
+TEST(Scanner, ReadsALongCommentOrCdataSectionItself) {
+  const std::string filler = repeated("<a>é😀</a>\r\n", 100'000);
+  const auto document = [&](const std::string& fault) {
+    return formatted("<r><!--{0}{1}--><![CDATA[{0}]]]>x</r>", filler, fault);
+  };
+  for (const unsigned threads : {1U, 2U}) {
+    EXPECT_EQ(outcome_of(document(""), {.threads = threads}).xerces_stretches, 0);
+  }
+  for (const std::string fault : {"", "-- ", "\1", "\uFFFE", "--><a b>"}) {
+    EXPECT_EQ(compared(document(fault)), "") << fault;
   }
 }
 

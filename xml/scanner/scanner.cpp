@@ -5,13 +5,14 @@
 #include "base/kernels/kernels.hpp"
 #include "xml/markup/syntax.hpp"
 #include "xml/markup/tokens.hpp"
+#include "xml/scanner/long_token.hpp"
 #include "xml/utf.hpp"
 
 namespace coppice::xml {
 namespace {
 
 /// A token that has not ended is scanned again when more text comes, so a longer one goes to
-/// Xerces.
+/// `read_long_token` or to Xerces.
 constexpr std::size_t kLongestToken = std::size_t{1} << 20;
 /// A first slice is as long as the last document, and this much.
 constexpr std::size_t kSliceMargin = 256;
@@ -84,6 +85,11 @@ bool Scanner::read_root(Window& window, OpenElements& open, bool is_live) {
       Halt halt = read_bytes(window, *bytes, is_live);
       for (; halt == Halt::needs_room; halt = read_bytes(window, *bytes, is_live)) {
         bytes->reserve(std::max(bytes->peek(0).size(), kNearBytes) + kNearBytes);
+      }
+      if (halt == Halt::needs_xerces &&
+          read_long_token(*bytes, kLongestToken, options_.limits.value_bytes, chunk_) &&
+          dispatch_bytes(window, chunk_).halt == Halt::needs_text) {
+        continue;
       }
       // Under lenient reading the window repairs a bad character.
       if (halt != Halt::bad_character || !options_.lenient) return halt == Halt::root_ended;
