@@ -9,7 +9,7 @@ coppice_library(coppice_command_line
 
 file(GLOB commands CONFIGURE_DEPENDS commands/*.cpp)
 add_executable(coppice main.cpp ${commands})
-target_link_libraries(coppice PRIVATE coppice_backup coppice_command_line)
+target_link_libraries(coppice PRIVATE coppice_backup coppice_command_line coppice_ui)
 target_link_options(coppice PRIVATE -static-libstdc++ -static-libgcc)
 target_compile_definitions(coppice PRIVATE COPPICE_VERSION="${PROJECT_VERSION}")
 
@@ -36,6 +36,7 @@ endforeach()
 
 add_subdirectory(node)
 add_subdirectory(shell)
+add_subdirectory(ui)
 
 foreach(command generate experiment)
   add_executable(coppice-${command} ${command}/main.cpp)

@@ -10,6 +10,7 @@
 #include "base/subprocess.hpp"
 #include "cli/commands/broker_commands.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/ui/ui_command.hpp"
 
 namespace coppice::cli {
 namespace {
@@ -28,6 +29,7 @@ constexpr auto kCommands = std::to_array<Entry>({
     {"shell", "try queries at a prompt", nullptr},
     {"schema", "show the fields and types of the records", nullptr},
     {"export", "write records as Parquet, JSON Lines or CSV", nullptr},
+    {"ui", "explore the data in a browser", ui_command},
     {"filter", "run standing queries over a stream, with no database", nullptr},
     {"subscribe", "add standing queries to the broker", subscribe_command},
     {"unsubscribe", "remove subscriptions", unsubscribe_command},

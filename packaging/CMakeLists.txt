@@ -41,7 +41,8 @@ install(CODE "
 install(SCRIPT install_manual.cmake)
 
 install(FILES copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
-foreach(package libfmt-dev libtomlplusplus-dev nlohmann-json3-dev libfast-float-dev libthrift-dev
+foreach(package libfmt-dev libtomlplusplus-dev nlohmann-json3-dev libfast-float-dev libjs-codemirror
+                libthrift-dev
                 libre2-dev libxxhash0 w3c-sgml-lib)
   file(REAL_PATH /usr/share/doc/${package}/copyright notice)
   install(FILES ${notice} RENAME ${package} DESTINATION ${CMAKE_INSTALL_DOCDIR}/notices OPTIONAL)

@@ -18,6 +18,7 @@ from .cluster_sections import speedup, spread
 from .command_sections import cold_command, output, warm_command
 from .document_sections import many_documents, small_loads
 from .duckdb_peer import install_data_python
+from .explorer_sections import first_view
 from .filter_sections import FILTER_SECTIONS
 from .filter_workload import is_xmark
 from .flwr_sections import filter_flwr
@@ -40,7 +41,7 @@ _QUERY_SECTIONS = (queries, commands, warm_command, cold_command, scaling, paral
                    budget, release_queries)
 _XMARK_SECTIONS = (disk, *FILTER_SECTIONS, filter_flwr, broker, *PARSER_SECTIONS)
 _ON_CITATIONS = (*CITATION_SECTIONS, *RECORD_SECTIONS, export, export_formats, analyses,
-                 analyses_by_workers)
+                 analyses_by_workers, first_view)
 _RELEASE_SECTIONS = release_queries, release_output
 # These take minutes or need more peers, and read no source, so they run only if named.
 _NAMED_SECTIONS = many_documents, small_loads, build_time, crowd, soak, export_flat, many_keys
