@@ -39,12 +39,18 @@ paths:
           in: query
           description: Run it too, and add actual sizes and times.
           schema: {type: boolean, default: false}
+        - name: json
+          in: query
+          schema: {type: boolean, default: false}
+          example: true
       requestBody: {$ref: "#/components/requestBodies/Query"}
       responses:
         "200":
-          description: The plan, for people to read.
+          description: The plan, for people to read, or with `json` for programs.
           content:
             text/plain: {}
+            application/json:
+              schema: {$ref: "#/components/schemas/Explanation"}
         default: {$ref: "#/components/responses/Error"}
   /v1/schema:
     post:
@@ -968,6 +974,94 @@ components:
           schema: {$ref: "#/components/schemas/Error"}
 
   schemas:
+    Explanation:
+      type: object
+      required: [language, class, algorithm, workers, plan, columns]
+      properties:
+        language: {enum: [xpath1, xquery]}
+        class: {type: string}
+        algorithm: {type: string}
+        workers:
+          type: array
+          items:
+            type: object
+            description: An XQuery has no planned work. The figures from `tasks` on need `analyze`.
+            required: [rank]
+            properties:
+              rank: {type: integer}
+              segments: {type: integer}
+              copied_segments: {type: integer}
+              query_paths: {type: integer}
+              tasks: {type: integer}
+              cpu_seconds: {type: number}
+              blocks: {type: integer}
+              bytes: {type: integer}
+              skipped_segments: {type: integer}
+        actual:
+          type: object
+          properties:
+            items: {type: integer}
+            seconds: {type: number}
+            shared_rows: {type: integer}
+            blocks: {type: integer}
+            bytes: {type: integer}
+            skipped_segments: {type: integer}
+        shipping:
+          type: object
+          description: The totals of the last job, and why it shipped or did not.
+          properties:
+            reason: {type: string}
+            windows: {type: integer}
+            initial: {type: integer}
+            duplicated: {type: integer}
+            trimmed: {type: integer}
+            processed: {type: integer}
+            bytes: {type: integer}
+            partitioning_seconds: {type: number}
+        windows:
+          type: array
+          items:
+            type: object
+            properties:
+              stream: {type: string, description: "That was cut, or would have been."}
+              sender: {type: integer}
+              receiver: {type: [integer, "null"], description: Null for what the sender kept.}
+              reason: {type: string}
+              windows: {type: integer, description: 0 for joins that were not cut.}
+              nodes: {type: integer}
+              bytes: {type: integer}
+              joins:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    segment: {type: integer}
+                    first_window: {type: integer}
+                    windows: {type: integer}
+                    nodes: {type: integer}
+                    bytes: {type: integer}
+        plan: {$ref: "#/components/schemas/PlanNode"}
+        columns: {type: array, items: {$ref: "#/components/schemas/PlanNode"}}
+    PlanNode:
+      type: object
+      required: [label, children]
+      properties:
+        label: {type: string}
+        id: {type: integer, description: An operator's number in its plan.}
+        round: {type: integer}
+        repeated: {type: boolean, description: Its inputs and figures are where it first appears.}
+        estimated: {type: number}
+        actual: {type: integer}
+        seconds: {type: number}
+        workers:
+          type: array
+          items:
+            type: object
+            properties:
+              rank: {type: integer}
+              actual: {type: integer}
+              seconds: {type: number}
+        children: {type: array, items: {type: object, description: A PlanNode.}}
     Paths:
       type: array
       items:

@@ -213,6 +213,7 @@ TaskResult Executor::run_task(const Request& request, const Task& task, const Pa
     result.page = request.stage->run(evaluator.set(plan.result), slice, job.style, bounds);
   }
   result.twigs = joiner.counts();
+  result.windows = joiner.reports();
   result.reads.skipped_segments = evaluator.was_skipped() ? 1 : 0;
   if (job.measured) result.cpu_seconds = cpu_seconds(CLOCK_THREAD_CPUTIME_ID) - cpu_before;
   return result;

@@ -90,14 +90,15 @@ struct TaskResult {
   Nodes matches;
   std::vector<Labels> solutions;
   TwigCounts twigs;
+  std::vector<WindowReport> windows;  // if measured
   storage::ReadCounts reads;
   double cpu_seconds = 0;  // if measured
   xpath::Observations observed;
 
   static auto fields(auto& self) {
     return std::tie(self.shared, self.page, self.first_row, self.paths, self.measures, self.stages,
-                    self.matches, self.solutions, self.twigs, self.reads, self.cpu_seconds,
-                    self.observed);
+                    self.matches, self.solutions, self.twigs, self.windows, self.reads,
+                    self.cpu_seconds, self.observed);
   }
 };
 

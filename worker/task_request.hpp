@@ -49,6 +49,7 @@ struct PlacedResult {
   Position position;
   storage::SegmentId segment{};  // the first that the task read
   TaskResult result;
+  transport::Rank rank{};  // that ran it; rank 0 fills this in
 
   static auto fields(auto& self) { return std::tie(self.position, self.segment, self.result); }
 };

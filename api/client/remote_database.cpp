@@ -55,8 +55,9 @@ void RemoteDatabase::query(const coordinator::Query& query, coordinator::Output&
 }
 
 void RemoteDatabase::explain(const coordinator::Query& query, bool analyze,
-                             coordinator::Output& output) {
-  const Target target{"/v1/explain", {{"analyze", analyze ? "true" : "false"}}};
+                             coordinator::Output& output, bool as_json) {
+  Target target{"/v1/explain", {{"analyze", analyze ? "true" : "false"}}};
+  if (as_json) target.parameters["json"] = "true";
   client_.call({"POST", target, encode(query)}, output);
 }
 

@@ -23,7 +23,8 @@ class RemoteDatabase {
   explicit RemoteDatabase(Client::Connector connector) : client_(std::move(connector)) {}
 
   void query(const coordinator::Query& query, coordinator::Output& output);
-  void explain(const coordinator::Query& query, bool analyze, coordinator::Output& output);
+  void explain(const coordinator::Query& query, bool analyze, coordinator::Output& output,
+               bool as_json = false);
 
   /// These write the schema as JSON, and the table as a file.
   void schema(const coordinator::TableRequest& request, coordinator::Output& output);

@@ -31,8 +31,8 @@ void query(const Call& call) {
 
 void explain(const Call& call) {
   const auto query = call.body<coordinator::Query>();
-  call.exchange.set_content_type(kPlainText);
-  call.database.explain(query, call.flag("analyze"), call.exchange);
+  if (!call.flag("json")) call.exchange.set_content_type(kPlainText);
+  call.database.explain(query, call.flag("analyze"), call.exchange, call.flag("json"));
 }
 
 void remove(const Call& call) {
@@ -143,7 +143,7 @@ void cancel_idle_timeout(const Call& call) {
 std::vector<Route> database_routes() {
   return {
       {"POST", "/v1/query", Access::reads, query, {}, Scope::query},
-      {"POST", "/v1/explain", Access::reads, explain, {"analyze"}, Scope::query},
+      {"POST", "/v1/explain", Access::reads, explain, {"analyze", "json"}, Scope::query},
       {"POST", "/v1/remove", Access::writes, remove, {}, Scope::load},
       {"GET", "/v1/documents", Access::reads, documents, {"collection"}, Scope::query},
       {"GET", "/v1/document", Access::reads, document, {"collection", "name"}, Scope::query},

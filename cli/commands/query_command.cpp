@@ -101,7 +101,7 @@ ExitStatus query(const Arguments& arguments, Console& console) {
 ExitStatus explain(const Arguments& arguments, Console& console) {
   const coordinator::Query query =
       read_query(arguments, "explain takes either an XPATH or --xquery FILE");
-  connect(arguments).explain(query, arguments.has("analyze"), console);
+  connect(arguments).explain(query, arguments.has("analyze"), console, arguments.has("json"));
   return ExitStatus::success;
 }
 
@@ -133,7 +133,8 @@ Command explain_command() {
           .description =
               "Shows how a query would run: its plan class, operators, estimates and\n"
               "workers.",
-          .options = query_options({{"analyze", "", "run it too, and add actual sizes and times"}}),
+          .options = query_options({{"analyze", "", "run it too, and add actual sizes and times"},
+                                    {"json", "", "print the plan as a tree in JSON"}}),
           .examples =
               "  coppice explain '//person[name]/emailaddress'\n"
               "  coppice explain '//item[.//keyword]' --algorithm twigstack --analyze\n",

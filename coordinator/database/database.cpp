@@ -11,6 +11,7 @@
 #include "coordinator/placement/workload.hpp"
 #include "coordinator/placement/workload_profile.hpp"
 #include "coordinator/run/explanation.hpp"
+#include "coordinator/run/explanation_output.hpp"
 #include "coordinator/run/path_tree.hpp"
 #include "coordinator/run/whole_document.hpp"
 #include "coordinator/run/xquery_explanation.hpp"
@@ -100,16 +101,17 @@ void Database::query(const Query& query, Output& output) {
   if (is_plain(query)) parts_->workload.observe(query.xpath, query.collection.value_or(""));
 }
 
-void Database::explain(const Query& query, bool analyze, Output& output) {
+void Database::explain(const Query& query, bool analyze, Output& output, bool as_json) {
   parts_->read([&](const Snapshot& snapshot) {
     if (query.is_xquery()) {
       XQueryRun run(query, snapshot, parts_->cluster, output);
-      return output.write(explanation(run, analyze));
+      return output.write(as_json ? explanation_json(explained_plan(run, analyze))
+                                  : explanation(run, analyze));
     }
     QueryRun run(query, snapshot.corpus(query.collection), assignments_for(query, snapshot),
                  parts_->cluster, output);
-    const Analysis analysis = analyze ? run.analyze() : Analysis();
-    output.write(explanation(run, parts_->cluster, analyze ? &analysis : nullptr));
+    const ExplainedPlan plan = explained_plan(run, parts_->cluster, analyze);
+    output.write(as_json ? explanation_json(plan) : explanation_text(plan));
   });
 }
 

@@ -38,8 +38,8 @@ class Database {
   ~Database();
 
   void query(const Query& query, Output& output);
-  /// Writes the plan as text. With `analyze` the query runs too, and its results are dropped.
-  void explain(const Query& query, bool analyze, Output& output);
+  /// Writes the plan. With `analyze` the query runs too, and its results are dropped.
+  void explain(const Query& query, bool analyze, Output& output, bool as_json = false);
 
   /// Stores the stream that a `Loader` wrote, and commits it if it ends as it should.
   LoadSummary load(const std::string& collection, const ByteSource& stream);

@@ -122,6 +122,7 @@ void PlanRun::match_away(TaskSet& tasks) {
 void PlanRun::run_tasks(const TaskSet& tasks, const Consume& consume, std::uint64_t most_items) {
   if (tasks.corpus == nullptr && tasks.listed.empty()) return;
   plan::ByOp<worker::Measure> measures(analysis_.measures.size());
+  FiguresByRank ranks;
   scheduler_->run(
       job_, tasks,
       [&](PlacedResult& placed) {
@@ -132,10 +133,12 @@ void PlanRun::run_tasks(const TaskSet& tasks, const Consume& consume, std::uint6
           analysis_.twigs += result.twigs;
           analysis_.reads += result.reads;
           analysis_.cpu_seconds[placed.segment] += result.cpu_seconds;
+          ranks[placed.rank].add_task(placed);
         }
         return consume(placed);
       },
       most_items);
+  for (const auto& [rank, figures] : ranks) analysis_.ranks[rank].add_job(figures);
   // Each round computes its inputs afresh, so times add up but sizes do not.
   for (const OpId op : measures.ids()) {
     analysis_.measures[op].nodes = std::max(analysis_.measures[op].nodes, measures[op].nodes);

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "coordinator/run/dispatcher.hpp"
+#include "coordinator/run/rank_figures.hpp"
 #include "coordinator/run/scheduler.hpp"
 #include "coordinator/run/summary_answer.hpp"
 
@@ -21,6 +22,7 @@ struct Analysis {
   storage::ReadCounts reads;
   double seconds = 0;
   std::map<storage::SegmentId, double> cpu_seconds;  // spent on each segment or copy
+  FiguresByRank ranks;
 };
 
 class PlanRun {

@@ -167,6 +167,7 @@ class Scheduler::Execution {
       if (reply.lacks_manifest) return tracker.forget();
       tracker.confirm(version().version, version().manifests[worker_at(rank)]);
     }
+    for (worker::PlacedResult& placed : reply.results) placed.rank = rank;
     sources_[rank].results.record(std::move(reply));
   }
 

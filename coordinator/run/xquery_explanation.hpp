@@ -1,19 +1,19 @@
-// The text of `explain` for an XQuery: what rank 0 evaluates, what each stage does on the workers,
+// What `explain` says about an XQuery: what rank 0 evaluates, what each stage does on the workers,
 // and what travels between them.
 #pragma once
 
 #include <string>
 
+#include "coordinator/run/explained_plan.hpp"
 #include "coordinator/run/xquery_run.hpp"
-#include "plan/xquery/description.hpp"
 
 namespace coppice::coordinator {
 
-/// One tree for rank 0's part, and one for each global and each stage. Stages that have run have
-/// their figures.
-std::vector<xquery::ExplainedNode> explained_parts(XQueryRun& run);
+/// Under its root are rank 0's part, each global and each stage. A stage that has run has its
+/// figures, and each has the operators of its scan. With `analyzes`, it runs the query first.
+ExplainedPlan explained_plan(XQueryRun& run, bool analyzes);
 
-/// With `analyzes`, it runs the query first.
+/// The same as text, without the operators.
 std::string explanation(XQueryRun& run, bool analyzes);
 
 }  // namespace coppice::coordinator

@@ -186,7 +186,7 @@ void XQueryRun::with_scan(xquery::ScanId scan, const worker::Style& style,
   use(run);
   ScanFigures& figures = figures_[scan];
   figures.sent_bytes = run.job().stage.size();
-  figures.reads = run.analysis().reads;
+  if (is_measured_) figures.analysis = run.analysis();
   figures.seconds = watch.seconds();
 }
 

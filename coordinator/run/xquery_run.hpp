@@ -20,7 +20,7 @@ class XQueryRun final : private xquery::Environment {
     std::uint64_t sent_bytes = 0;  // the stage and its globals, in each request
     std::uint64_t received_bytes = 0;
     std::uint64_t tasks_on_rank_0 = 0;
-    storage::ReadCounts reads;
+    Analysis analysis;  // of its set operators
     double seconds = 0;
   };
 
@@ -30,6 +30,8 @@ class XQueryRun final : private xquery::Environment {
   const xquery::Program& program() const { return program_; }
   /// The set operators of a scan. Nothing if its source does not exist.
   std::optional<plan::Plan> plan_of(xquery::ScanId scan);
+  /// The summary of a scan's source, which must exist.
+  const storage::Summary& summary_of(xquery::ScanId scan) { return scope_of(scan).corpus->summary; }
   const std::map<xquery::ScanId, ScanFigures>& figures() const { return figures_; }
 
   std::uint64_t spilled_bytes() const { return spill_.bytes_written(); }

@@ -23,7 +23,6 @@ import {size, whole} from "../base/units.js";
  * @property {string} stream
  * @property {number} sender
  * @property {number | null} receiver
- * @property {number} joins
  * @property {number} windows
  * @property {number} nodes
  * @property {number} bytes
@@ -37,7 +36,7 @@ import {size, whole} from "../base/units.js";
  * @property {string} algorithm
  * @property {Reads & {items: number, seconds: number}} actual
  * @property {(Reads & {rank: number, tasks: number, cpu_seconds: number})[]} workers
- * @property {string} shipping
+ * @property {{reason: string}} shipping
  * @property {WindowReport[]} windows
  * @property {PlanNode} plan
  * @property {PlanNode[]} columns
@@ -48,11 +47,11 @@ import {size, whole} from "../base/units.js";
  * @param {AbortSignal} signal
  * @returns {Promise<Explanation>}
  */
-export const analyze = (query, signal) => requestJson("/v1/explain?analyze=true&format=json", query, signal);
+export const analyze = (query, signal) => requestJson("/v1/explain?analyze=true&json=true", query, signal);
 
 /** @param {Explanation} explanation */
 export function windowsView({shipping, windows}) {
-  if (windows.length === 0) return element("p", "muted", `Nothing was shipped: ${shipping}.`);
+  if (windows.length === 0) return element("p", "muted", `Nothing was shipped, since ${shipping.reason}.`);
   const rows = windows.map((report) => [
     report.stream, `worker ${report.sender}`, report.receiver === null ? "kept" : `worker ${report.receiver}`,
     report.windows > 0 ? whole(report.windows) : "", whole(report.nodes),

@@ -43,6 +43,25 @@ ShippedJoin join_of(const plan::op::Twig& twig, std::span<const Stream> streams,
   return join;
 }
 
+/// Adds a report for each worker that was dealt windows. `report` has what they have in common, and
+/// the number of the first window.
+void report_shares(WindowReport report, std::span<const std::uint32_t> windows,
+                   std::span<const ShippedJoin> joins, std::span<const std::uint64_t> sent_bytes,
+                   std::vector<WindowReport>& reports) {
+  for (std::size_t worker = 0; worker < windows.size(); ++worker) {
+    if (windows[worker] == 0) continue;
+    report.receiver = transport::rank_of_worker(worker);
+    report.windows = windows[worker];
+    report.bytes = sent_bytes[worker];
+    report.nodes = 0;
+    for (const Labels& stream : std::span(joins[worker].streams).subspan(1)) {
+      report.nodes += stream.left.size();
+    }
+    reports.push_back(report);
+    report.first_window += windows[worker];
+  }
+}
+
 /// Shares come in the order of their windows, so as a rule only the end of `found` overlaps `more`.
 void add_matches(Nodes& found, const Nodes& more) {
   if (more.empty()) return;
@@ -67,7 +86,18 @@ Nodes TwigJoiner::matches(const plan::op::Twig& twig, std::span<const Stream> st
   std::size_t nodes = 0;
   for (const Stream& stream : streams.subspan(1)) nodes += stream.left.size();
   counts_.input += nodes;
-  if (should_ship(nodes)) return join_in_windows(twig, streams);
+  const ShippingReason reason = decide(nodes);
+  if (reason == ShippingReason::forced || reason == ShippingReason::overloaded) {
+    return join_in_windows(twig, streams, reason);
+  }
+  if (detailed_) {
+    const auto size_of = [](const Stream& stream) { return stream.left.size(); };
+    const auto largest = std::ranges::max_element(streams.subspan(1), {}, size_of);
+    reports_.push_back({.stream = twig.streams.at(largest - streams.begin()),
+                        .receiver = peers_->own_rank(),
+                        .reason = reason,
+                        .nodes = nodes});
+  }
   const Stopwatch watch;
   const TwigStack join(twig.nodes, streams);
   Nodes found = join.matches_of(twig.output);
@@ -76,21 +106,25 @@ Nodes TwigJoiner::matches(const plan::op::Twig& twig, std::span<const Stream> st
   return found;
 }
 
-bool TwigJoiner::should_ship(std::size_t nodes) const {
-  if (shipment_->shipping != plan::Shipping::automatic)
-    return shipment_->shipping == plan::Shipping::on;
+ShippingReason TwigJoiner::decide(std::size_t nodes) const {
+  if (shipment_->shipping == plan::Shipping::on) return ShippingReason::forced;
+  if (shipment_->shipping == plan::Shipping::off) return ShippingReason::switched_off;
   const std::vector<double>& loads = shipment_->loads;
   const double own = loads.at(worker_at(peers_->own_rank()));
   const double mean =
       std::accumulate(loads.begin(), loads.end(), 0.0) / static_cast<double>(loads.size());
-  if (own <= kOverload * mean || nodes <= shipment_->window_size) return false;
+  if (own <= kOverload * mean) return ShippingReason::not_overloaded;
+  if (nodes <= shipment_->window_size) return ShippingReason::one_window;
   // Each receiver's share has to pay for a message of its own.
   const auto receivers = std::ranges::count_if(loads, [&](double load) { return load < mean; });
-  return receivers > 0 && peers_->pays_to_ship(static_cast<double>(nodes) * (own - mean) / own /
-                                               static_cast<double>(receivers));
+  const bool pays =
+      receivers > 0 && peers_->pays_to_ship(static_cast<double>(nodes) * (own - mean) / own /
+                                            static_cast<double>(receivers));
+  return pays ? ShippingReason::overloaded : ShippingReason::too_cheap;
 }
 
-Nodes TwigJoiner::join_in_windows(const plan::op::Twig& twig, std::span<const Stream> streams) {
+Nodes TwigJoiner::join_in_windows(const plan::op::Twig& twig, std::span<const Stream> streams,
+                                  ShippingReason reason) {
   const Stopwatch watch;
   const partition::Windows windows = cut_windows(twig, streams, shipment_->window_size);
   const std::size_t own = worker_at(peers_->own_rank());
@@ -120,10 +154,18 @@ Nodes TwigJoiner::join_in_windows(const plan::op::Twig& twig, std::span<const St
     return !joins[worker].streams.empty() && !joins[worker].streams[0].left.empty();
   };
   std::vector<std::future<std::string>> replies;
+  std::vector<std::uint64_t> sent_bytes(joins.size());
   for (std::size_t worker = 0; worker < joins.size(); ++worker) {
     if (worker == own || !has_work(worker)) continue;
     replies.push_back(
-        peers_->ship(transport::rank_of_worker(worker), joins[worker], counts_.shipped_bytes));
+        peers_->ship(transport::rank_of_worker(worker), joins[worker], sent_bytes[worker]));
+    counts_.shipped_bytes += sent_bytes[worker];
+  }
+  if (detailed_) {
+    report_shares({.stream = twig.streams.at(windows.initial_node()),
+                   .reason = replies.empty() ? ShippingReason::nothing_to_share : reason,
+                   .first_window = untrimmed.begin},
+                  counts, joins, sent_bytes, reports_);
   }
   const Nodes own_matches = has_work(own) ? joins[own].run() : Nodes();
   Nodes found;

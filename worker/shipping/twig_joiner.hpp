@@ -8,6 +8,7 @@
 #include "plan/set_ops.hpp"
 #include "plan/shipping.hpp"
 #include "worker/shipping/peers.hpp"
+#include "worker/shipping/window_report.hpp"
 
 namespace coppice::worker {
 
@@ -50,16 +51,20 @@ class TwigJoiner {
 
   storage::Nodes matches(const plan::op::Twig& twig, std::span<const storage::Stream> streams);
   const TwigCounts& counts() const { return counts_; }
+  /// Empty unless `detailed`.
+  const std::vector<WindowReport>& reports() const { return reports_; }
 
  private:
-  bool should_ship(std::size_t nodes) const;
+  /// Why a join of so many nodes is to be cut into windows, or is not.
+  ShippingReason decide(std::size_t nodes) const;
   storage::Nodes join_in_windows(const plan::op::Twig& twig,
-                                 std::span<const storage::Stream> streams);
+                                 std::span<const storage::Stream> streams, ShippingReason reason);
 
   const Shipment* shipment_;
   Peers* peers_;
   bool detailed_;
   TwigCounts counts_;
+  std::vector<WindowReport> reports_;
 };
 
 }  // namespace coppice::worker
