@@ -80,8 +80,8 @@ function setStructureShown(isShown) {
 /** @param {Collection[]} collections */
 function showCollections(collections) {
   if (!collections.some(({name}) => name === collection)) collection = null;
-  show(collectionList, element("option", {value: ""}, "All collections"), ...collections.map(({name, documents}) =>
-    element("option", {value: name, selected: name === collection}, `${name} (${counted(documents, "document")})`)));
+  show(collectionList, element("option", {value: ""}, "All collections"), ...collections.map(({name}) =>
+    element("option", {value: name, selected: name === collection}, name)));
   const chosen = collections.filter(({name}) => collection === null || name === collection);
   const documents = chosen.reduce((sum, each) => sum + each.documents, 0);
   const bytes = chosen.reduce((sum, each) => sum + each.source_bytes, 0);

@@ -173,10 +173,10 @@ class Page(Explored):
         page.see(".operators tr", f"step child::title{BOOKS}{BOOKS}")
         page.press("ArrowRight")
         page.see(".worker", "Worker 2")
-        page.see(".heat-map", "Cluster 2")
+        page.see(".heat-map b", "2")
         page.see(".heat-map code", "//book[year]/title")
         page.choose("#cluster select", "on")
-        page.see("#cluster td", "child::")
+        page.see("#cluster td", "descendant::book")
 
     def test_the_cluster_stops_meanwhile(self) -> None:
         page = self.browser

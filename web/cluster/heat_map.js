@@ -101,7 +101,7 @@ export function heatMap(rows) {
   });
 
   return element("div", {class: "heat-map", role: "img", "aria-label": "The cost of each query on each segment"},
-    line(element("span", ""), (_, cluster) => [element("b", "", `Cluster ${cluster}`)]),
+    line(element("span", "muted", "Cluster of segments"), (_, cluster) => [element("b", "", String(cluster))]),
     ...queries.map(({query, cluster}, i) => {
       const made = line(element("code", {title: query}, query),
         (columns) => columns.map((column) => square(column, query)));

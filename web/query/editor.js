@@ -23,6 +23,8 @@ export class Editor {
         // Tab must lead out of the editor, for those who use no mouse.
         "Tab": false,
         "Shift-Tab": false,
+        // The page takes it to cancel a query.
+        "Esc": false,
         "Ctrl-Space": () => this.complete(),
       },
     });
