@@ -151,6 +151,11 @@ TEST(Repairs, ReadReferencesAsTheirWritersMeantThem) {
   });
 }
 
+TEST(Repairs, LeaveTheLineEndsOfXml11Alone) {
+  const std::string text = "<?xml version='1.1'?><a\u0085b='1\u2028'><?p\u0085q?></a\u2028>";
+  EXPECT_EQ(difference(outcome_of(text, {.lenient = true}), outcome_of(text, {})), "");
+}
+
 TEST(Repairs, AreReportedWithTheirFirstPlaces) {
   const Transcript read =
       read_bytes("<r>\n<i a=1>&nbsp;</i>\n <i a=2>\1</x><p:i/></i>\n</r>", {.lenient = true});

@@ -16,6 +16,19 @@ constexpr char16_t kByteOrderMark = 0xFEFF;
 constexpr char16_t kDosEndOfFile = 0x1A;
 constexpr const char* kNoElement = "expected an XML element, and found other text";
 
+/// XML 1.1 has two more line ends, which may stand in a tag. The `Mender` knows only those of
+/// XML 1.0.
+std::optional<Mender::Edit> with_line_feeds_in_tag(Window& window) {
+  if (window.at(1) == '!') return std::nullopt;
+  const std::size_t end =
+      window.at(1) == '?' ? skip_name(window, 2) + 1 : read_markup(window, 0).end;
+  std::u16string tag(window.text().substr(0, end));
+  const auto is_line_end = [](char16_t unit) { return unit == 0x85 || unit == 0x2028; };
+  if (std::ranges::none_of(tag, is_line_end)) return std::nullopt;
+  std::ranges::replace_if(tag, is_line_end, u'\n');
+  return Mender::Edit{tag.size(), tag};
+}
+
 }  // namespace
 
 Splitter::Splitter(Window& window, const Services& services, bool is_live)
@@ -302,7 +315,8 @@ std::size_t Splitter::mend(std::size_t start) {
     replace(1, u"&gt;");
     return 0;
   }
-  const std::optional<Mender::Edit> edit = mender_.check();
+  std::optional<Mender::Edit> edit = is_xml_1_1_ ? with_line_feeds_in_tag(window_) : std::nullopt;
+  if (!edit) edit = mender_.check();
   if (!edit) return scan_markup(0);
   apply(*edit);
   return 0;

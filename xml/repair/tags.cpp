@@ -105,8 +105,9 @@ void append_mended_attribute(std::u16string_view name, std::u16string_view value
 std::size_t end_of_tag_name(Lookahead& text, std::size_t start) {
   const std::size_t end = skip_name(text, start);
   const char32_t next = text.at(end);
-  const bool stands_alone =
-      is_space(next) || next == '>' || next == '/' || next == '<' || next == Lookahead::kEnd;
+  const bool stands_alone = is_space(next) || next == '>' || next == '/' || next == '<' ||
+                            next == Lookahead::kEnd || next == 0x85 ||
+                            next == 0x2028;  // the line ends of XML 1.1
   return stands_alone && is_valid_name(text.text().substr(start, end - start)) ? end : start;
 }
 
