@@ -117,7 +117,7 @@ class Backtracker {
       if (at_ == text_.size()) return false;
       const char32_t wanted = next_code_point(earlier, at);
       const char32_t c = next_code_point(text_, at_);
-      if (c != wanted && !(pattern_.flags.ignore_case && case_folded(c) == case_folded(wanted)))
+      if (c != wanted && (!pattern_.flags.ignore_case || case_folded(c) != case_folded(wanted)))
         return false;
     }
     return true;

@@ -33,16 +33,19 @@ StoredDocuments::StoredDocuments(const Snapshot& snapshot, Snapshot::Collection 
 }
 
 const StoredDocuments::Scope* StoredDocuments::find(const xquery::Source& source) {
-  const auto [found, is_new] = scopes_.try_emplace(source);
-  std::optional<Scope>& scope = found->second;
-  if (is_new && source.kind == xquery::Source::Kind::document) {
-    scope = scope_of_document(source.name);
-  } else if (is_new && source.kind == xquery::Source::Kind::covered) {
-    scope = {&snapshot_->corpus(collection_)};
-  } else if (is_new && snapshot_->state().collection_ids.contains(source.name)) {
-    scope = {&snapshot_->corpus(source.name)};
+  if (!scopes_.contains(source)) {
+    std::optional<Scope> scope;
+    if (source.kind == xquery::Source::Kind::document) {
+      scope = scope_of_document(source.name);
+    } else if (source.kind == xquery::Source::Kind::covered) {
+      scope = {&snapshot_->corpus(collection_)};
+    } else if (snapshot_->state().collection_ids.contains(source.name)) {
+      scope = {&snapshot_->corpus(source.name)};
+    }
+    scopes_.emplace(source, std::move(scope));
   }
-  return scope ? &*scope : nullptr;
+  const std::optional<Scope>& known = scopes_.at(source);
+  return known ? &*known : nullptr;
 }
 
 /// A name in the collection that the query covers hides the same name in others.

@@ -113,10 +113,13 @@ class Hoister {
     const Expr& source = flwor.operands[at].operands[0];
     const Variables from = free_variables(source);
     const auto is_parameter = [&](VariableId id) { return !depths_.contains(id); };
-    if (depth_of(source, {}) < depth) {
-      make_join(flwor, at, traits_, [&](const Expr& expr, const Variables& own) {
-        return depth_of(expr, own) < depth;
-      });
+    if (const Depth own_depth = depth_of(source, {}); own_depth < depth) {
+      // The probe may come from any loop that changes more often than the table does.
+      Depth least_probe = depth;
+      const IsStable is_stable = [&](const Expr& expr, const Variables& own) {
+        return depth_of(expr, own) < least_probe;
+      };
+      while (least_probe > own_depth && !make_join(flwor, at, traits_, is_stable)) --least_probe;
     } else if (source.is<core::Variable>() && std::ranges::all_of(from, is_parameter)) {
       // A recursive function mostly passes the sequence that it searches on unchanged.
       make_join(flwor, at, traits_, [&](const Expr& expr, const Variables& own) {

@@ -133,8 +133,7 @@ class Lowerer {
         uses_any(predicate, {focus.item, focus.position})) {
       return false;
     }
-    if (!filter.from_end && !uses(predicate, focus.size)) {
-      if (!traits.never_fails) return false;
+    if (!filter.from_end && !uses(predicate, focus.size) && traits.never_fails) {
       expr = make_call("op:item-at", std::move(expr.operands), offset);
       return true;
     }

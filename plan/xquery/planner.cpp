@@ -18,14 +18,6 @@
 namespace coppice::xquery {
 namespace {
 
-/// Fixes the time and the random seed for the whole query, unless they are given.
-void start_clock(Settings& settings) {
-  if (settings.now_microseconds != 0) return;
-  const auto now = std::chrono::system_clock::now().time_since_epoch();
-  settings.now_microseconds = std::chrono::duration_cast<std::chrono::microseconds>(now).count();
-  settings.random_seed = static_cast<std::uint64_t>(now.count());
-}
-
 /// Makes each item an array of itself and its columns.
 void add_columns(Program& program) {
   Module& module = program.module;
@@ -62,20 +54,30 @@ void finish_expression(Expr& body) {
   });
 }
 
-void finish_stage(Stage& stage, const Module& module) {
+/// A call of each function that the query makes an item of. A dynamic call may reach any of them.
+std::vector<Expr> calls_of_items(Module& module) {
+  std::vector<Expr> calls;
+  for_each_body(module, [&](Expr& body, bool /*repeats*/) {
+    rewrite_upward(body, [&](const Expr& expr) {
+      if (const auto* closure = expr.get_if<core::MakeClosure>())
+        calls.push_back(make_expr(0, core::CallFunction{closure->function}));
+    });
+  });
+  return calls;
+}
+
+void finish_stage(Stage& stage, const Module& module, const std::vector<Expr>& dynamic_calls) {
   stage.clauses.emplace_back();
   Expr whole(core::Tabulate{stage.variables}, std::move(stage.clauses), 0);
   finish_expression(whole);
   stage.clauses = std::move(whole.operands);
   stage.clauses.pop_back();
 
-  // A function item may call any function of the module.
   std::vector<Expr> roots = stage.clauses;
   std::vector<bool> functions;
   const auto calls_item = [](const Expr& expr) { return expr.is<core::CallItem>(); };
   if (std::ranges::any_of(roots, [&](const Expr& root) { return contains(root, calls_item); })) {
-    for (const FunctionId id : module.functions.ids())
-      roots.emplace_back(core::CallFunction{id}, std::vector<Expr>(), 0);
+    roots.insert(roots.end(), dynamic_calls.begin(), dynamic_calls.end());
   }
   stage.globals = reachable_globals(module, roots, false, functions);
 }
@@ -91,6 +93,12 @@ void let_workers_write(Program& program) {
 
 }  // namespace
 
+void start_clock(Settings& settings) {
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  settings.now_microseconds = std::chrono::duration_cast<std::chrono::microseconds>(now).count();
+  settings.random_seed = static_cast<std::uint64_t>(now.count());
+}
+
 std::string with_columns(std::string_view query, std::span<const std::string> columns) {
   std::string text{query};
   for (const std::string& column : columns) text.append("\n").append(column);
@@ -100,7 +108,7 @@ std::string with_columns(std::string_view query, std::span<const std::string> co
 Program plan_module(Module module, std::string text, const ProgramOptions& options) {
   Program program{std::move(module)};
   program.text = std::move(text);
-  start_clock(program.module.settings);
+  if (program.module.settings.now_microseconds == 0) start_clock(program.module.settings);
   inline_definitions(program.module);
   if (options.per_document) loop_over_documents(program.module);
   const Traits answer = TraitFinder(program).of(program.module.body);
@@ -117,10 +125,11 @@ Program plan_module(Module module, std::string text, const ProgramOptions& optio
   simplify(program);
   limit_sorts(program, options.limit);
   hoist_invariants(program);
+  const std::vector<Expr> dynamic_calls = calls_of_items(program.module);
   split_into_stages(program);
 
   for_each_body(program.module, [](Expr& body, bool /*repeats*/) { finish_expression(body); });
-  for (Stage& stage : program.stages) finish_stage(stage, program.module);
+  for (Stage& stage : program.stages) finish_stage(stage, program.module, dynamic_calls);
   if (!options.header_follows_items || answer.nodes || answer.atomic) let_workers_write(program);
   if (options.facts != nullptr) find_demands(program, options.answer);
   return program;

@@ -19,6 +19,10 @@ struct ProgramOptions {
   bool header_follows_items = false;
 };
 
+/// Fixes the time and the random seed for one evaluation. `plan_module` does so unless they are
+/// given.
+void start_clock(Settings& settings);
+
 /// The text in which the offsets of a module with columns count.
 std::string with_columns(std::string_view query, std::span<const std::string> columns);
 

@@ -123,7 +123,8 @@ class Simplifier {
     Expr& value = flwor.operands[at].operands[0];
     const Uses found = uses_after(flwor, at, variable);
     const bool is_short = height_of(value) <= kTallestSubstituted;
-    const bool is_free = (value.operands.empty() && !value.is<core::Construct>()) ||
+    const bool is_free = (value.operands.empty() && !value.is<core::Construct>() &&
+                          !value.is<core::CallFunction>()) ||
                          (is_stored_path(value) && size_of(value) <= kLargestCopied &&
                           free_variables(value).empty());
     if (found.count > 0 && !is_free && !(is_short && found.count == 1 && !found.repeated)) {
@@ -185,8 +186,10 @@ class Simplifier {
           if (!is_safe || !traits_.is_safe_condition(other.operands[0])) break;
           continue;
         }
-        const bool passes = other.is<core::Let>() || (is_safe && other.is<core::For>() &&
-                                                      traits_.of(other.operands[0]).never_fails);
+        const bool passes =
+            other.is<core::Let>() ||
+            (is_safe && other.is<core::For>() &&
+             (other.operands[0].is<core::Scan>() || traits_.of(other.operands[0]).never_fails));
         if (!passes) break;
         place = before;
       }

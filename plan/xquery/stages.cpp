@@ -21,7 +21,8 @@ class StageSplitter {
     }
     if (has_clauses(expr)) {
       number_on_rank_0(expr);
-      if (is_plain_for(expr.operands[0]) && expr.operands[0].operands[0].is<core::Scan>())
+      if (is_plain_for(expr.operands[0]) && expr.operands[0].operands[0].is<core::Scan>() &&
+          free_variables(expr).empty())
         split(expr);
     }
     for (Expr& operand : expr.operands) visit(operand);

@@ -193,7 +193,7 @@ Traits TraitFinder::of_operator(const Expr& expr) {
   return {};
 }
 
-Traits TraitFinder::of_step(const core::Step& step, Traits from) const {
+Traits TraitFinder::of_step(const core::Step& step, Traits from) {
   const Axis axis = step.axis;
   const xpath::NodeTest::Kind name = step.test.name.kind;
   const bool one_attribute =
@@ -213,7 +213,11 @@ Traits TraitFinder::of_step(const core::Step& step, Traits from) const {
 
 Traits TraitFinder::of_flwor(const Expr& flwor) {
   const std::span<const Expr> clauses = clauses_of(flwor);
-  for (const Expr& clause : clauses) bind(clause);
+  const auto* loop = clauses.empty() ? nullptr : clauses[0].get_if<core::For>();
+  // The first loop's items are analysed once, since FLWORs may nest deeply there.
+  const Traits first = loop != nullptr ? of(clauses[0].operands[0]) : Traits();
+  if (loop != nullptr) bind_loop(*loop, first);
+  for (const Expr& clause : clauses.subspan(loop != nullptr ? 1 : 0)) bind(clause);
   Traits traits = of(flwor.operands.back());
   const auto is_let = [](const Expr& clause) { return clause.is<core::Let>(); };
   if (std::ranges::all_of(clauses, is_let)) return traits;
@@ -221,13 +225,11 @@ Traits TraitFinder::of_flwor(const Expr& flwor) {
   const auto only_filters = [&](const Expr& clause) {
     return is_let(clause) || clause.is<core::Where>();
   };
-  const auto* loop = clauses[0].get_if<core::For>();
-  Traits source;
-  if (loop != nullptr && std::ranges::all_of(clauses.subspan(1), only_filters)) {
-    source = of(clauses[0].operands[0]);
-  }
-  const bool same = source.ordered && is_variable(flwor.operands.back(), loop->item);
-  const bool beneath = source.disjoint && stays_beneath(flwor.operands.back(), loop->item);
+  const bool is_one_loop = loop != nullptr && std::ranges::all_of(clauses.subspan(1), only_filters);
+  const Traits source = is_one_loop ? first : Traits();
+  const VariableId item = is_one_loop ? loop->item : kNoVariable;
+  const bool same = source.ordered && is_variable(flwor.operands.back(), item);
+  const bool beneath = source.disjoint && stays_beneath(flwor.operands.back(), item);
   traits.some = traits.never_fails = false;
   traits.at_most_one = traits.at_most_one && source.at_most_one;
   traits.ordered = same || (beneath && traits.ordered);
@@ -286,8 +288,14 @@ Traits TraitFinder::of_global(GlobalId id) {
   return globals_[id] = traits;
 }
 
+void TraitFinder::bind_loop(const core::For& loop, const Traits& items) {
+  variables_[loop.item] = one_of(items);
+  variables_[loop.item].some = !loop.allows_empty;
+  variables_[loop.position] = variables_[loop.size] = kPosition;
+}
+
 void TraitFinder::bind(const Expr& binder) {
-  const auto bind_focus = [&](const auto& focus) {
+  const auto bind_focus = [&](const core::Focus& focus) {
     variables_[focus.item] = one_of(of(binder.operands[0]));
     variables_[focus.position] = variables_[focus.size] = kPosition;
   };
@@ -295,8 +303,7 @@ void TraitFinder::bind(const Expr& binder) {
     const Traits traits = of(binder.operands[0]);
     variables_[let->variable] = traits;
   } else if (const auto* loop = binder.get_if<core::For>()) {
-    bind_focus(*loop);
-    variables_[loop->item].some = !loop->allows_empty;
+    bind_loop(*loop, of(binder.operands[0]));
   } else if (const auto* filter = binder.get_if<core::Filter>()) {
     bind_focus(filter->focus);
   } else if (const auto* path = binder.get_if<core::Path>()) {

@@ -41,7 +41,8 @@ class TraitFinder {
   bool is_safe_condition(const Expr& expr);
 
  private:
-  Traits of_step(const core::Step& step, Traits from) const;
+  void bind_loop(const core::For& loop, const Traits& items);
+  static Traits of_step(const core::Step& step, Traits from);
   Traits of_flwor(const Expr& flwor);
   Traits of_call(const Expr& call);
   Traits of_choice(std::span<const Expr> choices);

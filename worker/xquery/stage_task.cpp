@@ -1,7 +1,6 @@
 #include "worker/xquery/stage_task.hpp"
 
 #include "worker/xquery/answer_writer.hpp"
-#include "worker/xquery/stored/column_encoding.hpp"
 
 namespace coppice::worker {
 namespace {
@@ -36,6 +35,7 @@ StageRunner::StageRunner(std::string_view encoded) {
   ColumnDecoder decoder(code_.module, nullptr, nullptr);
   globals_.resize(code_.stage.globals.size());
   for (xquery::Column& global : globals_) global = decoder.take_column(in);
+  received_ = decoder.fragments();
 }
 
 Page StageRunner::run(const NodeSet& scanned, const Slice& slice, const Style& style,
@@ -50,6 +50,7 @@ Page StageRunner::run(const NodeSet& scanned, const Slice& slice, const Style& s
     engine.set_global(stage.globals[i], globals_[i]);
   engine.set_scan(std::move(nodes));
   ColumnEncoder encoder(code_.module.settings);
+  encoder.refuse(received_);
   try {
     if (!stage.writes) {
       const xquery::TupleBatch tuples = collect_tuples(stage.clauses, stage.variables, engine);

@@ -7,6 +7,7 @@
 #include "plan/xquery/encoding.hpp"
 #include "worker/output/item_writer.hpp"
 #include "worker/xquery/engine/engine.hpp"
+#include "worker/xquery/stored/column_encoding.hpp"
 
 namespace coppice::worker {
 
@@ -27,6 +28,7 @@ class StageRunner {
  private:
   xquery::StageCode code_;
   std::vector<xquery::Column> globals_;
+  Fragments received_;  // with the globals
 };
 
 }  // namespace coppice::worker

@@ -157,9 +157,10 @@ std::optional<std::vector<ZipMember>> read_zip_directory(ByteStream& bytes,
     return std::nullopt;
   }
   std::unordered_set<std::string_view> later;
-  for (auto member = members.rbegin(); member != members.rend(); ++member) {
-    if (!later.insert(member->entry.path).second)
-      member->entry.kind = Container::Entry::Kind::older_version;
+  for (std::size_t left = members.size(); left > 0; --left) {
+    ZipMember& member = members[left - 1];
+    if (!later.insert(member.entry.path).second)
+      member.entry.kind = Container::Entry::Kind::older_version;
   }
   std::ranges::stable_sort(members, {}, &ZipMember::offset);
   return members;

@@ -103,7 +103,7 @@ Mender::Edit Mender::broken_start_tag(std::size_t name_end) {
   if (!names_.empty() && !(tag.is_certain && is_closed)) {
     const std::string name = to_utf8(window_.text().substr(1, name_end - 1));
     const Fate fate = search_near(window_, tag.end, {{name, names_.back(), names_[0]}}, true).fate;
-    if (fate != Fate::ends && !(fate == Fate::distant && tag.is_certain)) {
+    if (fate != Fate::ends && (fate != Fate::distant || !tag.is_certain)) {
       if (!tag.is_certain) return as_text();
       if (!tag.text.ends_with(u"/>")) tag.text.insert(tag.text.size() - 1, 1, '/');
     }

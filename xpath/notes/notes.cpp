@@ -122,7 +122,7 @@ void Notes::check_path_names(const Expr& expr, Position position, const Vocabula
   for_each_part(expr, [&](const Expr& part, bool is_predicate) {
     // In a predicate, count(a) = 0 holds without any a.
     const bool is_needed =
-        needs_operands(expr) && !(position.is_relative && expr.kind == Expr::Kind::call);
+        needs_operands(expr) && (!position.is_relative || expr.kind != Expr::Kind::call);
     check_path_names(part,
                      {position.is_relative || is_predicate, position.is_required && is_needed},
                      vocabulary, found_nothing);

@@ -1,10 +1,21 @@
 #include "worker/filter/match/xquery_answers.hpp"
 
+#include "plan/xquery/planner.hpp"
 #include "worker/eval/evaluator.hpp"
 #include "worker/xquery/answer_writer.hpp"
 #include "xpath/xquery/syntax/parser.hpp"
 
 namespace coppice::worker::filter {
+
+XQueryAnswers::XQueryAnswers(StandingXQuery& query, const MatchOptions& options, Deliver deliver)
+    : query_(&query),
+      options_(&options),
+      deliver_(std::move(deliver)),
+      settings_(query.program.module.settings),
+      engine_(query.program.module, query.program.text, *this) {
+  start_clock(settings_);
+  engine_.set_settings(settings_);
+}
 
 void XQueryAnswers::add(std::shared_ptr<storage::Tree> excerpts) {
   const xquery::Program& program = query_->program;

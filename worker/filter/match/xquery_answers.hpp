@@ -18,11 +18,7 @@ class XQueryAnswers final : private xquery::Environment, private SegmentOpener {
   using Deliver = std::function<void(std::string_view item)>;
 
   /// `query` and `options` must outlive this.
-  XQueryAnswers(StandingXQuery& query, const MatchOptions& options, Deliver deliver)
-      : query_(&query),
-        options_(&options),
-        deliver_(std::move(deliver)),
-        engine_(query.program.module, query.program.text, *this) {}
+  XQueryAnswers(StandingXQuery& query, const MatchOptions& options, Deliver deliver);
 
   // These two throw `bad_query` for a dynamic error.
   void add(std::shared_ptr<storage::Tree> excerpts);
@@ -47,6 +43,7 @@ class XQueryAnswers final : private xquery::Environment, private SegmentOpener {
   StandingXQuery* query_;
   const MatchOptions* options_;
   Deliver deliver_;
+  xquery::Settings settings_;  // with the time of this document
   xquery::Engine engine_;
   std::uint64_t trees_ = 0;
   std::map<xquery::ScanId, std::uint64_t> counts_;

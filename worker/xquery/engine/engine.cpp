@@ -24,6 +24,7 @@ void Environment::receive(StageId /*stage*/, const TakeTuples& /*take*/) { throw
 
 Engine::Engine(const Module& module, std::string_view text, Environment& environment)
     : module_(&module),
+      settings_(&module.settings),
       text_(text),
       environment_(&environment),
       collation_(find_collation("", module.settings)),

@@ -52,7 +52,7 @@ class Engine final : public Evaluation {
     environment_->receive(stage, take);
   }
   Spill* spill() const override { return environment_->spill(); }
-  const Settings& settings() const override { return module_->settings; }
+  const Settings& settings() const override { return *settings_; }
   const CompareRules& rules() const override { return rules_; }
 
   /// Passes on the items of an expression outside any loop, as they come. Returns false if `take`
@@ -63,6 +63,8 @@ class Engine final : public Evaluation {
   Column global(GlobalId id);
   /// Takes a global's value from elsewhere.
   void set_global(GlobalId id, Column value) { globals_[id] = {std::move(value), true}; }
+  /// Takes the module's settings with another clock. They must outlive the engine.
+  void set_settings(const Settings& settings) { settings_ = &settings; }
   /// Takes the nodes of the scan that is evaluated next.
   void set_scan(Items nodes) { scanned_ = std::move(nodes); }
 
@@ -103,6 +105,7 @@ class Engine final : public Evaluation {
   Column call_items(const Expr& expr, const Loop& loop);
 
   const Module* module_;
+  const Settings* settings_;
   std::string_view text_;
   Environment* environment_;
   std::shared_ptr<const Collation> collation_;

@@ -91,9 +91,13 @@ void Groups::defer(std::uint32_t hash, std::span<const Column> inputs, std::size
 
 void Groups::flush(Partition& partition) {
   const std::size_t rows = partition.pending.empty() ? 0 : partition.pending.back().rows();
+  // Only the members of a group are asked for what its variable is.
+  std::vector<VariableId> variables = spilled_variables_;
+  for (std::size_t i = 0; i < values_.size(); ++i) {
+    if (values_[i].aggregate != Aggregate::concatenate) variables[keys_.size() + i] = kNoVariable;
+  }
   if (rows > 0)
-    partition.extents.push_back(
-        spill_->write({rows, finish_all(partition.pending)}, spilled_variables_));
+    partition.extents.push_back(spill_->write({rows, finish_all(partition.pending)}, variables));
 }
 
 /// Writes the partition's groups as one run, each with the number of its first tuple.

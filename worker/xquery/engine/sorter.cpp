@@ -142,7 +142,7 @@ void Sorter::spill_run() {
     try {
       order_of(first_keys_[key], all[key][row][0], evaluation_->rules());
     } catch (const DynamicError& error) {
-      on_failure_(0, failure_item(error, clause_->offset));
+      unordered_.try_emplace(0, failure_item(error, clause_->offset));
     }
   }
   runs.add(all, sorted(all));
@@ -157,16 +157,16 @@ void Sorter::merge_runs(const Release& release) const {
     collations.push_back(find_collation(key.collation, evaluation_->settings()));
   const auto order = [&](const SpilledRuns::Tuple& one, const SpilledRuns::Tuple& other) {
     std::partial_ordering own = std::partial_ordering::equivalent;
-    for (std::size_t key = 0; key < keys.size() && own == 0; ++key) {
-      const Sequence left = one.columns[key][one.row];
-      const Sequence right = other.columns[key][other.row];
+    for (std::size_t key = 0; key < keys.size() && std::is_eq(own); ++key) {
+      Sequence left = one.columns[key][one.row];
+      Sequence right = other.columns[key][other.row];
+      if (keys[key].descending) std::swap(left, right);
       const int left_rank = rank_of(left, keys[key]);
       const int right_rank = rank_of(right, keys[key]);
       own = left_rank != 0 || right_rank != 0
                 ? left_rank <=> right_rank
                 : order_of(left[0], right[0],
                            {collations[key].get(), evaluation_->rules().zone_minutes});
-      if (keys[key].descending) own = 0 <=> own;
     }
     return own;
   };
@@ -176,6 +176,7 @@ void Sorter::merge_runs(const Release& release) const {
 void Sorter::finish(const Release& release) {
   if (runs_) {
     spill_run();
+    report_unordered();
     // An empty batch asks whether the sort has failed.
     if (release({})) merge_runs(release);
     return;
@@ -186,7 +187,13 @@ void Sorter::finish(const Release& release) {
   auto values = all.begin() + static_cast<long>(clause_->operands.size());
   for (const VariableId id : clause_->as<core::OrderBy>().carried)
     held.columns.emplace_back(id, *values++);
+  report_unordered();
   release(held);
+}
+
+/// A tuple that fails later goes before these failures, whenever the tuples were sorted.
+void Sorter::report_unordered() const {
+  for (const auto& [origin, failure] : unordered_) on_failure_(origin, failure);
 }
 
 /// The tuples that are kept, by their origins and then by their keys.
@@ -198,7 +205,8 @@ Rows Sorter::sorted(std::span<const Column> keys) {
   }
   const auto precedes = [&](std::uint32_t one, std::uint32_t other) {
     for (const SortColumn& column : columns) {
-      if (const auto order = column.compare(one, other); order != 0) return order < 0;
+      if (const auto order = column.compare(one, other); std::is_neq(order))
+        return std::is_lt(order);
     }
     return one < other;
   };
@@ -229,7 +237,7 @@ Rows Sorter::sorted(std::span<const Column> keys) {
     try {
       std::ranges::copy(sort_one_origin({begin, end}), std::back_inserter(kept));
     } catch (const DynamicError& error) {
-      on_failure_(origin, failure_item(error, clause_->offset));
+      unordered_.try_emplace(origin, failure_item(error, clause_->offset));
     }
     begin = end;
   }

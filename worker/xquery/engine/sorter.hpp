@@ -25,12 +25,14 @@ class Sorter {
 
  private:
   void spill_run();
+  void report_unordered() const;
   void merge_runs(const Release& release) const;
   Rows sorted(std::span<const Column> keys);
 
   const Expr* clause_;
   const Evaluation* evaluation_;
   OnFailure on_failure_;
+  std::map<std::uint32_t, Item> unordered_;  // by origin
   Rows origins_;
   std::vector<ColumnBuilder> columns_;  // the keys, and then the variables
   std::size_t trim_at_;

@@ -30,7 +30,7 @@ void SpilledRuns::merge(const Order& order, const Release& release) const {
   const auto follows = [&](std::uint32_t one, std::uint32_t other) {
     const auto own = order({cursors[one].batch.columns, cursors[one].row},
                            {cursors[other].batch.columns, cursors[other].row});
-    return own != 0 ? own > 0 : one > other;
+    return std::is_neq(own) ? std::is_gt(own) : one > other;
   };
   Rows heap(runs_.size());
   std::iota(heap.begin(), heap.end(), 0);

@@ -104,6 +104,9 @@ void ColumnEncoder::put_node(const Item& node, Pending& pending) {
   if (fragment == nullptr) return put_node(copies_of({&node, 1})[0][0], pending);
   const auto [found, is_new] =
       fragments_.try_emplace(fragment, fragments_.size(), xquery::Ref(fragment));
+  if (is_new && refused_ != nullptr &&
+      std::ranges::count(*refused_, fragment, &xquery::Ref<const xquery::Fragment>::get) > 0)
+    throw NeedsCoordinator();
   put_varint(pending.items, found->second.first + 1);
   pending.items.push_back(is_new ? 1 : 0);
   if (is_new) fragment->encode(pending.items);

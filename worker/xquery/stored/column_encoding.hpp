@@ -12,6 +12,8 @@
 
 namespace coppice::worker {
 
+using Fragments = std::vector<xquery::Ref<const xquery::Fragment>>;
+
 /// Writes the columns of one message, which share their fragments.
 class ColumnEncoder {
  public:
@@ -24,6 +26,10 @@ class ColumnEncoder {
            std::string& out);
   void put(const xquery::TupleBatch& batch, std::span<const xquery::Demand> demands,
            std::string& out);
+
+  /// Has `put` throw `NeedsCoordinator` for a node of these fragments, which must outlive this.
+  /// They came from rank 0, and a node that went back there would no longer be the same one.
+  void refuse(const Fragments& received) { refused_ = &received; }
 
  private:
   /// A column while it is written. Its nodes go before its items.
@@ -42,6 +48,7 @@ class ColumnEncoder {
 
   const xquery::Settings* settings_;
   xquery::Items* held_;
+  const Fragments* refused_ = nullptr;
   std::map<const xquery::Fragment*, std::pair<std::uint32_t, xquery::Ref<const xquery::Fragment>>>
       fragments_;
 };
@@ -57,6 +64,7 @@ class ColumnDecoder {
 
   xquery::Column take_column(ByteReader& in);
   xquery::TupleBatch take_batch(ByteReader& in);
+  const Fragments& fragments() const { return fragments_; }
 
  private:
   /// The stored nodes of the column in hand, in the order of their uses.
@@ -74,7 +82,7 @@ class ColumnDecoder {
   const xquery::Object* owner_;
   SegmentOpener* homes_;
   xquery::Sequence held_;
-  std::vector<xquery::Ref<const xquery::Fragment>> fragments_;
+  Fragments fragments_;
 };
 
 }  // namespace coppice::worker

@@ -57,7 +57,7 @@ bool is_in_bounds(const Item& integer, Type target) {
     case Type::short_: return is_within<std::int16_t>(value);
     case Type::byte: return is_within<std::int8_t>(value);
     case Type::unsigned_long:
-      return value >= 0 && compare_exact(integer, exact_item({Int128{1} << 64, 0})) < 0;
+      return value >= 0 && std::is_lt(compare_exact(integer, exact_item({Int128{1} << 64, 0})));
     case Type::unsigned_int: return is_within<std::uint32_t>(value);
     case Type::unsigned_short: return is_within<std::uint16_t>(value);
     case Type::unsigned_byte: return is_within<std::uint8_t>(value);

@@ -71,12 +71,12 @@ std::partial_ordering order_in_family(const Item& left, const Item& right, Type 
 
 bool order_satisfies(std::partial_ordering order, Comparison comparison) {
   switch (comparison) {
-    case Comparison::equal: return order == 0;
-    case Comparison::not_equal: return order != 0;
-    case Comparison::less: return order < 0;
-    case Comparison::less_or_equal: return order <= 0;
-    case Comparison::greater: return order > 0;
-    case Comparison::greater_or_equal: return order >= 0;
+    case Comparison::equal: return std::is_eq(order);
+    case Comparison::not_equal: return std::is_neq(order);
+    case Comparison::less: return std::is_lt(order);
+    case Comparison::less_or_equal: return std::is_lteq(order);
+    case Comparison::greater: return std::is_gt(order);
+    case Comparison::greater_or_equal: return std::is_gteq(order);
   }
   return false;
 }
@@ -151,7 +151,7 @@ bool same_value(const Item& one, const Item& other, const CompareRules& rules) {
   if (!have_equality(one.type(), other.type())) return false;
   const Type family = comparison_family(one.type());
   if (family == Type::string && rules.collation == nullptr) return one.text() == other.text();
-  if (order_in_family(one, other, family, rules) != 0) return is_nan(one) && is_nan(other);
+  if (std::is_neq(order_in_family(one, other, family, rules))) return is_nan(one) && is_nan(other);
   // Many decimals round to one float. It is the same as only those that share its hash.
   return one.is(Type::float_) == other.is(Type::float_) ||
          hashed_double(one) == hashed_double(other);
@@ -190,7 +190,7 @@ bool same_key(const Item& one, const Item& other) {
   const double floating = (is_floating(one.type()) ? one : other).floating();
   const Item& exact = is_floating(one.type()) ? other : one;
   return std::isfinite(floating) && exact_to_double(exact) == floating &&
-         compare_exact(exact, exact_of_double(floating)) == 0;
+         std::is_eq(compare_exact(exact, exact_of_double(floating)));
 }
 
 std::uint64_t hash_key(const Item& value) { return hash_value(value, {}); }

@@ -70,8 +70,8 @@ constexpr bool rounds_away(Rounding rounding, bool is_negative, std::strong_orde
     case Rounding::floor: return is_negative;
     case Rounding::ceiling: return !is_negative;
     case Rounding::toward_zero: return false;
-    case Rounding::half_up: return to_half > 0 || (to_half == 0 && !is_negative);
-    case Rounding::half_to_even: return to_half > 0 || (to_half == 0 && is_odd);
+    case Rounding::half_up: return std::is_gt(to_half) || (std::is_eq(to_half) && !is_negative);
+    case Rounding::half_to_even: return std::is_gt(to_half) || (std::is_eq(to_half) && is_odd);
   }
   return false;
 }

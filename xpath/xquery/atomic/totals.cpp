@@ -130,7 +130,7 @@ void Extreme::add(const Item& value, bool greatest, const CompareRules& rules) {
     return;
   }
   const std::partial_ordering order = order_of(value, *best_, rules);
-  if (greatest ? order > 0 : order < 0) best_ = value;
+  if (greatest ? std::is_gt(order) : std::is_lt(order)) best_ = value;
 }
 
 std::optional<Item> Extreme::result() const {

@@ -55,7 +55,7 @@ QName computed_name(NodeKind kind, Sequence value, const Namespaces& in_scope) {
   std::string text;
   xpath::normalize_space(item.text(), text);
   if (takes_qname) return resolve_computed_name(kind, text, in_scope);
-  if (!is_ncname(text) && !(kind == NodeKind::namespace_ && text.empty())) {
+  if (!is_ncname(text) && (kind != NodeKind::namespace_ || !text.empty())) {
     fail(kind == NodeKind::namespace_ ? "XQDY0074" : "XQDY0041",
          describe(item) + " is not a valid XML name without a colon");
   }

@@ -172,8 +172,7 @@ class MarkupWriter {
     }
     const bool is_listed =
         std::ranges::count(parameters_.cdata_elements, name(element.node), &QName::view) != 0;
-    return is_listed && !(is_html_ && !element.html_name.empty()) ? Escaping::cdata
-                                                                  : Escaping::text;
+    return is_listed && (!is_html_ || element.html_name.empty()) ? Escaping::cdata : Escaping::text;
   }
 
   void declarations(const Open& element) {
