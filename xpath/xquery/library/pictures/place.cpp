@@ -71,6 +71,9 @@ std::string zone_abbreviation(const std::u16string& id, std::int64_t instant) {
 Place::Place(std::string_view name) {
   if (name.size() == 2) {
     for (std::u16string& id : zones_of_country(name)) zones_.push_back({std::move(id)});
+    // Where two zones of a country share an offset, the better known one names it.
+    std::ranges::stable_partition(
+        zones_, [](const Zone& zone) { return std::ranges::count(kWellKnownZones, zone.id) > 0; });
   } else if (!name.empty() && is_known_zone(widened_ascii(name))) {
     zones_.push_back({widened_ascii(name)});
     is_one_zone_ = true;
