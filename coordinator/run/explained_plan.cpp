@@ -81,7 +81,7 @@ std::vector<PlanNode> operator_trees(const plan::Plan& plan,
 }
 
 void ExplainedPlan::add_figures(const plan::Plan& plan, const Analysis& analysis) {
-  Actual& all = actual ? *actual : actual.emplace();
+  Actual& all = actual ? *actual : actual.emplace(Actual());
   all.shared_rows += analysis.fact_rows;
   all.reads += analysis.reads;
   all.twigs += analysis.twigs;

@@ -42,7 +42,7 @@ class XQueryRun final : private xquery::Environment {
 
  private:
   std::uint64_t write_items(const worker::Style& style);
-  std::uint64_t write_from_workers(xquery::StageId stage, const worker::Style& style);
+  std::uint64_t write_from_workers(xquery::StageId id, const worker::Style& style);
   void note_missing_names();
   [[noreturn]] void raise(const xquery::Item& failure) const;
 
@@ -59,7 +59,7 @@ class XQueryRun final : private xquery::Environment {
   std::optional<xquery::Item> document(std::string_view name) override;
   std::optional<xquery::Items> collection(std::string_view name) override;
   std::uint64_t count(xquery::ScanId scan) override;
-  void receive(xquery::StageId stage, const xquery::TakeTuples& take) override;
+  void receive(xquery::StageId id, const xquery::TakeTuples& take) override;
 
   const Query* query_;
   Cluster* cluster_;

@@ -15,7 +15,6 @@
 namespace coppice::worker {
 namespace {
 
-using xquery::Item;
 using xquery::Sequence;
 using xquery::Type;
 
@@ -26,12 +25,12 @@ xpath::Type json_type_of(Type type) {
   return is_numeric(type) ? xpath::Type::number : xpath::Type::string;
 }
 
-bool has_markup(const Item& item) {
+bool has_markup(const xquery::Item& item) {
   return item.is(Type::node) && kind_of(item) <= xquery::NodeKind::element;
 }
 
 /// An item as text: a node's value, or a line of JSON for a map or an array.
-void append_as_text(const Item& item, std::string& out) {
+void append_as_text(const xquery::Item& item, std::string& out) {
   if (item.is(Type::node)) {
     out += value_of(item).text();
   } else if (is_atomic(item.type())) {
@@ -46,7 +45,7 @@ void append_as_text(const Item& item, std::string& out) {
   }
 }
 
-std::string as_text(const Item& item) {
+std::string as_text(const xquery::Item& item) {
   std::string text;
   append_as_text(item, text);
   return text;
@@ -55,7 +54,7 @@ std::string as_text(const Item& item) {
 }  // namespace
 
 bool AnswerWriter::write(Sequence items) {
-  for (const Item& item : items) {
+  for (const xquery::Item& item : items) {
     checkpoint_after(1);
     if (item.is(Type::failure)) {
       failure_ = item;
@@ -100,14 +99,14 @@ void AnswerWriter::write_header() {
     write_row(style_, style_.columns, page_.bytes);
 }
 
-void AnswerWriter::write_item(const Item& item) {
-  const Item& own = has_columns_ ? item.object<xquery::Array>().member(0)[0] : item;
+void AnswerWriter::write_item(const xquery::Item& item) {
+  const xquery::Item& own = has_columns_ ? item.object<xquery::Array>().member(0)[0] : item;
   if (style_.is_table()) return write_cells(own, item);
   if (style_.format == Format::json) return write_json(own, item);
   write_plain(own);
 }
 
-void AnswerWriter::write_plain(const Item& item) {
+void AnswerWriter::write_plain(const xquery::Item& item) {
   if (style_.format == Format::xml && has_markup(item)) {
     append_markup(item, page_.bytes, drain_ != nullptr);
   } else {
@@ -116,7 +115,7 @@ void AnswerWriter::write_plain(const Item& item) {
   page_.bytes.push_back(style_.terminator);
 }
 
-void AnswerWriter::append_markup(const Item& node, std::string& out, bool may_drain) {
+void AnswerWriter::append_markup(const xquery::Item& node, std::string& out, bool may_drain) {
   if (const auto* shipped = dynamic_cast<const ShippedNodes*>(&node.source());
       shipped != nullptr && !shipped->has_copies()) {
     return append_markup(shipped->at_home(node), out, may_drain);
@@ -124,13 +123,13 @@ void AnswerWriter::append_markup(const Item& node, std::string& out, bool may_dr
   const auto* source = dynamic_cast<const SegmentNodes*>(&node.source());
   if (source == nullptr) return append_xml(node, out);
   if (!source->segment().slice().is_cut(node.node())) return source->segment().write_xml(node, out);
-  source->segment().for_each_piece(node.node(), [&](const Item& piece) {
+  source->segment().for_each_piece(node.node(), [&](const xquery::Item& piece) {
     segment_nodes_of(piece).segment().write_xml(piece, out);
     if (may_drain) drain_if_full();
   });
 }
 
-void AnswerWriter::write_json(const Item& item, const Item& with_columns) {
+void AnswerWriter::write_json(const xquery::Item& item, const xquery::Item& with_columns) {
   std::string& out = page_.bytes;
   const bool is_stored = item.is(Type::node) && stored_source_of(item) != nullptr;
   begin_json_line(out, style_, is_stored ? item.source().tree_uri(item) : "");
@@ -160,7 +159,7 @@ void AnswerWriter::write_json(const Item& item, const Item& with_columns) {
   out += has_columns_ ? "}}\n" : "}\n";
 }
 
-void AnswerWriter::write_cells(const Item& item, const Item& with_columns) {
+void AnswerWriter::write_cells(const xquery::Item& item, const xquery::Item& with_columns) {
   cells_.clear();
   if (has_columns_) {
     const auto& members = with_columns.object<xquery::Array>();
@@ -176,7 +175,7 @@ void AnswerWriter::write_cells(const Item& item, const Item& with_columns) {
 }
 
 /// The first map's keys are the table's columns.
-void AnswerWriter::add_cells_of_map(const Item& map) {
+void AnswerWriter::add_cells_of_map(const xquery::Item& map) {
   if (!map.is(Type::map)) {
     xquery::fail("SERE0023",
                  formatted("the rows of this table are maps, but one is {}", describe(map)),
@@ -184,19 +183,20 @@ void AnswerWriter::add_cells_of_map(const Item& map) {
   }
   const auto& row = map.object<xquery::Map>();
   if (map_keys_.empty()) {
-    row.for_each([&](const Item& key, Sequence /*value*/) { map_keys_.push_back(key); });
+    row.for_each([&](const xquery::Item& key, Sequence /*value*/) { map_keys_.push_back(key); });
     style_.columns.resize(map_keys_.size());
     std::ranges::transform(map_keys_, style_.columns.begin(), as_text);
   }
   std::size_t found = 0;
-  for (const Item& key : map_keys_) {
+  for (const xquery::Item& key : map_keys_) {
     const std::optional<Sequence> values = row.find(key);
     found += values ? 1 : 0;
     cells_.push_back(cell_of(values.value_or(Sequence())));
   }
   if (found == row.size()) return;
-  row.for_each([&](const Item& key, Sequence /*value*/) {
-    if (std::ranges::any_of(map_keys_, [&](const Item& known) { return same_key(known, key); }))
+  row.for_each([&](const xquery::Item& key, Sequence /*value*/) {
+    if (std::ranges::any_of(map_keys_,
+                            [&](const xquery::Item& known) { return same_key(known, key); }))
       return;
     xquery::fail(
         "SERE0023",
@@ -208,7 +208,7 @@ void AnswerWriter::add_cells_of_map(const Item& map) {
 
 std::string AnswerWriter::cell_of(Sequence values) const {
   std::string joined;
-  for (const Item& value : values) {
+  for (const xquery::Item& value : values) {
     if (&value != values.data()) joined += style_.separator;
     append_as_text(value, joined);
   }

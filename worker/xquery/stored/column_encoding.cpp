@@ -17,7 +17,6 @@ namespace coppice::worker {
 namespace {
 
 using xquery::Column;
-using xquery::Item;
 using xquery::Items;
 using xquery::Run;
 using xquery::Sequence;
@@ -31,7 +30,7 @@ Run all_rows_of(std::size_t rows) { return {0, static_cast<std::uint32_t>(rows)}
 /// Numbers the names of some nodes. Neighbours mostly have the same one.
 class NameNumbers {
  public:
-  std::uint32_t of(const Item& node) {
+  std::uint32_t of(const xquery::Item& node) {
     const xquery::NodeKind kind = kind_of(node);
     const xquery::NameView name = name_of(node);
     const bool is_id = kind == xquery::NodeKind::attribute && node.source().is_id(node);
@@ -75,10 +74,10 @@ void ColumnEncoder::put(const xquery::TupleBatch& batch, std::span<const xquery:
 void ColumnEncoder::put_items(Sequence items, Pending& pending) {
   checkpoint_after(items.size() + 1);
   put_varint(pending.items, items.size());
-  for (const Item& item : items) put_item(item, pending);
+  for (const xquery::Item& item : items) put_item(item, pending);
 }
 
-void ColumnEncoder::put_item(const Item& item, Pending& pending) {
+void ColumnEncoder::put_item(const xquery::Item& item, Pending& pending) {
   if (is_atomic(item.type())) return put_atomic(item, pending.items);
   if (held_ != nullptr && (!item.is(Type::node) || stored_source_of(item) == nullptr)) {
     pending.items.push_back(static_cast<char>(kHeld));
@@ -93,7 +92,7 @@ void ColumnEncoder::put_item(const Item& item, Pending& pending) {
 }
 
 // A node starts with a varint: 0 if it is stored, and else 1 more than the number of its fragment.
-void ColumnEncoder::put_node(const Item& node, Pending& pending) {
+void ColumnEncoder::put_node(const xquery::Item& node, Pending& pending) {
   if ((!pending.stored.empty() && &pending.stored.back().source() == &node.source()) ||
       stored_source_of(node) != nullptr) {
     pending.items.push_back(0);
@@ -113,11 +112,11 @@ void ColumnEncoder::put_node(const Item& node, Pending& pending) {
   put_varint(pending.items, node.node());
 }
 
-void ColumnEncoder::put_object(const Item& item, Pending& pending) {
+void ColumnEncoder::put_object(const xquery::Item& item, Pending& pending) {
   std::string& out = pending.items;
   if (item.is(Type::map)) {
     put_varint(out, item.object<xquery::Map>().size());
-    item.object<xquery::Map>().for_each([&](const Item& key, Sequence value) {
+    item.object<xquery::Map>().for_each([&](const xquery::Item& key, Sequence value) {
       put_item(key, pending);
       put_items(value, pending);
     });
@@ -147,7 +146,7 @@ Column ColumnEncoder::copies_of(Sequence nodes) const {
   xquery::FragmentBuilder builder(*settings_);
   xquery::Rows roots;
   roots.reserve(nodes.size());
-  for (const Item& node : nodes) {
+  for (const xquery::Item& node : nodes) {
     roots.push_back(builder.next_node());
     builder.add_copy(node);
   }
@@ -162,7 +161,7 @@ void ColumnEncoder::put_stored(Sequence nodes, const xquery::Demand& demand, std
   put_varint(out, nodes.size());
   if (nodes.empty()) return;
   NameNumbers numbers;
-  for (const Item& node : nodes) {
+  for (const xquery::Item& node : nodes) {
     const auto& source = static_cast<const xquery::StoredSource&>(node.source());
     const xquery::NodeOrder order = source.order(node);
     put_varint(out, order.tree);
@@ -181,9 +180,10 @@ void ColumnEncoder::put_stored(Sequence nodes, const xquery::Demand& demand, std
     std::ranges::transform(nodes, parts.begin(), part_of);
     put(Column::dense(std::move(parts)), rows, {}, out);
   };
-  put_each(demand.value && !demand.copy, [](const Item& node) { return value_of(node); });
-  put_each(demand.document,
-           [](const Item& node) { return Item::of_text(node.source().tree_uri(node)); });
+  put_each(demand.value && !demand.copy, [](const xquery::Item& node) { return value_of(node); });
+  put_each(demand.document, [](const xquery::Item& node) {
+    return xquery::Item::of_text(node.source().tree_uri(node));
+  });
   wire::put(out, demand.copy);
   xquery::Items* const held = std::exchange(held_, nullptr);
   if (demand.copy) put(copies_of(nodes), rows, {}, out);
@@ -224,29 +224,30 @@ xquery::TupleBatch ColumnDecoder::take_batch(ByteReader& in) {
 
 Items ColumnDecoder::take_items(ByteReader& in, Stored& stored) {
   Items items(in.count());
-  for (Item& item : items) item = take_item(in, stored);
+  for (xquery::Item& item : items) item = take_item(in, stored);
   return items;
 }
 
-Item ColumnDecoder::take_item(ByteReader& in, Stored& stored) {
+xquery::Item ColumnDecoder::take_item(ByteReader& in, Stored& stored) {
   const auto type = in.fixed<Type>();
   if (type == kHeld) return held_[in.varint_below(held_.size())];
   if (is_atomic(type)) return take_atomic(type, in, owner_);
   if (type != Type::node) {
     if (!stack_is_low()) return take_object(type, in, stored);
-    Item item;
+    xquery::Item item;
     on_fresh_stack([&] { item = take_object(type, in, stored); });
     return item;
   }
   const std::uint32_t fragment = in.varint32();
-  if (fragment == 0) return Item::of_node(stored.source.get(), stored.next++, stored.source.get());
+  if (fragment == 0)
+    return xquery::Item::of_node(stored.source.get(), stored.next++, stored.source.get());
   // A column's nodes are read before its items, but were written after them.
   if (fragment > fragments_.size()) fragments_.resize(fragment);
   if (in.fixed<bool>()) fragments_[fragment - 1] = xquery::Fragment::decode(in);
   return fragments_[fragment - 1]->node(in.varint32());
 }
 
-Item ColumnDecoder::take_object(Type type, ByteReader& in, Stored& stored) {
+xquery::Item ColumnDecoder::take_object(Type type, ByteReader& in, Stored& stored) {
   if (type == Type::map) {
     std::vector<xquery::Map::Entry> entries(in.count());
     for (auto& [key, value] : entries) {
@@ -263,7 +264,7 @@ Item ColumnDecoder::take_object(Type type, ByteReader& in, Stored& stored) {
     wire::get(in, closure->function);
     closure->signature = &module_->functions[closure->function].signature;
     closure->captured = std::move(members);
-    return Item::of_object(type, closure);
+    return xquery::Item::of_object(type, closure);
   }
   if (type == Type::failure) {
     xquery::Failure failure;
@@ -278,9 +279,10 @@ Item ColumnDecoder::take_object(Type type, ByteReader& in, Stored& stored) {
   auto columns = std::make_shared<std::vector<Column>>(in.count());
   for (Column& column : *columns) column = take_column(in);
   const Items failure = take_items(in, stored);
-  return Item::of_object(type, xquery::make_ref<xquery::JoinTable>(
-                                   std::move(columns), all_rows_of(rows),
-                                   failure.empty() ? std::nullopt : std::optional(failure[0])));
+  return xquery::Item::of_object(type,
+                                 xquery::make_ref<xquery::JoinTable>(
+                                     std::move(columns), all_rows_of(rows),
+                                     failure.empty() ? std::nullopt : std::optional(failure[0])));
 }
 
 ColumnDecoder::Stored ColumnDecoder::take_stored(ByteReader& in) {

@@ -11,7 +11,6 @@
 namespace coppice::worker {
 namespace {
 
-using xquery::Item;
 using xquery::Items;
 using xquery::Reached;
 using xquery::Sequence;
@@ -25,33 +24,35 @@ SegmentNodes::SegmentNodes(const OpenSegment& segment, plan::Classes classes)
       domain_(segment.tree(), std::move(classes)),
       reader_(segment.tree(), &domain_) {}
 
-Item SegmentNodes::item(NodeId node) const { return Item::of_node(this, node, segment_->owner()); }
+xquery::Item SegmentNodes::item(NodeId node) const {
+  return xquery::Item::of_node(this, node, segment_->owner());
+}
 
-xquery::NodeKind SegmentNodes::kind(const Item& node) const {
+xquery::NodeKind SegmentNodes::kind(const xquery::Item& node) const {
   return static_cast<xquery::NodeKind>(reader_.kind(node.node()));
 }
 
-xquery::NameView SegmentNodes::name(const Item& node) const {
+xquery::NameView SegmentNodes::name(const xquery::Item& node) const {
   return view_of(reader_.name(node.node()));
 }
 
-Item SegmentNodes::value(const Item& node) const {
+xquery::Item SegmentNodes::value(const xquery::Item& node) const {
   if (!segment_->slice().is_cut(node.node())) {
-    return Item::of_view(reader_.value(node.node()), xquery::Type::untyped_atomic,
-                         segment_->owner());
+    return xquery::Item::of_view(reader_.value(node.node()), xquery::Type::untyped_atomic,
+                                 segment_->owner());
   }
   std::string text;
-  segment_->for_each_piece(node.node(), [&](const Item& piece) {
+  segment_->for_each_piece(node.node(), [&](const xquery::Item& piece) {
     text += segment_nodes_of(piece).reader_.value(piece.node());
   });
-  return Item::of_text(text, xquery::Type::untyped_atomic);
+  return xquery::Item::of_text(text, xquery::Type::untyped_atomic);
 }
 
-xquery::NodeOrder SegmentNodes::order(const Item& node) const {
+xquery::NodeOrder SegmentNodes::order(const xquery::Item& node) const {
   return {segment_->slice().document(), segment_->slice().label(node.node())};
 }
 
-std::uint64_t SegmentNodes::last_label(const Item& node) const {
+std::uint64_t SegmentNodes::last_label(const xquery::Item& node) const {
   const Slice& slice = segment_->slice();
   if (slice.goes_on(node.node())) return slice.right_label(node.node());
   const NodeId right = reader_.right(node.node());
@@ -59,27 +60,27 @@ std::uint64_t SegmentNodes::last_label(const Item& node) const {
                                                          : slice.label(right);
 }
 
-std::uint32_t SegmentNodes::home_class(const Item& node) const {
+std::uint32_t SegmentNodes::home_class(const xquery::Item& node) const {
   return segment_->slice().owns(node.node()) ? reader_.class_of(node.node()) : kNone;
 }
 
-bool SegmentNodes::is_id(const Item& attribute) const {
+bool SegmentNodes::is_id(const xquery::Item& attribute) const {
   return segment_->tree().summary().classes[reader_.class_of(attribute.node())].is_id;
 }
 
-std::string SegmentNodes::tree_uri(const Item& node) const {
+std::string SegmentNodes::tree_uri(const xquery::Item& node) const {
   Tree& tree = segment_->tree();
   return std::string{tree.document_name(tree.document_of(node.node()))};
 }
 
-xquery::Namespaces SegmentNodes::namespaces(const Item& element) const {
+xquery::Namespaces SegmentNodes::namespaces(const xquery::Item& element) const {
   return namespaces_in_scope(segment_->tree(), element.node());
 }
 
-void SegmentNodes::write(const Item& node, xquery::NodeSink& sink) const {
+void SegmentNodes::write(const xquery::Item& node, xquery::NodeSink& sink) const {
   if (!segment_->slice().is_cut(node.node()))
     return send_subtree(segment_->slice(), reader_, node.node(), sink);
-  segment_->for_each_piece(node.node(), [&](const Item& piece) {
+  segment_->for_each_piece(node.node(), [&](const xquery::Item& piece) {
     const SegmentNodes& source = segment_nodes_of(piece);
     send_subtree(source.segment_->slice(), source.reader_, piece.node(), sink);
   });
@@ -110,8 +111,9 @@ const SegmentNodes::Way& SegmentNodes::way_of(std::span<const xquery::PathStep> 
 
 bool SegmentNodes::any_is_cut(Sequence contexts) const {
   const Slice& slice = segment_->slice();
-  return slice.has_cuts() &&
-         std::ranges::any_of(contexts, [&](const Item& node) { return slice.is_cut(node.node()); });
+  return slice.has_cuts() && std::ranges::any_of(contexts, [&](const xquery::Item& node) {
+           return slice.is_cut(node.node());
+         });
 }
 
 bool SegmentNodes::descend(Sequence contexts, const xquery::core::Descend& path,
@@ -134,18 +136,18 @@ bool SegmentNodes::descend(Sequence contexts, const xquery::core::Descend& path,
     values = targets.reader_.columns()->values(targets.domain_.classes()[0]);
   }
   std::size_t at = 0;
-  for (const Item& context : contexts) {
+  for (const xquery::Item& context : contexts) {
     const NodeId node = context.node();
     const NodeId right = reader_.right(node);
     if (at > 0 && column[at - 1] > node) at = 0;
     if (at < column.size() && column[at] <= node) at = storage::seek(column, at, node + 1);
     for (; at < column.size() && column[at] <= right; ++at) {
       if (!path.atomizes) {
-        out.nodes.push_back(Item::of_node(&targets, column[at], owner));
+        out.nodes.push_back(xquery::Item::of_node(&targets, column[at], owner));
       } else {
         out.nodes.push_back(
-            Item::of_view(values ? (*values)[at] : targets.reader_.value(column[at]),
-                          xquery::Type::untyped_atomic, owner));
+            xquery::Item::of_view(values ? (*values)[at] : targets.reader_.value(column[at]),
+                                  xquery::Type::untyped_atomic, owner));
       }
     }
     checkpoint_after(out.nodes.size() - (out.ends.empty() ? 0 : out.ends.back()));
@@ -165,7 +167,7 @@ void SegmentNodes::step(Sequence contexts, Axis axis, const xquery::NodeTest& te
   } else if (axis == Axis::attribute || (plan::goes_down(axis) && !any_is_cut(contexts))) {
     step_down(contexts, {axis, test}, out);
   } else {
-    for (const Item& context : contexts) {
+    for (const xquery::Item& context : contexts) {
       if (!plan::goes_down(axis)) {
         step_up(context, axis, test, out.nodes);
       } else if (segment_->slice().is_cut(context.node())) {
@@ -188,7 +190,7 @@ void SegmentNodes::step_down(Sequence contexts, const xquery::PathStep& step, Re
     targets = way_of({&any, 1}).targets;
   }
   Nodes nodes(contexts.size());
-  std::ranges::transform(contexts, nodes.begin(), &Item::node);
+  std::ranges::transform(contexts, nodes.begin(), &xquery::Item::node);
   const NodeLists lists =
       hop(NodeLists::singletons(nodes, &domain_),
           step.axis == Axis::attribute ? Axis::child : step.axis, targets->domain_);
@@ -204,17 +206,17 @@ void SegmentNodes::step_down(Sequence contexts, const xquery::PathStep& step, Re
 /// Takes it in each slice of a cut node, and keeps the nodes that the slice owns.
 void SegmentNodes::step_down_across(NodeId cut_node, const xquery::PathStep& step,
                                     Items& out) const {
-  segment_->for_each_piece(cut_node, [&](const Item& piece) {
+  segment_->for_each_piece(cut_node, [&](const xquery::Item& piece) {
     const SegmentNodes& source = segment_nodes_of(piece);
     Reached reached;
     source.step_down({&piece, 1}, step, reached);
-    for (Item& node : reached.nodes) {
+    for (xquery::Item& node : reached.nodes) {
       if (source.segment_->slice().owns(node.node())) out.push_back(std::move(node));
     }
   });
 }
 
-void SegmentNodes::step_up(const Item& context, Axis axis, const xquery::NodeTest& test,
+void SegmentNodes::step_up(const xquery::Item& context, Axis axis, const xquery::NodeTest& test,
                            Items& out) const {
   if (axis == Axis::namespace_) return;
   const std::size_t first = out.size();
@@ -224,7 +226,7 @@ void SegmentNodes::step_up(const Item& context, Axis axis, const xquery::NodeTes
     node = source->reader_.parent(node);
     if (node == kNone) break;
     source = &source->parents();
-    if (const Item above = source->item(node); passes(above, test)) out.push_back(above);
+    if (const xquery::Item above = source->item(node); passes(above, test)) out.push_back(above);
     checkpoint_after(1);
     if (axis == Axis::parent) break;
   }
