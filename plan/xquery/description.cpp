@@ -174,7 +174,7 @@ std::string describe(const Demand& demand) {
 }
 
 std::string describe(const ScanPath& scan) {
-  const std::string path = to_string(scan.path);
+  std::string path = to_string(scan.path);
   if (scan.source.kind == Source::Kind::covered) return path;
   return formatted("{} of {} {}", path,
                    scan.source.kind == Source::Kind::document ? "the document" : "the collection",

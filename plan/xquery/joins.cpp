@@ -65,8 +65,9 @@ class JoinFinder {
           .push_back(std::move(first[static_cast<long>(i)]));
     }
     auto& [table, before, guards, after] = by_role;
-    for (auto guard = guards.rbegin(); guard != guards.rend(); ++guard) {
-      probe = make_expr(guard->offset, core::If{}, std::move(guard->operands[0]), std::move(probe),
+    std::ranges::reverse(guards);
+    for (Expr& guard : guards) {
+      probe = make_expr(guard.offset, core::If{}, std::move(guard.operands[0]), std::move(probe),
                         Expr());
     }
     after.insert(after.end(), std::make_move_iterator(last + 1),

@@ -127,7 +127,7 @@ class Simplifier {
                           !value.is<core::CallFunction>()) ||
                          (is_stored_path(value) && size_of(value) <= kLargestCopied &&
                           free_variables(value).empty());
-    if (found.count > 0 && !is_free && !(is_short && found.count == 1 && !found.repeated)) {
+    if (found.count > 0 && !is_free && (!is_short || found.count > 1 || found.repeated)) {
       if (!free_variables(value).empty() || (repeats && traits_.constructs(value))) return false;
       move_to_global(value, *module_);
     }

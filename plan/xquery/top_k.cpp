@@ -44,12 +44,12 @@ void limit_items(Expr& flwor, std::uint64_t most, Program& program) {
   // A tuple that gives no item must not take one of the places, so the result is evaluated first.
   const VariableId result = program.module.add_variable();
   const Expr use = make_variable(result, flwor.offset);
-  std::vector<Expr> last(1, std::move(*sort));
+  Expr last = std::move(*sort);
   operands.erase(std::next(sort).base());
   wrap(operands.back(), core::Let{result});
   operands.push_back(
       make_expr(flwor.offset, core::Where{}, make_expr(flwor.offset, core::HasItems{}, use)));
-  operands.push_back(std::move(last[0]));
+  operands.push_back(std::move(last));
   operands.push_back(use);
 }
 
