@@ -100,7 +100,7 @@ ExitStatus query(const Arguments& arguments, Console& console) {
 
 ExitStatus explain(const Arguments& arguments, Console& console) {
   const coordinator::Query query =
-      read_query(arguments, "explain takes either an XPATH or --xquery FILE");
+      read_query(arguments, "explain needs XPATH, or else --xquery FILE");
   connect(arguments).explain(query, arguments.has("analyze"), console, arguments.has("json"));
   return ExitStatus::success;
 }

@@ -280,8 +280,8 @@ TEST(Repairs, OneDamagedRecordLeavesAllOthersUnchanged) {
     const std::size_t before = expected.find(formatted("<item id={}>", victim));
     const std::size_t after =
         std::min(expected.find(formatted("<item id={}>", victim + 1)), expected.size());
-    const std::string shown =
-        formatted("seed {}: {}", seed, count < 100 ? broken + '\n' + events : "");
+    const std::string shown = count < 100 ? formatted("seed {}: {}\n{}", seed, broken, events)
+                                          : formatted("seed {}", seed);
     EXPECT_TRUE(events.starts_with(expected.substr(0, before)) &&
                 events.ends_with(expected.substr(after)))
         << shown;

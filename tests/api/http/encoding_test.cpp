@@ -28,7 +28,8 @@ TEST(Target, RefusesWhatIsAmbiguous) {
 TEST(JsonCodec, ReadsAndWritesEveryKeyOfAQuery) {
   const std::string text =
       R"({"algorithm":"steps","collection":"c","columns":[{"name":"n","xpath":"@x"}],)"
-      R"("format":"tsv","limit":3,"line":7,"namespaces":{"p":"urn:p"},"nul_terminated":true,)"
+      R"("format":"tsv","lang":"xquery",)"
+      R"("limit":3,"line":7,"namespaces":{"p":"urn:p"},"nul_terminated":true,)"
       R"("per_document":true,"raw_cells":true,"separator":";","shipping":"off",)"
       R"("strict_namespaces":true,)"
       R"("timeout_seconds":1.5,"tuples":true,"variables":{"v":"é"},)"

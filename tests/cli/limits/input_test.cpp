@@ -74,11 +74,11 @@ TEST_F(Limits, QueriesRunUpToTheirsAndAreRefusedBeyond) {
   const auto elements = [](std::size_t depth) {
     return "for $a in /a return " + repeated("<b>", depth) + repeated("</b>", depth);
   };
-  const auto count = [&](const std::string& query) {
+  const auto count = [&](const std::string& query, const char* language = "auto") {
     database.write("q.txt", query);
-    return std::array{
-        run({"query", "--file", "q.txt", "--format", "count"}),
-        database.run({"filter", "--subscriptions", "q.txt", "--format", "count", "deep.xml"})};
+    return std::array{run({"query", "--file", "q.txt", "--format", "count", "--lang", language}),
+                      database.run({"filter", "--subscriptions", "q.txt", "--format", "count",
+                                    "--lang", language, "deep.xml"})};
   };
   for (const std::string& query : {predicates(120), elements(120), repeated("/a", 1000),
                                    "1" + repeated("+1", 1000), repeated("a or ", 20'000) + "a"}) {
@@ -88,7 +88,11 @@ TEST_F(Limits, QueriesRunUpToTheirsAndAreRefusedBeyond) {
        {predicates(100'000), elements(100'000), repeated("/a", 100'000), repeated("(", 500'000),
         repeated("-", 500'000) + "1", "'" + std::string(2 << 20, 'x') + "'",
         "matches('a', '" + repeated("(", 500'000) + "')"}) {
-    for (const Outcome& outcome : count(query)) EXPECT_TRUE(ended(outcome, 1, ":1"));
+    for (const Outcome& outcome : count(query, "xpath1")) EXPECT_TRUE(ended(outcome, 1, ":1"));
+    // XQuery folds a run of signs, and reads a pattern only when it is used.
+    for (const Outcome& outcome : count(query)) {
+      EXPECT_TRUE(outcome.status == (query.starts_with('-') ? 0 : 1)) << outcome;
+    }
   }
 }
 

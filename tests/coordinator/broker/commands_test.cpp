@@ -23,7 +23,7 @@ TEST_F(Broker, SubscriptionsAreAddedWholeOrNotAtAll) {
     return ended(database.run({"subscribe", "--subscriptions", "-"}, {lines}), 1, message);
   };
   EXPECT_TRUE(refuses("x\t//c\n\n//[\n", "standard input:3: "));
-  EXPECT_TRUE(refuses("x\t//c\nfor $a in //a, $b in //b return $a\n", ":2: query, character 14"));
+  EXPECT_TRUE(refuses("x\t//c\nfor $a in //a return $b\n", ":2: XPST0008: line 1, column 22"));
   EXPECT_TRUE(refuses("x\t//c\nx\t//d\n", "standard input:2: the id 'x' comes twice"));
   EXPECT_TRUE(refuses("x\t//c\n3\t//d\n", ":2: another subscription has the id '3'"));
   EXPECT_TRUE(refuses("x\t//c\ny\t//\xFF\n", ":2: the line is not valid UTF-8"));

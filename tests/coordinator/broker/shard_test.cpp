@@ -23,7 +23,8 @@ std::string ask(Shard& shard, const std::string& request) {
 TEST(Shard, ASubscriptionPastItsTimeFailsAlone) {
   Shard shard(0, 0.3);
   const std::vector<storage::SubscriptionRecord> records = {
-      {1, "slow", "//a[@id = preceding-sibling::a/@id]"}, {2, "quick", "//a[@id = 7]/../b"}};
+      {1, "slow", "//a[following-sibling::a/@id = preceding-sibling::a/@id]"},
+      {2, "quick", "//a[@id = 7]/../b"}};
   ask(shard, wire::encode(Request::add, records));
   ask(shard, wire::encode(Request::commit));
   std::string siblings = "<r><b/>";
