@@ -255,7 +255,11 @@ void members(T& subscription, auto& member) {
   member("namespaces", subscription.namespaces);
   member("variables", subscription.variables);
   member("strict_namespaces", subscription.strict_namespaces);
-  member("lang", subscription.language);
+  // A listed subscription is in XPath 1.0 unless it says otherwise.
+  if (!std::is_same_v<T, const coordinator::broker::Subscription> ||
+      subscription.language == xpath::Language::xquery) {
+    member("lang", subscription.language);
+  }
   if constexpr (Is<T, coordinator::broker::SubscribeRequest>) member("place", subscription.place);
 }
 void members(Is<coordinator::broker::Subscribed> auto& subscribed, auto& member) {

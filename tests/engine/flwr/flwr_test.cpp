@@ -100,14 +100,15 @@ TEST_F(Flwr, RefusesByName) {
       {"for $s in /s return <e>{ $s/b/@id }</e>", "'id' twice"},
   };
   for (const auto& [query, cause] : cases) {
-    EXPECT_THAT([&query = query] { answer({query}); },
+    EXPECT_THAT([&query = query] { answer({.xpath = query, .language = xpath::Language::xpath1}); },
                 testing::ThrowsMessage<Error>(testing::HasSubstr(cause)))
         << query.substr(0, 100);
   }
   std::string doubling = "for $a in //a ";
   for (int i = 0; i < 40; ++i) doubling += "let $a := $a | $a ";
-  EXPECT_THAT([&] { answer({doubling + "return $a"}); },
-              testing::ThrowsMessage<Error>(testing::HasSubstr("expand to more")));
+  EXPECT_THAT(
+      [&] { answer({.xpath = doubling + "return $a", .language = xpath::Language::xpath1}); },
+      testing::ThrowsMessage<Error>(testing::HasSubstr("expand to more")));
 }
 
 }  // namespace
