@@ -48,7 +48,7 @@ def _check_context(database: Database, tally: Tally, element: Element,
         else:
             column, expected = f"count({select})", test.getAttribute("count")
         try:
-            items = database.items(context, *words, "--column", f"v={column}")
+            items = database.items(context, *words, "--lang", "xpath1", "--column", f"v={column}")
             actual = {str(item["columns"]["v"]) for item in items}
         except Refused:
             actual = {"refused"}

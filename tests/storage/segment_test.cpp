@@ -72,8 +72,10 @@ TEST(Segment, ACutShortRecordIsTakenBackFromEverySlice) {
 TEST(Segment, AHopelessDocumentLeavesItsNeighbours) {
   for (const int pieces : {1, 100}) {
     Shelf shelf(64, true);
-    const auto documents =
-        shelf.load({"<s>0</s>", "<a>" + repeated("<r>1</r>", pieces) + "</b>", "<s>2</s>"});
+    // No repair takes a character that only XML 1.1 forbids.
+    const std::string hopeless =
+        "<?xml version='1.1'?><a>" + repeated("<r>1</r>", pieces) + "\xC2\x80</a>";
+    const auto documents = shelf.load({"<s>0</s>", hopeless, "<s>2</s>"});
     ASSERT_EQ(documents.size(), 2);
     EXPECT_EQ(shelf.text(documents[0]), "0");
     EXPECT_EQ(shelf.text(documents[1]), "2");

@@ -113,7 +113,8 @@ TEST_F(Filter, RefusesBadSubscriptionsBeforeAnyInput) {
        "twice:3: line 1 already has the id 'a'"},
       {{"--subscriptions", "absent"}, "cannot open absent"},
       {{"-e", "//v", "-e", "nothing()"}, "expression 2: "},
-      {{"-e", "count(//v)", "--column", "."}, "--column needs a query that selects nodes"}};
+      {{"-e", "count(//v)", "--column", ".", "--lang", "xpath1"},
+       "--column needs a query that selects nodes"}};
   for (const auto& [words, message] : cases) {
     const Outcome outcome = run(words);
     EXPECT_TRUE(ended(outcome, 1, message));
