@@ -40,7 +40,7 @@ TEST(Shard, ASubscriptionPastItsTimeFailsAlone) {
   const std::string answer = match(siblings + "</r>");
   EXPECT_NE(answer.find("subscription slow: it took more than 0.3 s"), std::string::npos);
   EXPECT_NE(answer.find("<b/>"), std::string::npos);
-  EXPECT_NE(match("<r><a id='1'/><a id='1'>again</a></r>").find("again"), std::string::npos);
+  EXPECT_NE(match("<r><a id='1'/><a>again</a><a id='1'/></r>").find("again"), std::string::npos);
 }
 
 TEST(Shard, ADamagedParcelIsRefusedAndSpoilsNothing) {
