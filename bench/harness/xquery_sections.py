@@ -10,7 +10,7 @@ from .coppice import Cluster
 from .duckdb_peer import running_duckdb, sql_string
 from .peers import saxon_times
 from .processes import peak_bytes
-from .report import megabytes, milliseconds, print_table
+from .report import megabytes, print_table
 from .setting import Setting
 
 _CITATION = "/PubmedArticleSet/PubmedArticle/MedlineCitation"
@@ -34,6 +34,10 @@ _ANALYSES = {
         "SELECT count(*) FROM citations a JOIN citations b "
         "ON b.pmid = a.pmid + 1 AND a.year = b.year"),
 }
+
+
+def _milliseconds(seconds: float) -> str:
+    return f"{seconds * 1e3:.1f}"
 
 
 def _xmark_queries() -> list[str]:
@@ -73,8 +77,8 @@ def xmark_xquery(setting: Setting) -> None:
             if timing.seconds is not None and timing.answer != answer.strip():
                 setting.report.fail(f"Q{index + 1}: {answer!r} against {name}'s {timing.answer!r}")
         ratios.append(min(timing.seconds or setting.timeout for timing in theirs) / seconds)
-        rows.append([f"Q{index + 1}", milliseconds(seconds),
-                     *(milliseconds(timing.seconds) if timing.seconds else timing.answer
+        rows.append([f"Q{index + 1}", _milliseconds(seconds),
+                     *(_milliseconds(timing.seconds) if timing.seconds else timing.answer
                        for timing in theirs), f"{ratios[-1]:.1f}"])
     print_table("XMark's queries, warm", rows)
     setting.report.at_least("XMark's queries, times the faster peer", geometric_mean(ratios), 10)
@@ -95,7 +99,7 @@ def analyses(setting: Setting) -> None:
             if answer != replies[0].answer:
                 setting.report.fail(f"{name}: {answer[:200]!r} against {replies[0].answer[:200]!r}")
             theirs = median(reply.seconds for reply in replies[1:])
-            rows.append([name, *map(milliseconds, (first, seconds, theirs)),
+            rows.append([name, *map(_milliseconds, (first, seconds, theirs)),
                          f"{seconds / theirs:.2f}"])
             setting.report.at_most(f"{name}, times DuckDB's", seconds / theirs, 3)
     print_table("Groups and joins on citations", rows)
@@ -112,7 +116,7 @@ def analyses_by_workers(setting: Setting) -> None:
     gains = [one / two for one, two in zip(*times)]
     print_table("Two workers against one", [
         ["query", "one ms", "two ms", "gain"],
-        *([name, milliseconds(one), milliseconds(two), f"{gain:.2f}"]
+        *([name, _milliseconds(one), _milliseconds(two), f"{gain:.2f}"]
           for name, one, two, gain in zip(_ANALYSES, *times, gains))])
     setting.report.at_least("groups and joins, two workers against one", geometric_mean(gains), 1.7)
 

@@ -240,8 +240,7 @@ class Injection : public testing::Test {
     seen.deliveries = heard_;
     for (broker::Listener listener(cluster_.broker().log(), {.after = heard_, .waits = false});
          !listener.is_done();) {
-      listener.advance(
-          {}, [&](const auto& each) { EXPECT_EQ(each.sequence, ++seen.deliveries); });
+      listener.advance({}, [&](const auto& each) { EXPECT_EQ(each.sequence, ++seen.deliveries); });
     }
     heard_ = seen.deliveries;
     return seen;
