@@ -98,14 +98,14 @@ def saxon_loop(queries: Path, messages: Path,
     return float(done.output), [(number, xml) for number, _, xml in results]
 
 
-def saxon_times(source: Path, queries: Sequence[str], budget: float,
+def saxon_times(source: Path, queries: Sequence[str], budget: float, timeout: int,
                 folder: Path) -> list[Timing]:
     """Each query must give one value."""
     install_peers("libsaxonhe-java", "default-jdk-headless")
     folder.mkdir()
     done = run(["java", "-Djavax.xml.accessExternalDTD=", "-cp", _SAXON_JAR,
                 _DRIVERS / "SaxonWarm.java", source, _write_lines(folder / "queries", queries),
-                str(budget)])
+                str(budget), str(timeout)])
     return _read_timings(done.output, len(queries))
 
 

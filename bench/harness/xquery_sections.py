@@ -68,7 +68,8 @@ def xmark_xquery(setting: Setting) -> None:
     queries = _xmark_queries()
     ours = [_warm(setting.cluster, query, setting.runs) for query in queries]
     peers = {"BaseX": setting.basex[0].time(queries, setting.budget, setting.timeout),
-             "Saxon": saxon_times(setting.source, queries, setting.budget, setting.new_folder())}
+             "Saxon": saxon_times(setting.source, queries, setting.budget, setting.timeout,
+                                  setting.new_folder())}
     rows = [["query", "ms", *(f"{name} ms" for name in peers), "times the faster"]]
     ratios = []
     for index, (answer, seconds) in enumerate(ours):

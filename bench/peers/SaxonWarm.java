@@ -1,10 +1,11 @@
 // Times XQueries in Saxon-HE on one document that it holds in memory.
-// Usage: SaxonWarm DOCUMENT QUERIES BUDGET. For each line of QUERIES it prints the mean seconds of
-// a warm evaluation, a tab and the answer.
+// Usage: SaxonWarm DOCUMENT QUERIES BUDGET TIMEOUT. For each line of QUERIES it prints the mean
+// seconds of a warm evaluation, a tab and the answer; or a dash, a tab and "timeout".
 
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.FutureTask;
 import net.sf.saxon.s9api.Processor;
 import net.sf.saxon.s9api.XQueryEvaluator;
 import net.sf.saxon.s9api.XdmNode;
@@ -26,13 +27,24 @@ public class SaxonWarm {
     return (System.nanoTime() - start) / 1e9 / runs;
   }
 
+  // Saxon cannot be interrupted, so a query that is too slow has its thread stopped.
+  @SuppressWarnings({"deprecation", "removal"})
   public static void main(String[] arguments) throws Exception {
     Processor saxon = new Processor(false);
     XdmNode document = saxon.newDocumentBuilder().build(new File(arguments[0]));
     double budget = Double.parseDouble(arguments[2]);
     for (String query : Files.readAllLines(Path.of(arguments[1]))) {
       long start = System.nanoTime();
-      String answer = answer(saxon, document, query);
+      FutureTask<String> first = new FutureTask<>(() -> answer(saxon, document, query));
+      Thread thread = new Thread(first);
+      thread.start();
+      thread.join(Long.parseLong(arguments[3]) * 1000);
+      if (thread.isAlive()) {
+        thread.stop();
+        System.out.println("-\ttimeout");
+        continue;
+      }
+      String answer = first.get();
       double seconds = (System.nanoTime() - start) / 1e9;
       // A run of over a second has warmed itself.
       if (seconds < 1) {
