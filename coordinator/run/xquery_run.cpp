@@ -108,9 +108,8 @@ std::uint64_t XQueryRun::write_from_workers(xquery::StageId id, const worker::St
     worker::AnswerWriter writer(style, {items_of_task, limit - items}, program_.has_columns,
                                 [&](std::string_view bytes) { output_->write(bytes); });
     writer.omit_header();
-    const xquery::Expr result(xquery::core::Variable{stage.variables[0]}, {}, 0);
-    stream_flwor(stage.clauses, result, *engine_,
-                 [&](xquery::Sequence some) { return writer.write(some); });
+    worker::stream_answer(stage, *engine_,
+                          [&](xquery::Sequence some) { return writer.write(some); });
     items += writer.take().items;
     if (const std::optional<xquery::Item>& failure = writer.failure()) raise(*failure);
   };

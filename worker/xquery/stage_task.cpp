@@ -29,6 +29,12 @@ void put_stage_with_globals(const xquery::Program& program, xquery::StageId stag
   }
 }
 
+void stream_answer(const xquery::Stage& stage, xquery::Engine& engine,
+                   const xquery::TakeItems& take) {
+  const xquery::Expr result(xquery::core::Variable{stage.variables[0]}, {}, 0);
+  stream_flwor(stage.clauses, result, engine, take);
+}
+
 StageRunner::StageRunner(std::string_view encoded) {
   ByteReader in(encoded);
   code_ = xquery::take_stage(in);
@@ -59,9 +65,7 @@ Page StageRunner::run(const NodeSet& scanned, const Slice& slice, const Style& s
       return page;
     }
     AnswerWriter writer(style, bounds, code_.has_columns);
-    const xquery::Expr result(xquery::core::Variable{stage.variables[0]}, {}, 0);
-    stream_flwor(stage.clauses, result, engine,
-                 [&](xquery::Sequence items) { return writer.write(items); });
+    stream_answer(stage, engine, [&](xquery::Sequence items) { return writer.write(items); });
     Page page = writer.take();
     if (writer.failure()) encoder.put({.failure = writer.failure()}, {}, page.failure);
     return page;

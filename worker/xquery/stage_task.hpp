@@ -15,6 +15,11 @@ namespace coppice::worker {
 void put_stage_with_globals(const xquery::Program& program, xquery::StageId stage,
                             xquery::Engine& engine, std::string& out);
 
+/// Passes on the items of a stage that writes the answer, for the scan that `engine` has been
+/// given.
+void stream_answer(const xquery::Stage& stage, xquery::Engine& engine,
+                   const xquery::TakeItems& take);
+
 /// What all the tasks of one request share. Safe for any thread.
 class StageRunner {
  public:

@@ -3,6 +3,7 @@
 #include "plan/xquery/planner.hpp"
 #include "worker/eval/evaluator.hpp"
 #include "worker/xquery/answer_writer.hpp"
+#include "worker/xquery/stage_task.hpp"
 #include "xpath/xquery/syntax/parser.hpp"
 
 namespace coppice::worker::filter {
@@ -38,9 +39,7 @@ void XQueryAnswers::add(std::shared_ptr<storage::Tree> excerpts) {
         parts_[id].push_back({{}, collect_tuples(stage.clauses, stage.variables, engine_)});
         continue;
       }
-      const xquery::Expr result(xquery::core::Variable{stage.variables[0]}, {}, 0);
-      stream_flwor(stage.clauses, result, engine_,
-                   [&](xquery::Sequence items) { return write(items); });
+      stream_answer(stage, engine_, [&](xquery::Sequence items) { return write(items); });
     }
   }
 }
